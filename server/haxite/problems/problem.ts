@@ -1,0 +1,35 @@
+import { isAbsolute, relative } from 'node:path';
+
+/** A mistake in a file that a person edits. Lines and columns count from 1. */
+export interface Problem {
+  file: string;
+  line: number;
+  column: number;
+  message: string;
+  severity: 'error' | 'warning';
+}
+
+/** Gives `path:line:column: message`, with the path relative to `root` when it lies inside. */
+export function formatProblem(problem: Problem, root: string = process.cwd()): string {
+  const inside = isAbsolute(problem.file) ? relative(root, problem.file) : problem.file;
+  const path = inside.startsWith('..') ? problem.file : inside;
+  const prefix = problem.severity === 'warning' ? 'warning: ' : '';
+  return `${path}:${problem.line}:${problem.column}: ${prefix}${problem.message}`;
+}
+
+/** A failure that its message explains in full, so it is printed without a stack. */
+export class SiteError extends Error {
+  override name = 'SiteError';
+}
+
+/** Mistakes in files that stop them from loading. */
+export class ProblemsError extends SiteError {
+  override name = 'ProblemsError';
+
+  constructor(
+    readonly problems: readonly Problem[],
+    options?: ErrorOptions,
+  ) {
+    super(problems.map((problem) => formatProblem(problem)).join('\n'), options);
+  }
+}
