@@ -1,0 +1,150 @@
+import { execFile, execFileSync, spawn, type ChildProcess } from 'node:child_process';
+import { once } from 'node:events';
+import { chownSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { Redis } from 'ioredis';
+import mysql from 'mysql2/promise';
+import pg from 'pg';
+import { sharedFolder } from './folders.js';
+import { eventually, findProgram, freePort } from './programs.js';
+
+const run = promisify(execFile);
+const isRoot = process.getuid?.() === 0;
+
+export const programs = {
+  postgres: findProgram('postgres'),
+  mariadb: findProgram('mariadbd'),
+  redis: findProgram('redis-server'),
+  nginx: findProgram('nginx'),
+  chromium: process.env.CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome'),
+};
+
+/** Whether a real part is here. A missing one is announced, and is a failure in CI. */
+export function needs(part: keyof typeof programs | 'shared') {
+  if (part === 'shared' ? existsSync(sharedFolder) : programs[part]) return true;
+  const missing = part === 'shared' ? 'The folder ../shared is absent' : `${part} is not installed`;
+  if (process.env.HAXITE_NO_SKIPS) throw new Error(`${missing}, and CI skips nothing.`);
+  console.warn(`${missing}: skipping the tests that need it.`);
+  return false;
+}
+
+interface Recipe {
+  url: string;
+  folder: string;
+  command: string[];
+  owner?: { uid: number; gid: number };
+  stopSignal: NodeJS.Signals;
+  ready: () => Promise<unknown>;
+}
+
+async function startService({ url, folder, command, owner, stopSignal, ready }: Recipe) {
+  let child: ChildProcess;
+  const running = () => child.exitCode === null && child.signalCode === null;
+
+  // PostgreSQL serves each connection from a child process of its own.
+  function signalAll(signal: NodeJS.Signals) {
+    if (!running()) return;
+    child.kill(signal);
+    const table = execFileSync('ps', ['-A', '-o', 'pid=,ppid='], { encoding: 'utf8' });
+    for (const [pid, parent] of table.split('\n').map((row) => row.trim().split(/\s+/).map(Number))) {
+      try {
+        if (parent === child.pid) process.kill(pid, signal);
+      } catch {
+        // It ended since it was listed.
+      }
+    }
+  }
+  async function end(signal: NodeJS.Signals) {
+    if (!running()) return;
+    const exited = once(child, 'exit');
+    signalAll('SIGCONT');
+    child.kill(signal);
+    await exited;
+  }
+  async function restart() {
+    if (child) await end(stopSignal);
+    await eventually(async () => {
+      if (!child || !running())
+        child = spawn(command[0], command.slice(1), { stdio: 'ignore', cwd: folder, ...owner });
+      await ready();
+    });
+  }
+
+  await restart();
+  return {
+    url,
+    restart,
+    /** Shuts down cleanly and keeps the data. */
+    halt: () => end(stopSignal),
+    kill: () => end('SIGKILL'),
+    freeze: () => signalAll('SIGSTOP'),
+    thaw: () => signalAll('SIGCONT'),
+    async stop() {
+      await end(stopSignal);
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
+
+export async function runSql(url: string, statement: string) {
+  const client = url.startsWith('postgres')
+    ? await new pg.Client(url).connect()
+    : await mysql.createConnection(url);
+  try {
+    await (client as pg.Client).query(statement);
+  } finally {
+    await client.end();
+  }
+}
+
+export async function startPostgres() {
+  const folder = mkdtempSync(join(tmpdir(), 'haxite-postgres-'));
+  // PostgreSQL refuses to run as root.
+  const id = (flag: string) => Number(execFileSync('id', [flag, 'nobody'], { encoding: 'utf8' }));
+  const owner = isRoot ? { uid: id('-u'), gid: id('-g') } : undefined;
+  if (owner) chownSync(folder, owner.uid, owner.gid);
+  const settings = ['-U', 'haxite', '-A', 'trust', '-E', 'UTF8', '--locale=C.UTF-8', '--no-sync'];
+  await run(findProgram('initdb')!, ['-D', folder, ...settings], { cwd: folder, ...owner });
+  const port = await freePort();
+  const url = `postgres://haxite@127.0.0.1:${port}/postgres`;
+  const command = [programs.postgres!, '-D', folder, '-p', `${port}`, '-h', '127.0.0.1', '-k', folder, '-F'];
+  return startService({
+    url,
+    folder,
+    owner,
+    command,
+    stopSignal: 'SIGINT',
+    ready: () => runSql(url, 'select 1'),
+  });
+}
+
+export async function startMariadb() {
+  const folder = mkdtempSync(join(tmpdir(), 'haxite-mariadb-'));
+  const settings = [
+    '--no-defaults',
+    `--datadir=${folder}`,
+    '--innodb-log-file-size=8M',
+    '--innodb-flush-log-at-trx-commit=2',
+  ];
+  if (isRoot) settings.push('--user=root');
+  await run(findProgram('mariadb-install-db')!, [...settings, '--auth-root-authentication-method=normal']);
+  const port = await freePort();
+  const url = `mysql://root@127.0.0.1:${port}/test`;
+  const listen = [`--port=${port}`, '--bind-address=127.0.0.1', `--socket=${folder}/socket`];
+  const command = [programs.mariadb!, ...settings, ...listen];
+  return startService({ url, folder, command, stopSignal: 'SIGTERM', ready: () => runSql(url, 'select 1') });
+}
+
+export async function startRedis() {
+  const folder = mkdtempSync(join(tmpdir(), 'haxite-redis-'));
+  const port = await freePort();
+  const url = `redis://127.0.0.1:${port}`;
+  const command = [programs.redis!, '--port', `${port}`, '--bind', '127.0.0.1', '--appendonly', 'yes'];
+  async function ready() {
+    const client = new Redis(url, { retryStrategy: () => null }).on('error', () => {});
+    await client.ping().finally(() => client.disconnect());
+  }
+  return startService({ url, folder, command, stopSignal: 'SIGTERM', ready });
+}
