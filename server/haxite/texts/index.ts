@@ -1,0 +1,10 @@
+export { browserTexts } from './browser-texts.js';
+export type { Catalogue } from './catalogue.js';
+export { checkTexts } from './check-texts.js';
+export type { TextArguments } from './compile-message.js';
+export { coverageOf } from './coverage.js';
+export { decodeText } from './decode.js';
+export { languageName } from './language-tags.js';
+export { loadCatalogue, type CatalogueOptions } from './load-catalogue.js';
+export { textTypes } from './text-types.js';
+export { loadTexts, textsFrom, type Html, type Texts, type TextsOptions, type TextTree } from './texts.js';

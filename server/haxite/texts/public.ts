@@ -1,0 +1,1 @@
+export { loadTexts, type Html, type Texts, type TextsOptions } from './texts.js';

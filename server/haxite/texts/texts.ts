@@ -1,0 +1,80 @@
+import nunjucks from 'nunjucks';
+import { formatProblem, type Problem } from '../problems/problem.js';
+import { didYouMean } from '../problems/suggest.js';
+import { chooseTexts, type Catalogue } from './catalogue.js';
+import type { TextArguments } from './compile-message.js';
+import { languageChoice, type LanguageChoice } from './language-choice.js';
+import { canonicalTag, directionOf } from './language-tags.js';
+import { loadCatalogue, type CatalogueOptions } from './load-catalogue.js';
+import { textTable } from './text-table.js';
+
+declare global {
+  namespace Haxite {
+    /** The site's texts, filled by the generated types. */
+    interface Texts {}
+  }
+}
+
+/** A text that is marked as HTML: pages print it unescaped, and `String(html)` gives its markup. */
+export type Html = nunjucks.runtime.SafeString;
+
+/** What a text may be while no types are generated: a string, a function or a group of texts. */
+type UntypedText = string & ((args: TextArguments) => string) & { readonly [id: string]: UntypedText };
+
+/** The texts of one language, as properties. */
+export type TextTree = keyof Haxite.Texts extends never
+  ? { readonly [id: string]: UntypedText }
+  : Haxite.Texts;
+
+export interface Texts extends LanguageChoice {
+  /** Canonical tags: the default first, then by alphabet. */
+  readonly languages: readonly string[];
+  readonly defaultLanguage: string;
+  /** The texts of a language, or of the nearest one that there is. */
+  get(lang: string): TextTree;
+  /** A text by an id known only at run time; one that is marked as HTML gives its markup. */
+  resolve(lang: string, id: string, args?: TextArguments): string;
+  /** Whether there is a text with this id. */
+  has(id: string): boolean;
+  /** The direction that a language is written in, for `<html dir>`. */
+  direction(lang: string): 'ltr' | 'rtl';
+}
+
+export interface TextsOptions extends CatalogueOptions {
+  /** Hears of each skipped file and each translation that falls back. The default prints them. */
+  onWarning?: (problem: Problem) => void;
+}
+
+/** Loads the XML and JSON locale files under `folder`. */
+export async function loadTexts(folder: string, options: TextsOptions): Promise<Texts> {
+  const catalogue = await loadCatalogue(folder, options);
+  const warn = options.onWarning ?? ((problem) => console.warn(formatProblem(problem)));
+  for (const problem of catalogue.problems) warn({ ...problem, severity: 'warning' });
+  return textsFrom(catalogue);
+}
+
+/** Makes texts of a catalogue, reading and parsing nothing. */
+export function textsFrom(catalogue: Catalogue): Texts {
+  const { languages, defaultLanguage } = catalogue;
+  const choice = languageChoice(languages);
+  const ids = new Set(catalogue.texts.map(({ id }) => id));
+  const asHtml = (markup: string): Html => new nunjucks.runtime.SafeString(markup);
+  const tables = new Map(languages.map((lang) => [lang, textTable(chooseTexts(catalogue, lang), asHtml)]));
+  const directions = new Map(languages.map((lang) => [lang, directionOf(lang)]));
+  const tableOf = (lang: string): ReturnType<typeof textTable> =>
+    tables.get(lang) ?? tables.get(choice.find(lang) ?? defaultLanguage)!;
+
+  return {
+    ...choice,
+    languages,
+    defaultLanguage,
+    get: (lang) => tableOf(lang).tree as TextTree,
+    has: (id) => ids.has(id),
+    direction: (lang) => directions.get(lang) ?? directionOf(canonicalTag(lang) ?? defaultLanguage),
+    resolve(lang, id, args) {
+      const text = tableOf(lang).resolve(id, args);
+      if (text === undefined) throw new Error(`There is no text "${id}".${didYouMean(id, ids)}`);
+      return text;
+    },
+  };
+}

@@ -1,0 +1,71 @@
+import { maxDepth } from './entry.js';
+
+const name = String.raw`[\p{L}\p{N}_]+`;
+const doubleBraces = new RegExp(String.raw`\{\{\s*(${name})\s*\}\}`, 'uy');
+const doubleColons = new RegExp(`::(${name})::`, 'uy');
+const quotation = /'[{}#](?:[^']|'')*'/y;
+const quotedSyntax = /^'[{}#]+'$/;
+const quotedPlaceholder = new RegExp(String.raw`^'(\{${name}\})'$`, 'u');
+
+export interface Icu {
+  icu: string;
+  /** Placeholders that apostrophes turned into literal text, which is seldom what was meant. */
+  quoted: string[];
+}
+
+/**
+ * Rewrites `::name::` and `{{name}}` as `{name}`, and doubles the apostrophes that are only punctuation.
+ * It tracks braces because `{{name}}` is also how ICU writes a plural form that holds one placeholder.
+ */
+export function toIcu(source: string, markup: boolean): Icu {
+  const result: Icu = { icu: '', quoted: [] };
+  // Even depths are text; odd depths are the inside of a placeholder.
+  let depth = 0;
+  let inTag = false;
+  let at = 0;
+  const read = (pattern: RegExp): RegExpExecArray | null => {
+    pattern.lastIndex = at;
+    return pattern.exec(source);
+  };
+  const emit = (icu: string, consumed: number): void => {
+    result.icu += icu;
+    at += consumed;
+  };
+
+  while (at < source.length) {
+    const character = source[at]!;
+    const inText = depth % 2 === 0;
+    const placeholder =
+      inText && (character === '{' ? read(doubleBraces) : character === ':' && read(doubleColons));
+    if (placeholder && !isScopedName(source, placeholder)) {
+      emit(`{${placeholder[1]}}`, placeholder[0].length);
+    } else if (inText && character === "'") {
+      const quote = inTag ? undefined : read(quotation)?.[0];
+      if (quote !== undefined && quotes(quote, source[at - 1] ?? '')) {
+        const hidden = quotedPlaceholder.exec(quote);
+        if (hidden) result.quoted.push(hidden[1]!);
+        emit(quote, quote.length);
+      } else emit("''", !inTag && source[at + 1] === "'" ? 2 : 1);
+    } else {
+      if (character === '{' && ++depth > 2 * maxDepth) {
+        throw new SyntaxError(`it is nested more than ${maxDepth} levels deep, which is the limit`);
+      }
+      if (character === '}' && depth > 0) depth--;
+      if (markup && character === '<') inTag = /[a-z]/i.test(source[at + 1] ?? '');
+      if (character === '>') inTag = false;
+      emit(character, 1);
+    }
+  }
+  return result;
+}
+
+/** The apostrophe of `d'{name}` is an elision, and that of `'{{name}}'` is not ICU's at all. */
+function quotes(quote: string, before: string): boolean {
+  if (quotedSyntax.test(quote)) return true;
+  return !/[\p{L}\p{M}\p{N}}>:]/u.test(before) && !/^'\{\{\s*[\p{L}\p{N}_]/u.test(quote);
+}
+
+/** As in `std::vector::size`. */
+function isScopedName(source: string, { 0: found, index }: RegExpExecArray): boolean {
+  return found[0] === ':' && /^\w\w$/.test((source[index - 1] ?? '') + (source[index + found.length] ?? ''));
+}
