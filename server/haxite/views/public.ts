@@ -1,0 +1,3 @@
+export { loadViews } from './load.js';
+export type { ViewOptions } from './load.js';
+export type { Views } from './views.js';

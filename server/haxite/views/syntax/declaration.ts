@@ -1,0 +1,71 @@
+import type { Position } from './nodes.js';
+import type { Comment } from './parse.js';
+
+/** A piece of TypeScript written in a comment, and where it starts. */
+export interface Snippet extends Position {
+  text: string;
+}
+
+export interface Parameter extends Position {
+  name: string;
+  optional: boolean;
+  type: Snippet;
+}
+
+/** What a template's comments say about its types. */
+export interface Declaration {
+  imports: Snippet[];
+  data: Snippet[];
+  params: Snippet[];
+}
+
+// A tag opens the comment or a line, or follows the end of another tag, so that prose may mention one.
+const TAG = /(?<=(?:^|[\n'"};])[ \t]*)@(import|data|params)\b\s*/g;
+
+/** Finds the `@import`, `@data` and `@params` tags. */
+export function readDeclaration(comments: readonly Comment[]): Declaration {
+  const found: Declaration = { imports: [], data: [], params: [] };
+  for (const comment of comments) {
+    const opening = comment.value.startsWith('{#-') ? 3 : 2;
+    const body = slice({ ...comment, text: comment.value.replace(/-?#\}$/, '') }, opening);
+    const tags = [...body.text.matchAll(TAG)];
+    tags.forEach((tag, index) => {
+      const kind = tag[1] === 'import' ? 'imports' : (tag[1] as 'data' | 'params');
+      found[kind].push(slice(body, tag.index + tag[0].length, tags[index + 1]?.index));
+    });
+  }
+  return found;
+}
+
+/** Splits `name: string, label?: string`; a part of another form is returned as it is. */
+export function readParameters(list: Snippet): (Parameter | Snippet)[] {
+  const parts: Snippet[] = [];
+  let [depth, start] = [0, 0];
+  for (const { 0: token, index } of list.text.matchAll(/=>|'[^']*'|"[^"]*"|[<>()[\]{},]/g)) {
+    if ('<([{'.includes(token)) depth++;
+    else if ('>)]}'.includes(token)) depth--;
+    else if (token === ',' && depth === 0) {
+      parts.push(slice(list, start, index));
+      start = index + 1;
+    }
+  }
+  return [...parts, slice(list, start)]
+    .filter((part) => part.text !== '')
+    .map((whole) => {
+      const part = slice(whole, whole.text.search(/\S/));
+      const [head, name, optional] = /^([^\s?:]+)\s*(\??)\s*:\s*(?=\S)/.exec(part.text) ?? [];
+      if (!head || !name) return part;
+      const { lineno, colno } = part;
+      return { lineno, colno, name, optional: optional === '?', type: slice(part, head.length) };
+    });
+}
+
+/** Cuts a snippet, keeping track of where the piece starts. */
+export function slice(snippet: Snippet, start: number, end?: number): Snippet {
+  const lines = snippet.text.slice(0, start).split('\n');
+  return {
+    text: snippet.text.slice(start, end).trimEnd(),
+    lineno: snippet.lineno + lines.length - 1,
+    colno: (lines.length > 1 ? 0 : snippet.colno) + (lines.at(-1)?.length ?? 0),
+  };
+}

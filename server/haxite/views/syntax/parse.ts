@@ -1,0 +1,134 @@
+import { createRequire } from 'node:module';
+import type { Extension } from 'nunjucks';
+import { didYouMean } from '../../problems/suggest.js';
+import { descendants, SyntaxMistake } from './nodes.js';
+import type { Block, Node, Position, Sequence } from './nodes.js';
+
+/** The settings that change how a template is read. */
+export interface SyntaxOptions {
+  trimBlocks?: boolean;
+  lstripBlocks?: boolean;
+  /** Custom Nunjucks tags. A page that uses one runs on the Nunjucks runtime. */
+  extensions?: Record<string, Extension>;
+  /** Filters that answer through a last, callback argument. A page that uses one runs on the Nunjucks runtime. */
+  asyncFilters?: Record<string, (...args: never[]) => void>;
+}
+
+export interface Comment extends Position {
+  value: string;
+}
+
+export interface Parsed {
+  root: Sequence;
+  blocks: Block[];
+  comments: Comment[];
+  /** What stops this template from being compiled, if anything does. */
+  obstacle?: { reason: string; position: Position };
+}
+
+type Token = Comment & { type: string };
+interface Parser {
+  extensions: Extension[];
+  parseAsRoot(): Sequence;
+  parseStatement(): Node | null;
+  peekToken(): Token | null;
+}
+
+// These parts of Nunjucks have no published types.
+const require = createRequire(import.meta.url);
+const lexer = require('nunjucks/src/lexer') as {
+  lex(source: string, options: SyntaxOptions): Position & { nextToken(): Token | null };
+};
+const { Parser } = require('nunjucks/src/parser') as { Parser: new (tokens: unknown) => Parser };
+const { transform } = require('nunjucks/src/transformer') as {
+  transform: (root: Sequence) => Sequence & { findAll(type: unknown): Block[] };
+};
+const nodes = require('nunjucks/src/nodes') as { Block: unknown };
+
+const PAIRED_TAGS = ['if', 'for', 'block', 'macro', 'call', 'filter', 'set', 'switch', 'raw', 'verbatim'];
+const OTHER_TAGS = ['else', 'elif', 'extends', 'include', 'import', 'from', 'case', 'default'];
+const TAGS = [...PAIRED_TAGS, ...OTHER_TAGS, ...PAIRED_TAGS.map((tag) => `end${tag}`)];
+
+/** Reads a template with Nunjucks' own parser, keeping its comments. */
+export function parseTemplate(source: string, options: SyntaxOptions): Parsed {
+  const tokens = lexer.lex(source, options);
+  const parser = new Parser(tokens);
+  parser.extensions = Object.entries(options.extensions ?? {}).map(([name, extension]) =>
+    Object.assign(extension, { __name: name }),
+  );
+
+  // The parser drops comments, and its errors often have no place, so both are noted as it goes.
+  const comments = new Set<Comment>();
+  const openTags: Token[] = [];
+  let last: Position = { lineno: 0, colno: 0 };
+  let ended = false;
+  const nextToken = tokens.nextToken.bind(tokens);
+  tokens.nextToken = () => {
+    const start = { lineno: tokens.lineno, colno: tokens.colno };
+    if (!ended) last = start;
+    const token = nextToken();
+    if (token?.type === 'comment') comments.add(token);
+    ended = token === null;
+    return token;
+  };
+  const parseStatement = parser.parseStatement.bind(parser);
+  parser.parseStatement = () => {
+    const tag = parser.peekToken();
+    if (tag) openTags.push(tag);
+    const statement = parseStatement();
+    openTags.pop();
+    return statement;
+  };
+
+  let tree: Sequence;
+  try {
+    tree = parser.parseAsRoot();
+  } catch (error) {
+    throw explain(error as Error & Partial<Position>, openTags, last, ended);
+  }
+  const obstacle = findObstacle(tree, options);
+  if (obstacle) return { root: tree, blocks: [], comments: [...comments], obstacle };
+  const root = transform(tree);
+  return { root, blocks: root.findAll(nodes.Block), comments: [...comments] };
+}
+
+function explain(
+  error: Error & Partial<Position>,
+  open: Token[],
+  last: Position,
+  ended: boolean,
+): SyntaxMistake {
+  const [tag, around] = [open.at(-1), open.at(-2)];
+  if (tag && error.message.startsWith('unknown block tag')) {
+    const expected = around ? `; the {% ${around.value} %} of line ${around.lineno + 1} is still open` : '';
+    const message = TAGS.includes(tag.value)
+      ? `{% ${tag.value} %} does not belong here${expected}.`
+      : `There is no tag "${tag.value}".${didYouMean(tag.value, TAGS)}`;
+    return new SyntaxMistake(message, tag);
+  }
+  if (ended && tag && PAIRED_TAGS.includes(tag.value)) {
+    return new SyntaxMistake(`This {% ${tag.value} %} is never closed with {% end${tag.value} %}.`, tag);
+  }
+  const { lineno, colno } = error;
+  const position = lineno && colno ? { lineno: lineno - 1, colno: colno - 1 } : last;
+  // The parser trips over its own missing tokens when the input stops short.
+  const said = error instanceof TypeError ? 'this tag is incomplete' : error.message.replace(/^\w+: /, '');
+  const plain = said.replace('variable end', '}}').replace('block end', '%}');
+  return new SyntaxMistake(`Syntax error: ${plain}.`, position);
+}
+
+function findObstacle(root: Sequence, { asyncFilters = {} }: SyntaxOptions): Parsed['obstacle'] {
+  for (const position of descendants(root)) {
+    const kind = position.typename;
+    if (kind === 'CallExtension' || kind === 'CallExtensionAsync') {
+      return { reason: `it uses a tag of the extension "${position.extName}"`, position };
+    }
+    if (kind === 'AsyncEach' || kind === 'AsyncAll' || kind === 'IfAsync') {
+      return { reason: 'it uses an asynchronous tag', position };
+    }
+    if (kind === 'Filter' && Object.hasOwn(asyncFilters, position.name.value)) {
+      return { reason: `it uses the asynchronous filter "${position.name.value}"`, position };
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,202 @@
+import { descendants, nameOf } from '../syntax/nodes.js';
+import type { Expression, Name, Node, Statement } from '../syntax/nodes.js';
+import { checkOnly, code, commas, either, marked, property, quote, runOnly } from './code.js';
+import type { Code } from './code.js';
+import type { Translation } from './translation.js';
+
+type Kind = 'root' | 'block' | 'macro' | 'caller' | 'loop';
+const OWN_SCOPE = new Set(['For', 'Macro', 'Caller', 'Block']);
+
+/** The grammar is recursive, so each scope carries the way back into it. */
+export interface Grammar {
+  statement(node: Statement, scope: Scope): Code;
+  expression(node: Expression, scope: Scope): Code;
+}
+
+/** The property that holds a variable in a frame; the prefix keeps it clear of `Object.prototype`. */
+export const slot = (name: string): string => property(`$${name}`);
+
+/**
+ * Nunjucks' rules for names, worked out ahead of time.
+ *
+ * Loop variables, parameters, macros and imports are JavaScript variables. What `set` assigns is a fixed property of
+ * a small frame object, because the blocks and includes called from here can see it, and can even change it.
+ */
+export class Scope {
+  readonly frame: string;
+  /** The scope that has a JavaScript function of its own, and that function's variables. */
+  readonly owner: Scope;
+  readonly variables: string[] = [];
+  /** The root or block that this is part of, and the bodies to check once all its names are known. */
+  readonly home: Scope;
+  readonly deferred: Code[] = [];
+  /** Whether Nunjucks would show a `call` body the variables of the macro that runs it, as both share a function. */
+  readonly entangled: boolean;
+  /** Where to forget variables that Nunjucks would declare afresh. See `translateLoop`. */
+  resets: Code[] | undefined;
+  readonly typed = new Map<string, string>();
+  /** How a variable looks from another template, where that differs. */
+  readonly outward = new Map<string, string>();
+  private readonly lexical = new Map<string, string>();
+  private readonly slots = new Set<string>();
+  private readonly bound: string[];
+  private readonly dataRead: Set<string>;
+
+  constructor(
+    readonly template: Translation,
+    readonly grammar: Grammar,
+    readonly kind: Kind,
+    bodies: Statement[],
+    readonly around?: Scope,
+  ) {
+    this.frame = kind === 'root' ? 'frame' : template.unique('frame');
+    this.owner = kind === 'loop' && around ? around.owner : this;
+    this.home = kind === 'root' || kind === 'block' || !around ? this : around.home;
+    this.dataRead = around?.dataRead ?? new Set();
+    this.resets = kind === 'loop' ? around?.resets : undefined;
+    this.entangled = this.home === this ? hasMacroAndCall(bodies) : this.home.entangled;
+    this.bound = [...new Set(bodies.flatMap(boundNames))];
+    if (kind !== 'root') for (const name of this.bound) this.slots.add(name);
+  }
+
+  inner(kind: Kind, ...bodies: Statement[]): Scope {
+    return new Scope(this.template, this.grammar, kind, bodies, this);
+  }
+
+  statement(node: Statement): Code {
+    return this.grammar.statement(node, this);
+  }
+
+  expression(node: Expression): Code {
+    return this.grammar.expression(node, this);
+  }
+
+  /** Whether macros and imports made here stay here, instead of belonging to the whole template. */
+  get nested(): boolean {
+    return this.kind === 'loop' || this.kind === 'caller';
+  }
+
+  /** Declares a variable of the running function. */
+  variable(name: string): string {
+    const id = this.template.unique(name);
+    this.owner.variables.push(id);
+    return id;
+  }
+
+  /** From here on, `name` means the JavaScript variable `id`. */
+  bind(name: string, id: string = this.variable(name)): string {
+    this.lexical.set(name, id);
+    return id;
+  }
+
+  /** Makes room for `name` in the frame, and gives its name in the checked reading. */
+  hold(name: string): string {
+    const id = this.template.unique(name);
+    this.slots.add(name);
+    this.typed.set(name, id);
+    return id;
+  }
+
+  lexicalName(name: string): string | undefined {
+    return this.lexical.get(name) ?? (this.nested ? this.around?.lexicalName(name) : undefined);
+  }
+
+  typedName(name: string): string | undefined {
+    return this.typed.get(name) ?? this.typedAround?.typedName(name);
+  }
+
+  /** Creates the frame. Call it after every `hold`. */
+  open(): Code {
+    const slots = [...this.slots].map((name) => `, ${quote(`$${name}`)}: undefined`).join('');
+    const frame = `const ${this.frame} = { up: ${this.staticAround?.frame ?? this.unknownFrames}${slots} };\n`;
+    return runOnly(this.kind === 'root' ? '' : frame, this.entangled ? `here = ${this.frame};\n` : '');
+  }
+
+  /** Declares the names assigned here. They have no annotation, so TypeScript follows their type as it changes. */
+  declare(): Code {
+    return this.bound.map((name) => {
+      const outer = this.typedName(name);
+      if (this.typed.has(name) || (outer && this.kind === 'loop')) return '';
+      const id = this.template.unique(name);
+      this.typed.set(name, id);
+      return checkOnly(`let ${id}; ${id} = ${outer ?? `h.initial($, ${quote(name)})`};\n`);
+    });
+  }
+
+  read(node: Name): Code {
+    const name = node.value;
+    const typed = this.typedName(name);
+    if (!typed) this.dataRead.add(name);
+    const checked = marked(node, 'variable', name, typed ?? `$${property(name)}`);
+    return either(this.lexicalName(name) ?? this.find(name), checked);
+  }
+
+  /** The variables made by tags that are visible here, as the entries of an object. */
+  locals(): Code[] {
+    const entries = new Map<string, string>();
+    const collect = (scope: Scope): void => {
+      if (scope.typedAround) collect(scope.typedAround);
+      for (const [name, id] of scope.typed) entries.set(name, scope.outward.get(name) ?? id);
+    };
+    collect(this);
+    return [...entries].map(([name, id]) => `${quote(name)}: ${id}`);
+  }
+
+  /** All that another template would see from here. Data is named again so that it keeps its narrowed type. */
+  everything(): Code {
+    const narrowed = [...this.dataRead]
+      .filter((name) => !this.typedName(name))
+      .map((name) => marked({ lineno: 0, colno: 0 }, 'echo', name, `${quote(name)}: $${property(name)}`));
+    return code`h.visible($, { ${commas([...narrowed, ...this.locals()])} })`;
+  }
+
+  private find(name: string): string {
+    const further =
+      this.staticAround?.find(name) ?? `${this.template.reader(name)}(c, ${this.unknownFramesLater})`;
+    const own = this.frame + slot(name);
+    return this.slots.has(name) ? `(${own} !== undefined ? ${own} : ${further})` : further;
+  }
+
+  private get staticAround(): Scope | undefined {
+    return this.kind === 'loop' || (this.kind === 'caller' && !this.entangled) ? this.around : undefined;
+  }
+
+  private get typedAround(): Scope | undefined {
+    return this.kind === 'macro' ? this.home : this.around;
+  }
+
+  /** The frames that other templates or functions made, as this scope opens. */
+  private get unknownFrames(): string {
+    return this.kind === 'macro' ? 'null' : this.kind === 'caller' ? 'here' : 'frame';
+  }
+
+  private get unknownFramesLater(): string {
+    return this.kind === 'caller' ? `${this.frame}.up` : this.unknownFrames;
+  }
+}
+
+/** The names that `set`, `macro` and `import` bind directly in `body`. */
+export function boundNames(body: Statement): string[] {
+  return descendants(body, (node) => OWN_SCOPE.has(node.typename)).flatMap((node: Node) => {
+    if (node.typename === 'Set') return node.targets.map(nameOf);
+    if (node.typename === 'Macro') return [nameOf(node.name)];
+    if (node.typename === 'Import') return [nameOf(node.target)];
+    if (node.typename !== 'FromImport') return [];
+    return node.names.children.map((name) => nameOf(name.typename === 'Pair' ? name.value : name));
+  });
+}
+
+function hasMacroAndCall(bodies: Statement[]): boolean {
+  const nodes = bodies.flatMap((body) => descendants(body, (node) => node.typename === 'Block'));
+  return ['Macro', 'Caller'].every((kind) => nodes.some((node) => node.typename === kind));
+}
+
+/** The body of a function that builds a string, and that gives any error its place in the template. */
+export function functionBody(scope: Scope, body: Code, result: string): Code {
+  const variables = ['out = ""', 'at = 0', 'o', ...scope.variables].join(', ');
+  return [
+    runOnly(`var ${variables};\ntry {\n`),
+    body,
+    runOnly(`return ${result};\n} catch (error) { throw self.locate(error, at); }\n`),
+  ];
+}
