@@ -19,7 +19,7 @@ export interface Assets {
   readonly folder: string;
   readonly css: Haxite.Css;
   /** The address of an asset; `lang` chooses among the bundles of a script with texts. */
-  url(name: string, lang?: string): string;
+  readonly url: (name: string, lang?: string) => string;
 }
 
 /** Loads what `buildAssets` left in a folder. */

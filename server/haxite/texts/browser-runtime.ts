@@ -1,4 +1,5 @@
 import type { ChosenText } from './compile-message.js';
+import { idTree } from './id-tree.js';
 import { textTable, type TextTable } from './text-table.js';
 
 /** Has the shape of the server's `Html`, without bringing Nunjucks into the bundle. */
@@ -8,5 +9,5 @@ function asHtml(markup: string): object {
 
 /** Bundled into browser scripts, where it opens the texts that the build chose for them. */
 export function openTexts(texts: ChosenText[]): TextTable {
-  return textTable(texts, asHtml);
+  return textTable(texts, idTree(texts), asHtml);
 }

@@ -1,6 +1,7 @@
 import { extname, join } from 'node:path';
 import type { BrowserTexts } from '../assets/index.js';
 import { chooseTexts, type Catalogue } from './catalogue.js';
+import { parentIds } from './id-tree.js';
 import { TextUses } from './text-uses.js';
 
 /** Gives `buildAssets` what it needs to put texts into browser scripts. */
@@ -14,9 +15,7 @@ export function browserTexts(catalogue: Catalogue): BrowserTexts {
       if (resolvesIds) uses.addLiterals(code);
       // A text beside a used one decides its path, as `menu` does for `t['menu.open']`.
       const used = catalogue.texts.filter(({ id }) => uses.has(id));
-      const parents = new Set(
-        used.flatMap(({ id }) => [...id.matchAll(/\./g)].map((dot) => id.slice(0, dot.index))),
-      );
+      const parents = new Set(used.flatMap(({ id }) => parentIds(id)));
       const texts = catalogue.texts.filter(({ id }) => uses.has(id) || parents.has(id));
       return (lang) => chooseTexts(catalogue, lang, texts);
     },

@@ -1,30 +1,35 @@
-export type IdTree<T> = Map<string, { leaf: T } | { branch: IdTree<T> }>;
+/** Groups by key, with each text given as its index in the list that the tree was made of. */
+export type IdTree = Map<string, number | IdTree>;
 
-/** Nests items by the dots in their ids. Beside a text `a`, the text `a.b` keeps its dot: `t['a.b']`. */
-export function idTree<T extends { id: string }>(items: readonly T[]): IdTree<T> {
-  const ids = new Set(items.map(({ id }) => id));
-  const root: IdTree<T> = new Map();
-  for (const item of items) {
-    const path = pathOf(item.id, ids);
+/** Nests texts by the dots in their ids. Beside a text `a`, the text `a.b` keeps its dot: `t['a.b']`. */
+export function idTree(texts: readonly { id: string }[]): IdTree {
+  const ids = new Set(texts.map(({ id }) => id));
+  const root: IdTree = new Map();
+  for (const [index, { id }] of texts.entries()) {
+    const path = pathOf(id, ids);
     const last = path.pop()!;
     let tree = root;
     for (const key of path) {
-      let node = tree.get(key);
-      if (!node || !('branch' in node)) tree.set(key, (node = { branch: new Map() }));
-      tree = node.branch;
+      let group = tree.get(key);
+      if (typeof group !== 'object') tree.set(key, (group = new Map()));
+      tree = group;
     }
-    tree.set(last, { leaf: item });
+    tree.set(last, index);
   }
   return root;
+}
+
+/** Gives `a` and `a.b` for `a.b.c`. */
+export function parentIds(id: string): string[] {
+  const parents: string[] = [];
+  for (let dot = id.indexOf('.'); dot !== -1; dot = id.indexOf('.', dot + 1)) parents.push(id.slice(0, dot));
+  return parents;
 }
 
 function pathOf(id: string, ids: ReadonlySet<string>): string[] {
   const keys = id.split('.');
   // An id such as "Wait..." is a sentence, not a path.
   if (keys.includes('')) return [id];
-  for (let end = 1; end < keys.length; end++) {
-    if (ids.has(keys.slice(0, end).join('.')))
-      return [...keys.slice(0, end - 1), keys.slice(end - 1).join('.')];
-  }
-  return keys;
+  const end = parentIds(id).findIndex((parent) => ids.has(parent));
+  return end === -1 ? keys : [...keys.slice(0, end), keys.slice(end).join('.')];
 }

@@ -1,9 +1,11 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { SiteError, type Problem } from '../problems/problem.js';
-import type { Catalogue } from './catalogue.js';
+import { isDefined, type Catalogue, type CatalogueText } from './catalogue.js';
+import { parentIds } from './id-tree.js';
 import { canonicalTag, lineage } from './language-tags.js';
 import { mergeText, type TextEntries } from './merge-text.js';
+import { problemAt } from './places.js';
 import { readFolder } from './read-folder.js';
 
 export interface CatalogueOptions {
@@ -46,5 +48,27 @@ export async function loadCatalogue(folder: string, options: CatalogueOptions): 
     }
   }
   const texts = [...byId.keys()].sort().map((id) => mergeText(byId.get(id)!, defaults, problems));
-  return { defaultLanguage, languages: [defaultLanguage, ...others], texts, problems };
+  return {
+    defaultLanguage,
+    languages: [defaultLanguage, ...others],
+    texts: withoutUsurpers(texts, defaults, problems),
+    problems,
+  };
+}
+
+/**
+ * A text `cart` turns `t.cart.items` into `t['cart.items']`. Only whoever defines the group may do that:
+ * a translation must not break the site's code, nor a site the framework's.
+ */
+function withoutUsurpers(texts: CatalogueText[], defaults: string[], problems: Problem[]): CatalogueText[] {
+  const groupsOf = (members: CatalogueText[]): Set<string> =>
+    new Set(members.flatMap(({ id }) => parentIds(id)));
+  const groups = groupsOf(texts.filter((text) => isDefined(text, defaults)));
+  const frameworkGroups = groupsOf(texts.filter(({ framework }) => framework));
+  return texts.filter((text) => {
+    if (text.framework || !(isDefined(text, defaults) ? frameworkGroups : groups).has(text.id)) return true;
+    const message = `"${text.id}" is a group of texts elsewhere, so it cannot be a text here.`;
+    problems.push(problemAt(text.translations[text.original]!, message));
+    return false;
+  });
 }

@@ -48,7 +48,7 @@ export function parseXml(text: string, file: string): XmlElement {
 
 function strayAmpersand(text: string): RegExpExecArray | undefined {
   const pattern =
-    /<!\[CDATA\[.*?(?:\]\]>|$)|<!--.*?(?:-->|$)|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)(?:\w{1,40};)?/gs;
+    /<!ENTITY[^>]*|<!\[CDATA\[.*?(?:\]\]>|$)|<!--.*?(?:-->|$)|&(?!(?:amp|lt|gt|quot|apos|#\d+|#x[\da-fA-F]+);)(?:\w{1,40};)?/gs;
   for (const found of text.matchAll(pattern)) if (found[0].startsWith('&')) return found;
   return undefined;
 }

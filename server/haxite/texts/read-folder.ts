@@ -37,6 +37,8 @@ export async function readFolder(folder: string, defaultLanguage: string): Promi
     }
     try {
       const text = await readText(file);
+      if (text.trim() === '')
+        result.warnings.push(problemAt({ file, line: 1, column: 1 }, `${name} is empty.`, 'warning'));
       const entries =
         format === '.xml' ? readXml(text, file, lang, defaultLanguage) : readJson(text, file, lang!);
       if (entries.length === 0 && lang !== undefined) result.languages.add(lang);

@@ -26,20 +26,27 @@ export function readJson(text: string, file: string, lang: string): Entry[] {
   const enter = (offset: number): void => {
     if (++depth > maxDepth) throw errorAt(placeOf(offset), tooDeep);
   };
+  const leave = (): void => {
+    depth--;
+  };
   const requireObject = (offset: number): void => {
-    if (depth === 0) throw errorAt(placeOf(offset), 'A JSON locale file holds one object: { "id": "Text" }.');
+    if (depth === 0)
+      throw errorAt(
+        placeOf(offset),
+        'A JSON locale file holds one object, with nothing around it: { "id": "Text" }.',
+      );
   };
 
   visit(
     text,
     {
       onObjectBegin: enter,
-      onObjectEnd: () => void depth--,
+      onObjectEnd: leave,
       onArrayBegin(offset) {
         requireObject(offset);
         enter(offset);
       },
-      onArrayEnd: () => void depth--,
+      onArrayEnd: leave,
       onObjectProperty: (_key, offset) => void (keyOffset = offset),
       onLiteralValue(value: unknown, offset, length, _line, _column, pathOf) {
         requireObject(offset);
@@ -53,6 +60,7 @@ export function readJson(text: string, file: string, lang: string): Entry[] {
         entries.push({ id, lang, source, markup: isHtmlId(id), file, line, column });
       },
       onError(code, offset) {
+        if (entries.length === 0) requireObject(offset);
         const name = printParseErrorCode(code);
         throw errorAt(placeOf(offset), `Invalid JSON: ${explanations[name] ?? name}.`);
       },

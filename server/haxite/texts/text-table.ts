@@ -1,5 +1,7 @@
 import { compileMessage, type ChosenText, type Format, type TextArguments } from './compile-message.js';
-import { idTree, type IdTree } from './id-tree.js';
+import type { IdTree } from './id-tree.js';
+
+type Formatter = (args?: TextArguments) => string;
 
 /** The texts of one language, by property and by id. Servers and browsers both run this. */
 export interface TextTable {
@@ -7,30 +9,38 @@ export interface TextTable {
   resolve(id: string, args?: TextArguments): string | undefined;
 }
 
-export function textTable(texts: readonly ChosenText[], asHtml: (markup: string) => object): TextTable {
-  const byId = new Map(texts.map((text) => [text.id, { ...text, format: formatOf(text) }]));
+/** `shape` is the `idTree` of `texts`, which all languages share. */
+export function textTable(
+  texts: readonly ChosenText[],
+  shape: IdTree,
+  asHtml: (markup: string) => object,
+): TextTable {
+  const byId = new Map<string, string | Formatter>();
 
-  const valueOf = ({ format, html, takesArguments }: ChosenText & { format: Formatter }): unknown => {
-    if (!takesArguments) return html ? asHtml(format()) : format();
+  const valueOf = (text: ChosenText): unknown => {
+    const { id, message, html } = text;
+    if (!text.takesArguments && typeof message === 'string') {
+      byId.set(id, message);
+      return html ? asHtml(message) : message;
+    }
+    let compiled: Format | undefined;
+    const format: Formatter = (args) => (compiled ??= compileMessage(text))(args ?? {});
+    byId.set(id, format);
     return html ? (args?: TextArguments) => asHtml(format(args)) : format;
   };
-  // With no prototype, `constructor` and `__proto__` are ids like any other.
-  const objectOf = (tree: IdTree<ChosenText & { format: Formatter }>): object => {
-    const entries = [...tree].map(([key, node]) => [
-      key,
-      'leaf' in node ? valueOf(node.leaf) : objectOf(node.branch),
-    ]);
-    return Object.freeze(Object.setPrototypeOf(Object.fromEntries(entries), null) as object);
+  const objectOf = (tree: IdTree): object => {
+    // With no prototype, `constructor` and `__proto__` are ids like any other.
+    const group = Object.create(null) as Record<string, unknown>;
+    for (const [key, node] of tree)
+      group[key] = typeof node === 'number' ? valueOf(texts[node]!) : objectOf(node);
+    return Object.freeze(group);
   };
 
-  return { tree: objectOf(idTree([...byId.values()])), resolve: (id, args) => byId.get(id)?.format(args) };
-}
-
-type Formatter = (args?: TextArguments) => string;
-
-function formatOf(text: ChosenText): Formatter {
-  const { message } = text;
-  if (typeof message === 'string') return () => message;
-  let format: Format | undefined;
-  return (args) => (format ??= compileMessage(text))(args ?? {});
+  return {
+    tree: objectOf(shape),
+    resolve(id, args) {
+      const text = byId.get(id);
+      return typeof text === 'function' ? text(args) : text;
+    },
+  };
 }

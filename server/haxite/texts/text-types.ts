@@ -19,12 +19,13 @@ const maxHoverLength = 400;
 /** Gives the declaration file that fills `Haxite.Texts`, with each default text as its hover comment. */
 export function textTypes(catalogue: Catalogue): string {
   const defaults = lineage(catalogue.defaultLanguage);
-  const members = (tree: IdTree<CatalogueText>, indent: string): string[] =>
+  const members = (tree: IdTree, indent: string): string[] =>
     [...tree].flatMap(([key, node]) => {
       const property = `${indent}readonly ${propertyName(key)}:`;
-      if ('branch' in node) return [`${property} {`, ...members(node.branch, `${indent}  `), `${indent}};`];
-      if (!isDefined(node.leaf, defaults)) return [];
-      return [`${indent}/** ${hover(node.leaf, defaults)} */`, `${property} ${typeOf(node.leaf)};`];
+      if (typeof node !== 'number') return [`${property} {`, ...members(node, `${indent}  `), `${indent}};`];
+      const text = catalogue.texts[node]!;
+      if (!isDefined(text, defaults)) return [];
+      return [`${indent}/** ${hover(text, defaults)} */`, `${property} ${typeOf(text)};`];
     });
 
   return [

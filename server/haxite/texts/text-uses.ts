@@ -1,3 +1,5 @@
+import { parentIds } from './id-tree.js';
+
 const identifier = String.raw`[\p{ID_Continue}$]+`;
 const step = String.raw`\s*[?!]?\.\s*(${identifier})|(?:\?\.|!)?\[\s*(?:'([^'\n]*)'|"([^"\n]*)")\s*\]`;
 const steps = new RegExp(step, 'guy');
@@ -39,11 +41,7 @@ export class TextUses {
   }
 
   has(id: string): boolean {
-    if (this.#ids.has(id) || this.#paths.has(id) || this.#paths.has('')) return true;
-    for (let dot = id.indexOf('.'); dot !== -1; dot = id.indexOf('.', dot + 1)) {
-      if (this.#paths.has(id.slice(0, dot))) return true;
-    }
-    return false;
+    return this.#ids.has(id) || ['', ...parentIds(id), id].some((path) => this.#paths.has(path));
   }
 }
 

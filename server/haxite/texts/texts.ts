@@ -3,10 +3,11 @@ import { formatProblem, type Problem } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
 import { chooseTexts, type Catalogue } from './catalogue.js';
 import type { TextArguments } from './compile-message.js';
+import { idTree } from './id-tree.js';
 import { languageChoice, type LanguageChoice } from './language-choice.js';
 import { canonicalTag, directionOf } from './language-tags.js';
 import { loadCatalogue, type CatalogueOptions } from './load-catalogue.js';
-import { textTable } from './text-table.js';
+import { textTable, type TextTable } from './text-table.js';
 
 declare global {
   namespace Haxite {
@@ -59,9 +60,12 @@ export function textsFrom(catalogue: Catalogue): Texts {
   const choice = languageChoice(languages);
   const ids = new Set(catalogue.texts.map(({ id }) => id));
   const asHtml = (markup: string): Html => new nunjucks.runtime.SafeString(markup);
-  const tables = new Map(languages.map((lang) => [lang, textTable(chooseTexts(catalogue, lang), asHtml)]));
+  const shape = idTree(catalogue.texts);
+  const tables = new Map(
+    languages.map((lang) => [lang, textTable(chooseTexts(catalogue, lang), shape, asHtml)]),
+  );
   const directions = new Map(languages.map((lang) => [lang, directionOf(lang)]));
-  const tableOf = (lang: string): ReturnType<typeof textTable> =>
+  const tableOf = (lang: string): TextTable =>
     tables.get(lang) ?? tables.get(choice.find(lang) ?? defaultLanguage)!;
 
   return {

@@ -40,7 +40,8 @@ export function toIcu(source: string, markup: boolean): Icu {
     if (placeholder && !isScopedName(source, placeholder)) {
       emit(`{${placeholder[1]}}`, placeholder[0].length);
     } else if (inText && character === "'") {
-      const quote = inTag ? undefined : read(quotation)?.[0];
+      const mayQuote = !inTag && (depth > 0 || source[at + 1] !== '#');
+      const quote = mayQuote ? read(quotation)?.[0] : undefined;
       if (quote !== undefined && quotes(quote, source[at - 1] ?? '')) {
         const hidden = quotedPlaceholder.exec(quote);
         if (hidden) result.quoted.push(hidden[1]!);
