@@ -3,7 +3,7 @@ import { readSource } from './sources.js';
 import { SyntaxMistake } from './syntax/nodes.js';
 import type { Position } from './syntax/nodes.js';
 import { parseTemplate } from './syntax/parse.js';
-import type { SyntaxOptions } from './syntax/parse.js';
+import type { ReadOptions } from './syntax/parse.js';
 import { print } from './translate/code.js';
 import { translate } from './translate/template.js';
 
@@ -27,7 +27,7 @@ export function problemAt(
 }
 
 /** Compiles one file. A mistake in it is kept for when the template is rendered. */
-export function compileFile(name: string, file: string, options: SyntaxOptions): Compiled {
+export function compileFile(name: string, file: string, options: ReadOptions): Compiled {
   try {
     const parsed = parseTemplate(readSource(file), options);
     if (parsed.obstacle) return { file, uses: [] };

@@ -1,3 +1,4 @@
+import type { runtime } from 'nunjucks';
 import { Context, NOTHING } from './runtime/context.js';
 import type { Values } from './runtime/context.js';
 import { Environment } from './runtime/environment.js';
@@ -10,6 +11,8 @@ import type { SyntaxOptions } from './syntax/parse.js';
 
 declare global {
   namespace Haxite {
+    /** Markup that is printed as it is: what a macro, an HTML text or the filter `safe` gives. */
+    type Html = runtime.SafeString;
     /** The data of each template, by name. `haxite types` fills it. */
     interface Views {}
   }

@@ -74,9 +74,7 @@ export type Statement =
   | Shape<'If', { cond: Expression; body: Statement; else_: Statement | null }>
   | Shape<'Super', { blockName: Name; symbol: Name }>;
 
-type Uncompiled =
-  | Shape<'CallExtension' | 'CallExtensionAsync', { extName: string }>
-  | Shape<'AsyncEach' | 'AsyncAll' | 'IfAsync'>;
+type Uncompiled = Shape<'AsyncEach' | 'AsyncAll' | 'IfAsync'>;
 
 export type Node = Statement | Expression | Text | Pair | Uncompiled;
 

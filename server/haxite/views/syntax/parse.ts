@@ -14,6 +14,12 @@ export interface SyntaxOptions {
   asyncFilters?: Record<string, (...args: never[]) => void>;
 }
 
+/** Reading needs only the names of custom tags and filters, so these settings can cross between processes. */
+export interface ReadOptions extends Pick<SyntaxOptions, 'trimBlocks' | 'lstripBlocks'> {
+  extensions?: Record<string, { tags: readonly string[]; preprocess?: (source: string) => string }>;
+  asyncFilters?: Record<string, unknown>;
+}
+
 export interface Comment extends Position {
   value: string;
 }
@@ -28,7 +34,6 @@ export interface Parsed {
 
 type Token = Comment & { type: string };
 interface Parser {
-  extensions: Extension[];
   parseAsRoot(): Sequence;
   parseStatement(): Node | null;
   peekToken(): Token | null;
@@ -37,7 +42,7 @@ interface Parser {
 // These parts of Nunjucks have no published types.
 const require = createRequire(import.meta.url);
 const lexer = require('nunjucks/src/lexer') as {
-  lex(source: string, options: SyntaxOptions): Position & { nextToken(): Token | null };
+  lex(source: string, options: ReadOptions): Position & { nextToken(): Token | null };
 };
 const { Parser } = require('nunjucks/src/parser') as { Parser: new (tokens: unknown) => Parser };
 const { transform } = require('nunjucks/src/transformer') as {
@@ -50,12 +55,11 @@ const OTHER_TAGS = ['else', 'elif', 'extends', 'include', 'import', 'from', 'cas
 const TAGS = [...PAIRED_TAGS, ...OTHER_TAGS, ...PAIRED_TAGS.map((tag) => `end${tag}`)];
 
 /** Reads a template with Nunjucks' own parser, keeping its comments. */
-export function parseTemplate(source: string, options: SyntaxOptions): Parsed {
-  const tokens = lexer.lex(source, options);
+export function parseTemplate(source: string, options: ReadOptions): Parsed {
+  const extensions = Object.entries(options.extensions ?? {});
+  const prepared = extensions.reduce((text, [, { preprocess }]) => preprocess?.(text) ?? text, source);
+  const tokens = lexer.lex(prepared, options);
   const parser = new Parser(tokens);
-  parser.extensions = Object.entries(options.extensions ?? {}).map(([name, extension]) =>
-    Object.assign(extension, { __name: name }),
-  );
 
   // The parser drops comments, and its errors often have no place, so both are noted as it goes.
   const comments = new Set<Comment>();
@@ -84,6 +88,13 @@ export function parseTemplate(source: string, options: SyntaxOptions): Parsed {
   try {
     tree = parser.parseAsRoot();
   } catch (error) {
+    const position = openTags.at(-1);
+    const [owner] = extensions.find(([, { tags }]) => tags?.includes(position?.value ?? '')) ?? [];
+    if (position && owner !== undefined) {
+      const reason = `it uses the tag {% ${position.value} %} of the extension "${owner}"`;
+      const root: Sequence = { ...position, typename: 'Root', children: [] };
+      return { root, blocks: [], comments: [...comments], obstacle: { reason, position } };
+    }
     throw explain(error as Error & Partial<Position>, openTags, last, ended);
   }
   const obstacle = findObstacle(tree, options);
@@ -113,16 +124,15 @@ function explain(
   const position = lineno && colno ? { lineno: lineno - 1, colno: colno - 1 } : last;
   // The parser trips over its own missing tokens when the input stops short.
   const said = error instanceof TypeError ? 'this tag is incomplete' : error.message.replace(/^\w+: /, '');
+  const [, word] = /lookup value, got (none|null|true|false|\d+)$/.exec(said) ?? [];
+  if (word) return new SyntaxMistake(`Nunjucks cannot read ".${word}". Write ['${word}'] instead.`, position);
   const plain = said.replace('variable end', '}}').replace('block end', '%}');
   return new SyntaxMistake(`Syntax error: ${plain}.`, position);
 }
 
-function findObstacle(root: Sequence, { asyncFilters = {} }: SyntaxOptions): Parsed['obstacle'] {
+function findObstacle(root: Sequence, { asyncFilters = {} }: ReadOptions): Parsed['obstacle'] {
   for (const position of descendants(root)) {
     const kind = position.typename;
-    if (kind === 'CallExtension' || kind === 'CallExtensionAsync') {
-      return { reason: `it uses a tag of the extension "${position.extName}"`, position };
-    }
     if (kind === 'AsyncEach' || kind === 'AsyncAll' || kind === 'IfAsync') {
       return { reason: 'it uses an asynchronous tag', position };
     }

@@ -12,6 +12,8 @@ export type Role =
   | 'loop'
   | 'import'
   | 'given'
+  | 'original'
+  | 'path'
   | 'view'
   | 'value'
   /** TypeScript copied from a comment, whose columns match one to one. */
@@ -23,7 +25,7 @@ export interface Mark extends Position {
   role: Role;
   /** The name or expression, as the template spells it. */
   subject: string;
-  /** What it belongs to: the object of a property, or the function of an argument. */
+  /** The object of a property, the function of an argument, or the local names around a variable. */
   owner?: string;
 }
 

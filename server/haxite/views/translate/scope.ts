@@ -127,19 +127,14 @@ export class Scope {
     const name = node.value;
     const typed = this.typedName(name);
     if (!typed) this.dataRead.add(name);
-    const checked = marked(node, 'variable', name, typed ?? `$${property(name)}`);
+    const checked =
+      typed ?? marked(node, 'variable', name, `$${property(name)}`, [...this.visible().keys()].join(' '));
     return either(this.lexicalName(name) ?? this.find(name), checked);
   }
 
   /** The variables made by tags that are visible here, as the entries of an object. */
   locals(): Code[] {
-    const entries = new Map<string, string>();
-    const collect = (scope: Scope): void => {
-      if (scope.typedAround) collect(scope.typedAround);
-      for (const [name, id] of scope.typed) entries.set(name, scope.outward.get(name) ?? id);
-    };
-    collect(this);
-    return [...entries].map(([name, id]) => `${quote(name)}: ${id}`);
+    return [...this.visible()].map(([name, id]) => `${quote(name)}: ${id}`);
   }
 
   /** All that another template would see from here. Data is named again so that it keeps its narrowed type. */
@@ -148,6 +143,12 @@ export class Scope {
       .filter((name) => !this.typedName(name))
       .map((name) => marked({ lineno: 0, colno: 0 }, 'echo', name, `${quote(name)}: $${property(name)}`));
     return code`h.visible($, { ${commas([...narrowed, ...this.locals()])} })`;
+  }
+
+  private visible(): Map<string, string> {
+    const entries = this.typedAround?.visible() ?? new Map<string, string>();
+    for (const [name, id] of this.typed) entries.set(name, this.outward.get(name) ?? id);
+    return entries;
   }
 
   private find(name: string): string {

@@ -1,0 +1,37 @@
+// Runs in a process of its own, since a site's code can be imported only once, and may print or keep timers going.
+import { loadSite } from '../../app/load-site.js';
+import { findProject } from '../../app/project.js';
+import { viewOptions } from '../../app/resources.js';
+import { routeTypes } from '../../dispatch/index.js';
+import { unmigratedChanges } from '../../orm/index.js';
+import { ProblemsError, SiteError } from '../../problems/problem.js';
+import type { SiteFacts, SiteReport } from './site-facts.js';
+
+async function readFacts(root: string): Promise<SiteFacts> {
+  const project = findProject(root);
+  const { site, routes, models, migrations } = await loadSite(project);
+  const { roots, trimBlocks, lstripBlocks, extensions = {}, asyncFilters = {} } = viewOptions(project, site);
+  return {
+    defaultLanguage: site.defaultLanguage ?? 'en',
+    routes: routes.map(({ method, path, name }) => ({ method, path, name })),
+    routeTypes: routeTypes(routes),
+    hasSetup: site.setup !== undefined,
+    unmigrated: unmigratedChanges(models, migrations),
+    views: {
+      roots,
+      trimBlocks,
+      lstripBlocks,
+      extensions: Object.fromEntries(Object.entries(extensions).map(([name, { tags }]) => [name, { tags }])),
+      asyncFilters: Object.fromEntries(Object.keys(asyncFilters).map((name) => [name, true])),
+    },
+  };
+}
+
+function describe(error: unknown): SiteReport {
+  const { message, stack = '' } = error instanceof Error ? error : { message: String(error) };
+  const problems = error instanceof ProblemsError ? [...error.problems] : undefined;
+  return { failure: { message, stack, explained: error instanceof SiteError, problems } };
+}
+
+const report = await readFacts(process.cwd()).then((facts) => ({ facts }), describe);
+process.send?.(report, () => process.exit(0));

@@ -1,0 +1,68 @@
+import { fork } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { extname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Project } from '../../app/project.js';
+import type { Problem } from '../../problems/problem.js';
+import type { ReadOptions } from '../../views/typing/index.js';
+
+export interface RouteFacts {
+  method: string;
+  path: string;
+  name: string;
+}
+
+/** What only the site's running code can tell. */
+export interface SiteFacts {
+  defaultLanguage: string;
+  routes: RouteFacts[];
+  routeTypes: string;
+  /** A `setup` function may add routes that are not listed. */
+  hasSetup: boolean;
+  /** How the models differ from what the migrations make. */
+  unmigrated: string[];
+  views: ReadOptions & { roots: readonly string[] };
+}
+
+export interface LoadFailure {
+  message: string;
+  stack: string;
+  /** Whether it is one of the framework's own messages, rather than a crash. */
+  explained: boolean;
+  problems?: Problem[];
+}
+
+export type SiteReport = { facts: SiteFacts } | { failure: LoadFailure };
+
+const PATIENCE_SECONDS = 60;
+
+/** Imports the site's code in another process. No database is opened. */
+export function readSite({ root }: Project): Promise<SiteReport> {
+  const extension = extname(import.meta.filename);
+  const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
+  const child = fork(join(import.meta.dirname, `read-site${extension}`), {
+    cwd: root,
+    execArgv: [
+      ...(extension === '.ts' ? ['--conditions=haxite-source'] : []),
+      '--enable-source-maps',
+      '--import',
+      tsx,
+    ],
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    timeout: PATIENCE_SECONDS * 1000,
+    killSignal: 'SIGKILL',
+  });
+  let stack = '';
+  child.stderr?.setEncoding('utf8').on('data', (text: string) => (stack = (stack + text).slice(-10_000)));
+  return new Promise((resolve, reject) => {
+    child.once('message', (report) => resolve(report as SiteReport));
+    child.once('error', reject);
+    child.once('close', (code) => {
+      const how = child.killed
+        ? `took over ${PATIENCE_SECONDS} seconds`
+        : `ended the process with code ${code}`;
+      const said = /^\w*Error\b.*/m.exec(stack)?.[0] ?? '';
+      resolve({ failure: { message: `importing it ${how}. ${said}`.trim(), stack, explained: false } });
+    });
+  });
+}

@@ -1,0 +1,119 @@
+import type { Problem } from '../../problems/problem.js';
+import { didYouMean } from '../../problems/suggest.js';
+import { problemAt } from '../compile.js';
+import { viewName } from '../names.js';
+import type { Position } from '../syntax/nodes.js';
+import type { Analysis } from './analyse.js';
+import type { TemplateSet } from './template-set.js';
+
+/** A problem that may be only a gap in what can be checked, which `--strict` makes an error. */
+export type Finding = Problem & { gap?: boolean };
+
+const TOP = { lineno: 0, colno: 0 };
+
+/** Finds what needs no compiler. `isOwn` tells the site's files from those of libraries. */
+export function structureProblems(set: TemplateSet, isOwn: (file: string) => boolean): Finding[] {
+  const found: Finding[] = [];
+  for (const template of set.templates.values()) {
+    const { file, problem, obstacle, translated, declaration } = template;
+    const report = (at: Position, message: string, gap = false): void =>
+      void found.push({ ...problemAt(file, at, message), gap });
+    if (!isOwn(file) && !set.isDeclared(template)) continue;
+
+    if (problem) found.push(problem);
+    if (obstacle) {
+      report(
+        obstacle.position,
+        `This template is unchecked, and its pages run on the Nunjucks runtime, because ${obstacle.reason}.`,
+        true,
+      );
+    }
+    if (!translated) continue;
+    if (declaration.data[1]) report(declaration.data[1], 'A template has only one @data. Join the two.');
+    if (set.isDeclared(template)) {
+      for (const remark of translated.facts.remarks) report(remark, remark.message, remark.gap);
+      for (const unused of translated.facts.declaration.params)
+        report(unused, 'No macro follows this @params.');
+    } else if (template.name.endsWith('.njk')) {
+      report(
+        TOP,
+        'This template is unchecked. Declare its data, as in {# @data { title: string } #} or {# @data {} #}.',
+        true,
+      );
+    }
+
+    for (const reference of translated.facts.references) {
+      const other = set.find(reference.name);
+      if (!other && !reference.optional) {
+        const known = [...set.files.keys()].map((name) =>
+          reference.name.endsWith('.njk') ? name : viewName(name),
+        );
+        report(reference, `There is no template "${reference.name}".${didYouMean(reference.name, known)}`);
+      } else if (other && !isOwn(other.file) && !set.isChecked(other)) {
+        if (other.problem) found.push(other.problem);
+        else report(reference, `"${other.name}" is unchecked, so what it is given is not checked.`, true);
+      }
+    }
+    found.push(...blockProblems(set, template), ...variantProblems(set, template));
+  }
+  return found;
+}
+
+/** The parents of a template, nearest first, if they are all known. */
+function ancestry(set: TemplateSet, template: Analysis): Analysis[] | 'unknown' | 'circular' {
+  const parents: Analysis[] = [];
+  for (let child = template; child.translated?.facts.extending;) {
+    const { references } = child.translated.facts;
+    const [only, second] = references.filter(({ kind }) => kind === 'extends');
+    const parent = only && !second ? set.find(only.name) : undefined;
+    if (!parent?.translated) return 'unknown';
+    if (parents.includes(parent)) return parents.includes(template) ? 'circular' : 'unknown';
+    parents.push((child = parent));
+  }
+  return parents;
+}
+
+function blockProblems(set: TemplateSet, template: Analysis): Problem[] {
+  const { file, translated } = template;
+  const parents = ancestry(set, template);
+  if (!translated || parents === 'unknown') return [];
+  if (parents === 'circular') {
+    return [problemAt(file, translated.facts.parent ?? TOP, 'This template ends up extending itself.')];
+  }
+  const known = parents.flatMap(
+    (parent) => parent.translated?.facts.blocks.map(({ name }) => name.value) ?? [],
+  );
+  const missing = new Map(translated.facts.overrides.map(({ name }) => [name.value, name]));
+  return [...missing.values()]
+    .filter(({ value }) => !known.includes(value))
+    .map((name) => {
+      const message = parents[0]
+        ? `${parents[0].name} has no block "${name.value}".${didYouMean(name.value, known)}`
+        : `The block "${name.value}" calls super(), but this template extends no other.`;
+      return problemAt(file, name, message);
+    });
+}
+
+/** Other templates were checked against the original, so a language variant must offer all that it does. */
+function variantProblems(set: TemplateSet, template: Analysis): Problem[] {
+  const base = set.baseOf(template);
+  const [own, original] = [template.translated, base?.translated];
+  if (!base || !own || !original) return [];
+  const isNamed = (kind: string): boolean =>
+    [...set.templates.values()].some((other) =>
+      other.translated?.facts.references.some((link) => link.kind === kind && set.find(link.name) === base),
+    );
+  const blocksOf = ({ facts }: typeof own): string[] =>
+    facts.blocks.map(({ name }) => `the block "${name.value}"`);
+  const exports = original.exports.filter((name) => !own.exports.includes(name)).map((name) => `"${name}"`);
+  const blocks = own.facts.extending
+    ? []
+    : blocksOf(original).filter((name) => !blocksOf(own).includes(name));
+  const lacking = [
+    ...(exports.length && isNamed('import') ? exports : []),
+    ...(blocks.length && isNamed('extends') ? blocks : []),
+  ];
+  return lacking.map((what) =>
+    problemAt(template.file, TOP, `This variant lacks ${what}, which ${base.name} has.`),
+  );
+}
