@@ -1,0 +1,56 @@
+import { foreignKeysOf, indexesOf, type Catalog, type ForeignKeyRow, type IndexRow } from './types.js';
+
+interface ColumnRow {
+  name: string;
+  type: string;
+  notnull: number;
+  dflt_value: string | null;
+  pk: number;
+  hidden: number;
+}
+
+export const sqliteCatalog: Catalog = {
+  tables: (database) =>
+    database.rows(
+      `select name from pragma_table_list where schema = 'main' and type = 'table' and name not glob 'sqlite_*'`,
+    ),
+
+  async columns(database, table) {
+    const rows = await database.rows<ColumnRow>('select * from pragma_table_xinfo(?)', table);
+    // A key that has no index of its own is the row's id.
+    const keyIndexes = await database.rows(`select 1 from pragma_index_list(?) where origin = 'pk'`, table);
+    return rows.map(({ name, type, notnull, dflt_value, pk, hidden }) => ({
+      name,
+      type,
+      nullable: !notnull && !pk,
+      generated: (dflt_value !== null && !/^null$/i.test(dflt_value)) || (pk > 0 && keyIndexes.length === 0),
+      computed: hidden > 0,
+    }));
+  },
+
+  async indexes(database, table) {
+    const rows = await database.rows<IndexRow>(
+      `select * from (select '' as name, name as part, 1 as is_unique, 1 as is_primary from pragma_table_info(?) where pk order by pk)
+       union all
+       select * from (
+         select list.name, info.name, list."unique", 0 from pragma_index_list(?) as list, pragma_index_info(list.name) as info
+         where origin != 'pk' and not partial order by list.name, info.seqno)`,
+      table,
+      table,
+    );
+    return indexesOf(rows);
+  },
+
+  // A foreign key can spell names in any case, and leave out the parent's key.
+  async foreignKeys(database, table) {
+    const rows = await database.rows<ForeignKeyRow>(
+      `select cast(link.id as text) as name, link."from" as own, parent.name as parent, target.name as theirs, link.on_delete as action
+       from pragma_foreign_key_list(?) as link
+       join sqlite_schema as parent on parent.type = 'table' and parent.name = link."table" collate nocase
+       join pragma_table_info(parent.name) as target on coalesce(target.name = link."to" collate nocase, target.pk = link.seq + 1)
+       order by link.id, link.seq`,
+      table,
+    );
+    return foreignKeysOf(rows);
+  },
+};

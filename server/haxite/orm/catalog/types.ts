@@ -1,0 +1,92 @@
+import type { OpenDatabase } from '../database/database.js';
+
+export interface CatalogColumn {
+  name: string;
+  /** As the database writes it, such as `varchar(40)`. */
+  type: string;
+  nullable: boolean;
+  /** It has a default or a counter. */
+  generated: boolean;
+  /** Only the database may write it. */
+  computed: boolean;
+  /** The values of an enum type. */
+  values?: string[];
+}
+
+export interface CatalogIndex {
+  name: string;
+  columns: string[];
+  unique: boolean;
+  primary: boolean;
+}
+
+export interface CatalogForeignKey {
+  name: string;
+  columns: string[];
+  table: string;
+  targetColumns: string[];
+  /** In lower case, such as `set null`. */
+  onDelete: string;
+}
+
+/** A table as the database itself describes it. Partial indexes and those on expressions are left out. */
+export interface CatalogTable {
+  name: string;
+  columns: CatalogColumn[];
+  indexes: CatalogIndex[];
+  foreignKeys: CatalogForeignKey[];
+}
+
+export interface Catalog {
+  tables(database: OpenDatabase): Promise<{ name: string }[]>;
+  columns(database: OpenDatabase, table: string): Promise<CatalogColumn[]>;
+  indexes(database: OpenDatabase, table: string): Promise<CatalogIndex[]>;
+  foreignKeys(database: OpenDatabase, table: string): Promise<CatalogForeignKey[]>;
+}
+
+/** Groups rows that each describe one column of a named thing. */
+export function byName<Row extends { name: string }>(rows: readonly Row[]): [Row, ...Row[]][] {
+  const groups = new Map<string, [Row, ...Row[]]>();
+  for (const row of rows) {
+    const group = groups.get(row.name);
+    if (group) group.push(row);
+    else groups.set(row.name, [row]);
+  }
+  return [...groups.values()];
+}
+
+export interface ForeignKeyRow {
+  name: string;
+  own: string;
+  parent: string;
+  theirs: string;
+  action: string;
+}
+
+export function foreignKeysOf(rows: readonly ForeignKeyRow[]): CatalogForeignKey[] {
+  return byName(rows).map((group) => ({
+    name: group[0].name,
+    columns: group.map(({ own }) => own),
+    table: group[0].parent,
+    targetColumns: group.map(({ theirs }) => theirs),
+    onDelete: group[0].action.toLowerCase(),
+  }));
+}
+
+export interface IndexRow {
+  name: string;
+  part: string | null;
+  is_unique: unknown;
+  is_primary: unknown;
+}
+
+export function indexesOf(rows: readonly IndexRow[]): CatalogIndex[] {
+  return byName(rows)
+    .filter((group) => group.every(({ part }) => part !== null))
+    .map((group) => ({
+      name: group[0].name,
+      columns: group.map(({ part }) => part ?? ''),
+      unique: Boolean(group[0].is_unique),
+      primary: Boolean(group[0].is_primary),
+    }));
+}

@@ -1,0 +1,80 @@
+// Which database and transaction the running code belongs to.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Transaction } from './transaction.js';
+
+export interface Scope {
+  database: object;
+  transaction?: Transaction | undefined;
+  /** The scope around this one, which may hold a transaction on another database. */
+  outer?: Scope | undefined;
+}
+
+const storage = new AsyncLocalStorage<Scope>();
+const open: object[] = [];
+let transactions = 0;
+
+// While enabled, the storage slows every promise of the process on Node 20.
+function restIfIdle(): void {
+  if (transactions === 0 && open.length <= 1) storage.disable();
+}
+
+export function opened(database: object): void {
+  open.push(database);
+}
+
+export function closed(database: object): void {
+  open.splice(open.indexOf(database), 1);
+  restIfIdle();
+}
+
+export function currentDatabase(): object {
+  const database = storage.getStore()?.database ?? (open.length === 1 ? open[0] : undefined);
+  if (database) return database;
+  throw new Error(
+    open.length === 0
+      ? 'No database is open. Models read and write once the site has started or openDatabase() has run.'
+      : `${open.length} databases are open. Say which one the models use, with database.run(() => ...).`,
+  );
+}
+
+export function currentTransaction(database: object): Transaction | undefined {
+  if (transactions === 0) return undefined;
+  let scope = storage.getStore();
+  while (scope && scope.database !== database) scope = scope.outer;
+  let transaction = scope?.transaction;
+  // Work that outlives its transaction carries on outside it.
+  while (transaction?.ended) transaction = transaction.parent;
+  return transaction;
+}
+
+/** Runs `work` on `database`, in `transaction` or outside any. */
+export function bind<T>(database: object, transaction: Transaction | undefined, work: () => T): T {
+  if (transactions === 0 && open.length === 1 && open[0] === database) return work();
+  let outer = storage.getStore();
+  while (outer && (outer.database === database || outer.transaction?.ended !== false)) outer = outer.outer;
+  return storage.run({ database, transaction, outer }, () => started(work()));
+}
+
+/** A query runs when it is awaited, which would be after its scope was left. */
+function started<T>(result: T): T {
+  const lazy =
+    !(result instanceof Promise) &&
+    result instanceof Object &&
+    'then' in result &&
+    Symbol.asyncIterator in result;
+  return lazy ? (Promise.resolve(result) as T) : result;
+}
+
+export async function runTransaction<T>(
+  database: object,
+  transaction: Transaction,
+  work: () => T | PromiseLike<T>,
+): Promise<T> {
+  transactions++;
+  try {
+    return await transaction.complete(() => bind(database, transaction, async () => work()));
+  } finally {
+    transactions--;
+    restIfIdle();
+  }
+}

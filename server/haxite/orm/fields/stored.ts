@@ -1,0 +1,78 @@
+// Between a record's values and what drivers send and receive.
+import { padDecimal } from './decimal.js';
+import type { Kind, ValueType } from './value-type.js';
+
+export type Decoder = (stored: unknown, type: ValueType) => unknown;
+
+function decodeTimestamp(stored: unknown): Date {
+  if (typeof stored !== 'string') return new Date(stored as Date | number);
+  const iso = stored.length === 10 ? `${stored}T00:00` : stored.replace(' ', 'T');
+  if (iso.endsWith('+00')) return new Date(`${iso}:00`);
+  // A time with no zone is in UTC, whatever the zone of this process.
+  return new Date(/Z$|[+-]\d\d:\d\d$/.test(iso) ? iso : `${iso}Z`);
+}
+
+function decodeInteger(stored: unknown): unknown {
+  if (typeof stored === 'number' && Math.abs(stored) <= Number.MAX_SAFE_INTEGER) return stored;
+  if (Number.isSafeInteger(Number(stored))) return Number(stored);
+  throw new RangeError(
+    `An integer() field holds ${String(stored)}, which a number cannot hold exactly. Declare it bigint().`,
+  );
+}
+
+// Values that can be changed in place are copied, so that the stored row shows what they were.
+export const decoders: Partial<Record<Kind, Decoder>> = {
+  integer: decodeInteger,
+  bigint: (stored) => BigInt(stored as string),
+  decimal: (stored, { scale }) => (typeof stored === 'number' ? stored.toFixed(scale) : String(stored)),
+  boolean: (stored) => Boolean(stored),
+  timestamp: decodeTimestamp,
+  json: (stored) => (typeof stored === 'string' ? (JSON.parse(stored) as unknown) : stored),
+  bytes: (stored) => new Uint8Array(stored as Uint8Array),
+};
+
+export function decode(type: ValueType, stored: unknown): unknown {
+  if (stored == null) return null;
+  const decoder = decoders[type.kind];
+  return decoder ? decoder(stored, type) : stored;
+}
+
+/** Gives the parameter for a valid value. `decode` reads it back. */
+export function encode(type: ValueType, value: unknown): unknown {
+  if (value == null) return null;
+  switch (type.kind) {
+    case 'decimal':
+      return padDecimal(value as string, type.scale);
+    case 'timestamp':
+      return new Date(value as Date);
+    case 'json':
+      return JSON.stringify(value);
+    case 'bytes':
+      return new Uint8Array(value as Uint8Array);
+    default:
+      return value;
+  }
+}
+
+function sameJson(a: unknown, b: unknown): boolean {
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return a === b;
+  if (Array.isArray(a) !== Array.isArray(b) || 'toJSON' in a !== 'toJSON' in b) return false;
+  const [left, right] = [a, b] as [Record<string, unknown>, Record<string, unknown>];
+  return (
+    (left.length === right.length || !Array.isArray(a)) &&
+    Object.keys({ ...a, ...b }).every((key) => sameJson(left[key], right[key]))
+  );
+}
+
+/** Whether `value`, which may be invalid, equals what the database holds. */
+export function isStored(type: ValueType, value: unknown, stored: unknown): boolean {
+  const old = decode(type, stored);
+  if (old === null || value == null) return old === (value ?? null);
+  if (type.kind === 'json') return sameJson(old, value);
+  if (type.kind === 'decimal' && typeof value === 'string')
+    return padDecimal(value) === padDecimal(old as string);
+  if (old instanceof Date && value instanceof Date) return Object.is(old.getTime(), value.getTime());
+  if (old instanceof Uint8Array && value instanceof Uint8Array)
+    return old.length === value.length && old.every((byte, index) => byte === value[index]);
+  return old === value || Object.is(old, value);
+}

@@ -1,0 +1,27 @@
+export * from './browser.js';
+export type { Database } from './database/database.js';
+export type { Dialect } from './database/driver.js';
+export type { Field } from './fields/field.js';
+export { fromJson, toJson } from './fields/json.js';
+export type { Kind } from './fields/value-type.js';
+export { unmigratedChanges } from './migrations/diff.js';
+export { loadMigrations } from './migrations/load.js';
+export { migrate, migrationStatus, rollback, type MigrationStatus } from './migrations/migrate.js';
+export { describeStep, type MigrationSet } from './migrations/steps.js';
+export { writeMigration } from './migrations/write.js';
+export { isModel, type AnyModel, type RelationDefinition } from './models/definition.js';
+export { describeModel, type FieldDescription, type ModelDescription } from './models/describe.js';
+export type { Links } from './models/links.js';
+export type { CheckResult, Model } from './models/record.js';
+export { resolveModels } from './models/resolve-models.js';
+export type { Values } from './models/types.js';
+export { openDatabase } from './open.js';
+export { newRecord, queryModel } from './queries/engine.js';
+export type {
+  Condition,
+  Direction,
+  DynamicConditions,
+  DynamicQuery,
+  DynamicRecord,
+  Operator,
+} from './queries/types.js';

@@ -1,0 +1,83 @@
+import { SiteError } from '../../problems/problem.js';
+import type { CatalogTable } from '../catalog/types.js';
+import type { OpenDatabase } from '../database/database.js';
+import { decode } from '../fields/stored.js';
+import { conversionOf, survives } from './conversion.js';
+import type { Ddl } from './ddl.js';
+import { allIndexes, indexesMissingFrom, sameIndex, valueTypeOf, type TableSchema } from './schema.js';
+import type { Column, Index } from './steps.js';
+
+/** One step's change to a table: to at most one column, and to indexes. */
+export interface Alteration {
+  database: OpenDatabase;
+  ddl: Ddl;
+  before: TableSchema;
+  after: TableSchema;
+  /** The table as it really is, for the names of its indexes and foreign keys. */
+  actual: CatalogTable;
+  column?: { name: string; from: Column | undefined; to: Column | undefined; fill: unknown } | undefined;
+}
+
+/** The indexes to drop, by name, and to add. `remake` names a column whose indexes must all be made again. */
+export function indexChanges(
+  { before, after, actual }: Alteration,
+  remake?: string,
+): { drop: string[]; add: Index[] } {
+  const kept = allIndexes(before).filter(
+    (index) =>
+      allIndexes(after).some((other) => sameIndex(index, other)) &&
+      !index.columns.some((name) => name === remake),
+  );
+  const gone = indexesMissingFrom(kept, allIndexes(before));
+  return {
+    drop: actual.indexes
+      .filter((index) => !index.primary && gone.some((other) => sameIndex(index, other)))
+      .map(({ name }) => name),
+    add: indexesMissingFrom(kept, allIndexes(after)),
+  };
+}
+
+const batchSize = 10_000;
+
+/** Refuses a change that would lose or alter a value, which databases would variously do, or allow. */
+export async function protectValues({ database, ddl, before, column }: Alteration): Promise<void> {
+  if (!column?.to) return;
+  const { name, from, to, fill } = column;
+  const table = ddl.name(before.name);
+  const quoted = ddl.name(name);
+  if (!to.nullable && fill === undefined && (!from || from.nullable)) {
+    const lacking = await database.rows(
+      `select 1 from ${table} ${from ? `where ${quoted} is null` : ''} limit 1`,
+    );
+    if (lacking.length > 0)
+      throw new SiteError(
+        `${before.name}.${name} is required, but some rows have no value for it. Give the step a "fill" value, or make the column nullable.`,
+      );
+  }
+  if (!from) return;
+  const [old, next] = [valueTypeOf(from), valueTypeOf(to)];
+  const conversion = conversionOf(old, next);
+  if (conversion === 'impossible')
+    throw new SiteError(
+      `${from.type} cannot become ${to.type}. Add a new column, copy the values in a "run" step, and drop the old one.`,
+    );
+  if (conversion === 'widens') return;
+  const value = database.dialect === 'sqlite' && from.type === 'bigint' ? `cast(${quoted} as text)` : quoted;
+  const select = `select ${value} from ${table} where ${quoted} is not null order by ${ddl.names(before.primaryKey) || 1}`;
+  for (let offset = 0; ; offset += batchSize) {
+    const { rows } = await database.execute({
+      sql: `${select} limit ${batchSize} offset ${offset}`,
+      arrays: true,
+    });
+    const misfit = rows
+      .map(([stored]) => String(decode(old, stored)))
+      .find((each) => !survives(old, next, each));
+    if (misfit !== undefined) {
+      const shown = JSON.stringify(misfit.length > 40 ? `${misfit.slice(0, 40)}…` : misfit);
+      throw new SiteError(
+        `${before.name}.${name} holds ${shown}, which does not fit its new type. Correct such values first, in a "run" step or by hand.`,
+      );
+    }
+    if (rows.length < batchSize) return;
+  }
+}

@@ -1,0 +1,75 @@
+// The format of migration files. Sites keep theirs for good, so it can grow but never change.
+import type { Kysely } from 'kysely';
+import type { AnyTables } from '../database/kysely.js';
+import type { Kind } from '../fields/value-type.js';
+import type { DeleteRule } from '../models/relations.js';
+
+export interface Column {
+  /** `id` is a primary key that counts up, and never gives a number twice. */
+  type: Exclude<Kind, 'opaque'> | 'id';
+  length?: number;
+  precision?: number;
+  scale?: number;
+  values?: readonly string[];
+  nullable?: boolean;
+  /** As in JSON: text for a timestamp or a bigint, and base64 for bytes. */
+  default?: unknown;
+  unique?: boolean;
+  index?: boolean;
+  references?: { table: string; column: string; onDelete: DeleteRule };
+}
+
+export interface Index {
+  columns: readonly string[];
+  unique?: boolean;
+}
+
+/** The value for existing rows that would otherwise have none, when it is not the default. */
+interface Fill {
+  fill?: unknown;
+}
+
+export interface CodeStep {
+  run(database: Kysely<AnyTables>): Promise<unknown>;
+  /** Without it, the migration cannot be rolled back. */
+  undo?(database: Kysely<AnyTables>): Promise<unknown>;
+}
+
+export type SchemaStep =
+  | {
+      createTable: string;
+      columns: Record<string, Column>;
+      primaryKey?: readonly string[];
+      indexes?: readonly Index[];
+    }
+  | { dropTable: string }
+  | { renameTable: string; to: string }
+  | ({ addColumn: string; table: string } & Column & Fill)
+  | ({ changeColumn: string; table: string } & Column & Fill)
+  | { dropColumn: string; table: string }
+  | { renameColumn: string; table: string; to: string }
+  | { addIndex: readonly string[]; table: string; unique?: boolean }
+  | { dropIndex: readonly string[]; table: string; unique?: boolean };
+
+export type Step = SchemaStep | CodeStep;
+
+/** What a migration file exports by default: its steps, in order. */
+export type Migration = readonly Step[];
+
+export interface MigrationSet {
+  source: 'haxite' | 'site';
+  migrations: readonly { name: string; migration: Migration }[];
+}
+
+export function describeStep(step: Step): string {
+  if ('createTable' in step) return `create table ${step.createTable}`;
+  if ('dropTable' in step) return `drop table ${step.dropTable}`;
+  if ('renameTable' in step) return `rename table ${step.renameTable} to ${step.to}`;
+  if ('addColumn' in step) return `add column ${step.table}.${step.addColumn}`;
+  if ('changeColumn' in step) return `change column ${step.table}.${step.changeColumn}`;
+  if ('dropColumn' in step) return `drop column ${step.table}.${step.dropColumn}`;
+  if ('renameColumn' in step) return `rename column ${step.table}.${step.renameColumn} to ${step.to}`;
+  if ('addIndex' in step) return `add index on ${step.table} (${step.addIndex.join(', ')})`;
+  if ('dropIndex' in step) return `drop index on ${step.table} (${step.dropIndex.join(', ')})`;
+  return 'run code';
+}

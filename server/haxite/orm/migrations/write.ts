@@ -1,0 +1,62 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { SiteError } from '../../problems/problem.js';
+import type { AnyModel } from '../models/definition.js';
+import { sourceText } from '../source-text.js';
+import { diffModels, type Diff } from './diff.js';
+import type { MigrationSet } from './steps.js';
+
+export interface MigrationRequest {
+  folder: string;
+  name: string;
+  models: Iterable<AnyModel>;
+  sets: readonly MigrationSet[];
+  /** Each `OLD=NEW` for a table, or `TABLE.OLD=NEW` for a column. */
+  renames?: readonly string[];
+  allowLoss?: boolean;
+}
+
+const bullets = (lines: readonly string[]): string => lines.map((line) => `\n  ${line}`).join('');
+
+/** The time, which keeps branches from choosing the same name, or else whatever sorts after the latest. */
+function nextNumber(sets: readonly MigrationSet[]): number {
+  const names = sets.flatMap(({ source, migrations }) =>
+    source === 'site' ? migrations.map(({ name }) => name) : [],
+  );
+  const latest = Math.max(0, ...names.map((name) => Number(/^\d{14}/.exec(name)?.[0] ?? 0)));
+  const number = Math.max(Number(new Date().toISOString().replace(/\D/g, '').slice(0, 14)), latest + 1);
+  const later = names.find((name) => name > String(number));
+  if (later)
+    throw new SiteError(
+      `Migrations run in the order of their names, and ${later} would come after the new one. Start its name with an earlier date.`,
+    );
+  return number;
+}
+
+/** Writes a migration for the change in the models. With no change, it gives no `file`. */
+export function writeMigration({
+  folder,
+  name,
+  models,
+  sets,
+  renames,
+  allowLoss,
+}: MigrationRequest): Diff & { file?: string } {
+  if (!/^[\p{L}\p{N}][\p{L}\p{N} _-]{0,59}$/u.test(name))
+    throw new SiteError(
+      `A migration's name has up to 60 letters, digits and dashes, such as add-posts. ${JSON.stringify(name)} does not.`,
+    );
+  const diff = diffModels(models, sets, renames);
+  if (diff.obstacles.length > 0) throw new SiteError(`No migration was written:${bullets(diff.obstacles)}`);
+  if (diff.losses.length > 0 && !allowLoss)
+    throw new SiteError(
+      `No migration was written, as these steps drop or narrow data:${bullets(diff.losses)}\n` +
+        'For a rename, add --rename TABLE.OLD=NEW, or --rename OLD=NEW for a table. To accept the steps, add --allow-loss.',
+    );
+  if (diff.steps.length === 0) return diff;
+  const file = join(folder, `${nextNumber(sets)}-${name.trim().replaceAll(' ', '-')}.ts`);
+  const source = `import type { Migration } from 'haxite/orm';\n\nexport default ${sourceText(diff.steps, '', Infinity)} satisfies Migration;\n`;
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(file, source, { flag: 'wx' });
+  return { ...diff, file };
+}

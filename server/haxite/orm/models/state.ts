@@ -1,0 +1,64 @@
+import { isStored } from '../fields/stored.js';
+import { definitionOf } from './define.js';
+import type { AnyModel, Definition, FieldDefinition } from './definition.js';
+
+/** A record whose model is known only at run time. */
+export type Row = Record<string, unknown>;
+
+export interface RecordState {
+  /** Loaded or assigned relations. */
+  related: Map<string, unknown>;
+  /** Parents that were assigned before they had a key. */
+  unsavedParents: Map<string, Row>;
+  /** Many-to-many links waiting for the first save. */
+  unsavedLinks: Map<string, Row[]>;
+  revived: boolean;
+  deleted: boolean;
+}
+
+/** Keeps what a record knows besides its values out of its properties, and so out of copies and logs. */
+export class Tracked {
+  // The driver's own row: reading costs no copy, and changes are worked out only when asked for.
+  #stored: unknown[] | undefined;
+  #state: RecordState | undefined;
+
+  static stored(record: object): unknown[] | undefined {
+    return (record as Tracked).#stored;
+  }
+
+  static store(this: void, record: object, row: unknown[] | undefined): void {
+    (record as Tracked).#stored = row;
+  }
+
+  static state(record: object): RecordState {
+    return ((record as Tracked).#state ??= {
+      related: new Map(),
+      unsavedParents: new Map(),
+      unsavedLinks: new Map(),
+      revived: false,
+      deleted: false,
+    });
+  }
+}
+
+/** Given to a model's constructor by code that fills in the values itself. */
+export const blank = Object.freeze({});
+
+export function construct(model: AnyModel, values: object): Row {
+  return new (model as unknown as new (values: object) => Row)(values);
+}
+
+export function modelOf(record: object): AnyModel {
+  return record.constructor as unknown as AnyModel;
+}
+
+export function definitionOfRecord(record: object): Definition {
+  return definitionOf(modelOf(record));
+}
+
+export function hasChanged(record: Row, field: FieldDefinition): boolean {
+  const stored = Tracked.stored(record);
+  return stored
+    ? !isStored(field, record[field.name], stored[field.position])
+    : record[field.name] !== undefined;
+}

@@ -1,0 +1,44 @@
+import { refusal, type FieldError, type FieldErrors } from '../errors.js';
+import { checkValue } from '../fields/check.js';
+import type { FieldSettings } from '../fields/field.js';
+import type { FieldDefinition } from './definition.js';
+import { definitionOfRecord, hasChanged, Tracked, type Row } from './state.js';
+
+function checkType(field: FieldSettings, value: unknown): FieldError | undefined {
+  if (value == null) return field.nullable ? undefined : refusal('required');
+  return checkValue(field, value);
+}
+
+function checkRules({ rules }: FieldSettings, value: unknown): FieldError | undefined {
+  const broken = value == null ? undefined : rules?.find(({ test }) => !test(value as never));
+  return broken && { message: broken.message };
+}
+
+/** Says why `value` cannot be written to `field`. */
+export function checkField(field: FieldSettings, value: unknown): FieldError | undefined {
+  return field.readOnly ? refusal('readOnly') : (checkType(field, value) ?? checkRules(field, value));
+}
+
+function isFilledLater(record: Row, field: FieldDefinition): boolean {
+  if (field.generated && !Tracked.stored(record)) return true;
+  const { revived, unsavedParents } = Tracked.state(record);
+  if (revived && field.secret) return true;
+  const { relations } = definitionOfRecord(record);
+  return [...unsavedParents.keys()].some((name) => relations.get(name)?.field === field.name);
+}
+
+export function fieldErrors(record: Row): FieldErrors {
+  const errors: FieldErrors = {};
+  const stored = Tracked.stored(record);
+  for (const field of definitionOfRecord(record).fields) {
+    const value = record[field.name];
+    if (value === undefined && isFilledLater(record, field)) continue;
+    // An existing table may hold what its declared types forbid. That must not block other edits.
+    const kept = stored ? !hasChanged(record, field) : field.readOnly && Tracked.state(record).revived;
+    const error = kept
+      ? field.rules && !checkType(field, value) && checkRules(field, value)
+      : checkField(field, value);
+    if (error) errors[field.name] = error;
+  }
+  return errors;
+}

@@ -1,0 +1,34 @@
+import { resolve } from 'node:path';
+import { SiteError } from '../problems/problem.js';
+import { OpenDatabase, type Database } from './database/database.js';
+import type { Driver } from './database/driver.js';
+import { installEngine } from './models/engine.js';
+import { databaseEngine } from './queries/engine.js';
+
+async function openDriver(url: string, root: string): Promise<Driver> {
+  const path = /^sqlite:(?:\/\/)?(.+)$/s.exec(url)?.[1];
+  if (path) {
+    const file = path === ':memory:' ? path : resolve(root, path);
+    const { openSqlite } = await import('./database/sqlite.js');
+    return openSqlite(file).catch((cause: Error) => {
+      throw new SiteError(`The SQLite database ${file} cannot be opened: ${cause.message}`, { cause });
+    });
+  }
+  const protocol = URL.canParse(url) ? new URL(url).protocol : '';
+  if (/^postgres(ql)?:$/.test(protocol)) return (await import('./database/postgres.js')).openPostgres(url);
+  if (/^(mysql|mariadb):$/.test(protocol)) return (await import('./database/mysql.js')).openMysql(url);
+  // The URL may hold a password, so it is not repeated.
+  throw new SiteError(
+    'The database URL must be sqlite:path/to/file.db, postgres://user:password@host/name or mysql://user:password@host/name.',
+  );
+}
+
+/** Opens the database at `url`, for models to use. A relative SQLite path starts from `root`. */
+export async function openDatabase(
+  url: string,
+  { root = process.cwd() }: { root?: string } = {},
+): Promise<Database> {
+  const driver = await openDriver(url, root);
+  installEngine(databaseEngine);
+  return new OpenDatabase(driver);
+}

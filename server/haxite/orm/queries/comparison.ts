@@ -1,0 +1,150 @@
+// One field compared with a value, so that it means the same on every database.
+import { sql, type RawBuilder } from 'kysely';
+import { asBuffer, sqlTimestamp, type Dialect } from '../database/driver.js';
+import { literal } from '../database/literals.js';
+import { explain } from '../errors.js';
+import { checkValue } from '../fields/check.js';
+import { isWideDecimal } from '../fields/decimal.js';
+import { encode } from '../fields/stored.js';
+import { isTextual, type Kind } from '../fields/value-type.js';
+import type { FieldDefinition } from '../models/definition.js';
+import type { Operator } from './types.js';
+
+export type Sql = RawBuilder<unknown>;
+export const always = sql`1 = 1`;
+export const never = sql`1 = 0`;
+
+export interface Operand {
+  dialect: Dialect;
+  /** The model's name, for errors. */
+  label: string;
+  field: FieldDefinition;
+  column: Sql;
+}
+
+const jsTypes: Partial<Record<Kind, string>> = {
+  integer: 'number',
+  float: 'number',
+  bigint: 'bigint',
+  boolean: 'boolean',
+  timestamp: 'Date',
+  bytes: 'Uint8Array',
+};
+
+function jsTypeOf(value: unknown): string {
+  if (value instanceof Date) return 'Date';
+  return value instanceof Uint8Array ? 'Uint8Array' : typeof value;
+}
+
+/** Whether some row could hold `value`. One of the wrong type is a mistake in the code, so it throws. */
+export function couldMatch(model: string, field: FieldDefinition, value: unknown): boolean {
+  const { kind } = field;
+  if (kind === 'json' || kind === 'opaque')
+    throw new TypeError(`${model}.${field.name} can only be compared with null.`);
+  const expected = jsTypes[kind] ?? 'string';
+  if (jsTypeOf(value) !== expected)
+    throw new TypeError(
+      `${model}.${field.name} is compared with a value of type ${jsTypeOf(value)}, but its type is ${expected}.`,
+    );
+  const error = checkValue(field, value);
+  // An existing SQLite table can hold more than it declares.
+  return !error || /\.(tooLong|tooManyDigits)$/.test(error.message);
+}
+
+/** An expression that sorts as the field's values do. */
+export function sortable(dialect: Dialect, field: FieldDefinition, value: unknown): Sql {
+  return dialect === 'sqlite' && isWideDecimal(field) ? sql`haxite_decimal(${value})` : sql`${value}`;
+}
+
+function asSqliteJson(value: unknown): unknown {
+  if (value instanceof Date) return sqlTimestamp(value);
+  if (value instanceof Uint8Array) return asBuffer(value).toString('hex');
+  return typeof value === 'bigint' ? String(value) : value;
+}
+
+/** Tests for any of some encoded values, with no parameter for each, as databases limit their number. */
+export function isAmong(dialect: Dialect, column: Sql, values: readonly unknown[]): Sql {
+  if (values.length === 0) return never;
+  if (values.length === 1) return sql`${column} = ${values[0]}`;
+  if (dialect === 'postgres') return sql`${column} = any(${values})`;
+  if (dialect === 'mysql')
+    return sql`${column} in (${sql.raw(values.map((value) => literal(dialect, value)).join(','))})`;
+  const item = sql.raw(values[0] instanceof Uint8Array ? 'unhex(value)' : '+value');
+  return sql`${column} in (select ${item} from json_each(${JSON.stringify(values.map(asSqliteJson))}))`;
+}
+
+function membership({ dialect, label, field, column }: Operand, values: unknown): Sql {
+  if (!Array.isArray(values))
+    throw new TypeError(`"in" needs an array of values for ${label}.${field.name}.`);
+  const possible = values.filter((value) => value !== null && couldMatch(label, field, value));
+  const among = isAmong(
+    dialect,
+    column,
+    possible.map((value) => encode(field, value)),
+  );
+  return values.includes(null) ? sql`(${column} is null or ${among})` : among;
+}
+
+const lowered: Record<Dialect, (text: unknown) => Sql> = {
+  sqlite: (text) => sql`haxite_lower(${text})`,
+  postgres: (text) => sql`lower(cast(${text} as text) collate "default")`,
+  mysql: (text) =>
+    sql`lower(convert(${text} using utf8mb4) collate utf8mb4_unicode_520_ci) collate utf8mb4_bin`,
+};
+
+function textMatch(
+  { dialect, label, field, column }: Operand,
+  operator: 'like' | 'contains',
+  text: unknown,
+): Sql {
+  if (typeof text !== 'string' || (operator === 'like' && !isTextual(field)))
+    throw new TypeError(`"${operator}" compares text, which ${label}.${field.name} or its value is not.`);
+  if (checkValue({ kind: 'text' }, text)) return never;
+  if (operator === 'contains') {
+    const position = sql.raw(dialect === 'postgres' ? 'strpos' : 'instr');
+    return sql`${position}(${lowered[dialect](column)}, ${lowered[dialect](text)}) > 0`;
+  }
+  // Databases disagree on a pattern that ends in a lone backslash, so it is made literal.
+  const pattern = text.replace(/\\(.|$)/gs, (escape, next) => (next ? escape : '\\\\'));
+  if (dialect === 'postgres') return sql`cast(${column} as text) like ${pattern}`;
+  return sql`${column} like ${pattern}${sql.raw(dialect === 'sqlite' ? " escape '\\'" : '')}`;
+}
+
+function order({ dialect, label, field, column }: Operand, operator: Operator, value: unknown): Sql {
+  const bounds = { ...field, min: undefined, max: undefined };
+  const error = !couldMatch(label, bounds, value) && checkValue(bounds, value);
+  if (error) throw new RangeError(`${explain(`The value compared with ${label}.${field.name}`, error)}.`);
+  return sql`${sortable(dialect, field, column)} ${sql.raw(operator)} ${sortable(dialect, field, encode(field, value))}`;
+}
+
+export function compare(operand: Operand, operator: Operator, value: unknown): Sql {
+  switch (operator) {
+    case '=':
+      return value === null ? sql`${operand.column} is null` : membership(operand, [value]);
+    case 'in':
+      return membership(operand, value);
+    case 'like':
+    case 'contains':
+      return textMatch(operand, operator, value);
+    case '!=':
+      return value === null ? sql`${operand.column} is not null` : negate(compare(operand, '=', value));
+    case 'not in':
+      return negate(compare(operand, 'in', value));
+    case 'not like':
+      return negate(compare(operand, 'like', value));
+    case '<':
+    case '<=':
+    case '>':
+    case '>=':
+      return order(operand, operator, value);
+    default:
+      throw new TypeError(
+        `"${String(operator)}" is not an operator. Use =, !=, <, <=, >, >=, in, not in, like, not like or contains.`,
+      );
+  }
+}
+
+/** Exactly the rows that `condition` leaves out. SQL's own "not" would leave out null on both sides. */
+export function negate(condition: Sql): Sql {
+  return sql`(${condition}) is not true`;
+}

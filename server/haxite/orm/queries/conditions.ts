@@ -1,0 +1,81 @@
+import { isExpression, sql, type Expression, type SqlBool } from 'kysely';
+import { fieldNamed, relationNamed } from '../models/definition.js';
+import { always, compare, negate, never, type Sql } from './comparison.js';
+import { tableOf, type Table } from './table.js';
+import type { Condition, DynamicConditions, DynamicFilter, Operator } from './types.js';
+
+function comparison(path: string, operator: Operator, value: unknown): Condition {
+  const dot = path.indexOf('.');
+  if (dot < 0) return { test: 'compare', field: path, operator, value };
+  return {
+    test: 'has',
+    relation: path.slice(0, dot),
+    condition: comparison(path.slice(dot + 1), operator, value),
+  };
+}
+
+export const is: DynamicConditions = Object.assign(comparison, {
+  and: (...conditions: Condition[]): Condition => ({ test: 'and', conditions }),
+  or: (...conditions: Condition[]): Condition => ({ test: 'or', conditions }),
+  not: (condition: Condition): Condition => ({ test: 'not', condition }),
+  has: (relation: string, build?: (is: DynamicConditions) => Condition): Condition => ({
+    test: 'has',
+    relation,
+    condition: build?.(is),
+  }),
+});
+
+export function conditionOf(filter: DynamicFilter): Condition {
+  if (typeof filter === 'function') return filter(is);
+  if (isExpression(filter)) return { test: 'sql', expression: filter as Expression<SqlBool> };
+  return is.and(...Object.entries(filter).map(([field, value]) => is(field, '=', value)));
+}
+
+export function joined(parts: readonly Sql[], word: 'and' | 'or'): Sql {
+  if (parts.length <= 1) return parts[0] ?? (word === 'and' ? always : never);
+  return sql`(${sql.join(parts, sql.raw(` ${word} `))})`;
+}
+
+function related(table: Table, name: string, condition: Condition | undefined, depth: number): Sql {
+  const { target, field, targetField, through } = relationNamed(table.definition, name);
+  const other = tableOf(target, table.database);
+  const alias = aliasAt(other, depth + 1);
+  const own = table.column(fieldNamed(table.definition, field), aliasAt(table, depth));
+  const theirs = other.column(fieldNamed(other.definition, targetField), alias);
+  const test = condition ? toSql(other, condition, depth + 1) : always;
+  const from = sql`${other.name} as ${sql.id(alias)}`;
+  if (!through) return sql`exists (select 1 from ${from} where ${theirs} = ${own} and ${test})`;
+  const link = `${alias}_link`;
+  const join = sql`join ${sql.id(through.table)} as ${sql.id(link)} on ${sql.id(link, through.targetColumn)} = ${theirs}`;
+  return sql`exists (select 1 from ${from} ${join} where ${sql.id(link, through.column)} = ${own} and ${test})`;
+}
+
+const aliasAt = (table: Table, depth: number): string =>
+  depth === 0 ? table.model.table : `haxite_${depth}`;
+
+export function toSql(table: Table, condition: Condition, depth = 0): Sql {
+  switch (condition.test) {
+    case 'compare': {
+      const field = fieldNamed(table.definition, condition.field);
+      const column = table.column(field, aliasAt(table, depth));
+      const operand = { dialect: table.database.dialect, label: table.definition.name, field, column };
+      return compare(operand, condition.operator, condition.value);
+    }
+    case 'and':
+    case 'or':
+      return joined(
+        condition.conditions.map((each) => toSql(table, each, depth)),
+        condition.test,
+      );
+    case 'not':
+      return negate(toSql(table, condition.condition, depth));
+    case 'has':
+      return related(table, condition.relation, condition.condition, depth);
+    case 'sql':
+      return sql`(${condition.expression})`;
+    default:
+      throw new TypeError(
+        "A function given to where() must return a condition, such as is('level', '>', 5).",
+      );
+  }
+}

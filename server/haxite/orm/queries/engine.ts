@@ -1,0 +1,40 @@
+import type { OpenDatabase } from '../database/database.js';
+import { currentDatabase } from '../database/scope.js';
+import type { AnyModel } from '../models/definition.js';
+import type { Engine } from '../models/engine.js';
+import { construct, modelOf } from '../models/state.js';
+import { insertRows } from './bulk.js';
+import { loadRelations } from './eager.js';
+import { getRecord } from './keys.js';
+import { LinkTable } from './link-table.js';
+import { RecordQuery } from './query.js';
+import { deleteRecord, writeRecord } from './save.js';
+import { tableOf } from './table.js';
+import type { DynamicQuery, DynamicRecord } from './types.js';
+
+const database = (): OpenDatabase => currentDatabase() as OpenDatabase;
+
+/** Queries any model by names that are known only at run time. */
+export function queryModel(model: AnyModel): DynamicQuery {
+  return new RecordQuery(tableOf(model));
+}
+
+/** Makes an unsaved record of any model, or of the one that takes its place. */
+export function newRecord(model: AnyModel, values: Record<string, unknown> = {}): DynamicRecord {
+  return construct(tableOf(model).model, values) as DynamicRecord;
+}
+
+export const databaseEngine: Engine = {
+  effectiveModel: (model) => tableOf(model).model,
+  get: (model, key) => getRecord(tableOf(model), key),
+  query: queryModel,
+  write: (record) => writeRecord(tableOf(modelOf(record)), record),
+  delete: (record) => deleteRecord(tableOf(modelOf(record)), record),
+  insertMany: (model, records) => insertRows(tableOf(model), records),
+  load: (record, paths) => loadRelations(tableOf(modelOf(record)), [record], paths),
+  linked: (record, relation) => new LinkTable(tableOf(modelOf(record)), record, relation).query(),
+  changeLinks: (record, relation, change, targets) =>
+    new LinkTable(tableOf(modelOf(record)), record, relation).change(change, targets),
+  transaction: (work) => database().transaction(work),
+  kysely: () => database().kysely,
+};

@@ -1,0 +1,81 @@
+import { sql, type AliasedRawBuilder, type RawBuilder, type SelectQueryBuilder } from 'kysely';
+import type { OpenDatabase } from '../database/database.js';
+import type { Statement } from '../database/driver.js';
+import type { AnyTables } from '../database/kysely.js';
+import { currentDatabase } from '../database/scope.js';
+import { decoders } from '../fields/stored.js';
+import { definitionOf } from '../models/define.js';
+import type { AnyModel, Definition, FieldDefinition } from '../models/definition.js';
+import { blank, Tracked } from '../models/state.js';
+import type { DynamicRecord } from './types.js';
+
+export type Select = SelectQueryBuilder<AnyTables, string, unknown>;
+type Reader = (row: unknown[]) => DynamicRecord;
+
+/** Generates straight-line code for one model, which V8 runs several times faster than a loop over fields. */
+function generateReader(model: AnyModel, fields: FieldDefinition[]): Reader {
+  const assignments = fields.map(({ name, kind, position: at }) => {
+    const value = decoders[kind]
+      ? `row[${at}] === null ? null : decoders.${kind}(row[${at}], fields[${at}])`
+      : `row[${at}]`;
+    return `record[${JSON.stringify(name)}] = ${value};`;
+  });
+  const body = `return (row) => { const record = new Model(blank); ${assignments.join(' ')} store(record, row); return record; };`;
+  // oxlint-disable-next-line no-implied-eval
+  const generate = new Function('Model', 'blank', 'store', 'decoders', 'fields', body) as (
+    ...parts: unknown[]
+  ) => Reader;
+  return generate(model, blank, Tracked.store, decoders, fields);
+}
+
+/** A model on one database, with what is worked out once for the pair. */
+export class Table {
+  readonly definition: Definition;
+  readonly read: Reader;
+  readonly all: Statement;
+  readonly byKey: Statement;
+  /** The table's name as an identifier: in a plain string, Kysely would read a dot as syntax. */
+  readonly name: RawBuilder<unknown>;
+
+  constructor(
+    readonly database: OpenDatabase,
+    readonly model: AnyModel,
+  ) {
+    this.definition = definitionOf(model);
+    this.read = generateReader(model, this.definition.fields);
+    this.name = sql.id(model.table);
+    const select = this.select();
+    const byKey = this.definition.key.reduce(
+      (query, field) => query.where(this.column(field), '=', 0),
+      select,
+    );
+    this.all = database.reusable(select.compile().sql, true);
+    this.byKey = database.reusable(byKey.compile().sql, true);
+  }
+
+  column(field: FieldDefinition, alias = this.model.table): RawBuilder<unknown> {
+    return sql.id(alias, field.column);
+  }
+
+  /** A column as it is read. SQLite's driver would round a 64-bit integer. */
+  readable(field: FieldDefinition, column: RawBuilder<unknown>): AliasedRawBuilder<unknown, string> {
+    const asText = field.kind === 'bigint' && this.database.dialect === 'sqlite';
+    return (asText ? sql`cast(${column} as text)` : column).as(field.name);
+  }
+
+  from(): Select {
+    return this.database.builder.selectFrom(this.name.as(this.model.table)) as unknown as Select;
+  }
+
+  select(): Select {
+    return this.from().select(
+      this.definition.fields.map((field) => this.readable(field, this.column(field))),
+    );
+  }
+}
+
+export function tableOf(model: AnyModel, database = currentDatabase() as OpenDatabase): Table {
+  let table = database.tables.get(model) as Table | undefined;
+  if (!table) database.tables.set(model, (table = new Table(database, database.effectiveModel(model))));
+  return table;
+}
