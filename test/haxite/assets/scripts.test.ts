@@ -111,13 +111,22 @@ test.each([
   await expect(siteWith({ 'assets/app.ts': script }).build()).rejects.toThrow(message);
 });
 
-test("a script can import a model through 'haxite/orm'", async () => {
+test('a script validates with a model, and words the messages in its language', async () => {
   const site = siteWith({
-    'assets/app.ts': `import { model, string } from 'haxite/orm';
-      class Post extends model('posts', { title: string(5) }) {}
-      show(typeof Post);`,
+    ...files,
+    'assets/app.ts': `import { resolveText } from 'haxite/browser';
+      import { model, string } from 'haxite/orm';
+      class Post extends model('posts', { title: string(9).validate((s) => s !== '', 'titleRequired'), code: string(2) }) {}
+      const errors = Object.assign(new Post(), { title: '', code: 'abc' }).validate();
+      show(errors.then((all) => Object.values(all).map(({ message, args }) => resolveText(message, args))));`,
+    'locales/fr.json': JSON.stringify({
+      titleRequired: 'Il faut un titre',
+      'haxite.model.tooLong': 'Au plus {max}',
+    }),
   });
   mkdirSync(join(site.root, 'node_modules'));
   symlinkSync(repoRoot, join(site.root, 'node_modules/haxite'));
-  expect(run((await site.build({ production: true })).read('app.js'))).toEqual(['function']);
+  const code = (await site.build({ production: true })).read('app.js', 'fr');
+  expect(await run(code)[0]).toEqual(['Il faut un titre', 'Au plus 2']);
+  expect(code).not.toContain('Server only');
 });
