@@ -1,0 +1,7 @@
+import { DatabaseUnavailableError } from '../orm/index.js';
+import { StoreUnavailableError } from './store.js';
+
+/** Whether an error says that the database or the session store is down. */
+export function isOutage(error: unknown): error is Error {
+  return error instanceof StoreUnavailableError || error instanceof DatabaseUnavailableError;
+}

@@ -1,0 +1,110 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { applyChanges, type Change } from './data.js';
+import { History } from './history.js';
+import { isOutage } from './outage.js';
+import { KeyedQueue } from './queue.js';
+import { Session } from './session.js';
+import type { SessionStore, StoredSession } from './store.js';
+import { idOf, isToken, newToken } from './token.js';
+import type { Identity, SessionLimits, SiteUser } from './types.js';
+
+export interface SessionsOptions {
+  store: SessionStore;
+  limits: SessionLimits;
+  findUser: (id: number) => Promise<SiteUser | null>;
+}
+
+/** A session's stored record with the token that opens it. */
+export interface Issued {
+  token: string;
+  stored: StoredSession;
+}
+
+/** The rules that sessions follow on every store. */
+export class Sessions {
+  readonly store: SessionStore;
+  readonly limits: SessionLimits;
+  readonly history: History;
+  readonly findUser: SessionsOptions['findUser'];
+  readonly #writes = new KeyedQueue(isOutage);
+  #createdSinceSweep = 0;
+
+  constructor({ store, limits, findUser }: SessionsOptions) {
+    this.store = store;
+    this.limits = limits;
+    this.findUser = findUser;
+    this.history = new History(store);
+  }
+
+  /** The user is read afresh each time, so a change to them takes effect at once in every process. */
+  async open(token: string | undefined, ip: string): Promise<Session> {
+    const stored = token !== undefined && isToken(token) ? await this.store.get(idOf(token)) : undefined;
+    if (!stored) return new Session(this, ip);
+    const user = stored.userId === null ? null : await this.findUser(stored.userId);
+    if (this.isLive(stored, user)) return new Session(this, ip, stored, user);
+    await this.store.delete([stored.id]);
+    return new Session(this, ip);
+  }
+
+  isLive(session: StoredSession, user: Identity | null): boolean {
+    const now = Date.now();
+    const idleSince = now - this.limits.idleSeconds * 1000;
+    if (session.lastSeen < idleSince && this.history.lastSeen(session.id) < idleSince) return false;
+    if (session.created < now - this.limits.absoluteSeconds * 1000) return false;
+    return session.userId === null || (user !== null && !user.disabled && user.stamp === session.stamp);
+  }
+
+  async create(ip: string, user: Identity | null, data: string, history: string[] = []): Promise<Issued> {
+    const token = newToken();
+    const now = Date.now();
+    const stored: StoredSession = {
+      id: idOf(token),
+      kind: user ? 'member' : 'new',
+      userId: user?.id ?? null,
+      login: user?.login.toLowerCase() ?? '',
+      stamp: user?.stamp ?? '',
+      ip,
+      created: now,
+      lastSeen: now,
+      version: 0,
+      data,
+    };
+    if (user) await this.#makeRoomFor(user);
+    else if (++this.#createdSinceSweep > this.limits.maxNew / 10) await this.sweep();
+    await this.store.create(stored, history);
+    return { token, stored };
+  }
+
+  /** Applies changes to the latest data, atomically. Gives undefined when the session has ended. */
+  change(id: string, changes: readonly Change[]): Promise<StoredSession | undefined> {
+    // Requests in this process take turns, so only other processes can make a swap fail.
+    return this.#writes.run(id, async () => {
+      for (let attempt = 0; ; attempt++) {
+        const stored = await this.store.get(id);
+        if (!stored) return undefined;
+        const data = applyChanges(stored.data, changes, this.limits.maxDataBytes);
+        if (data === stored.data) return stored;
+        if (await this.store.swap(id, stored.version, data))
+          return { ...stored, data, version: stored.version + 1 };
+        await sleep(Math.random() * Math.min(attempt, 10));
+      }
+    });
+  }
+
+  async sweep(): Promise<void> {
+    this.#createdSinceSweep = 0;
+    await this.history.flush();
+    const now = Date.now();
+    await this.store.sweep({
+      seenBefore: now - this.limits.idleSeconds * 1000,
+      createdBefore: now - this.limits.absoluteSeconds * 1000,
+      keep: { new: this.limits.maxNew, guest: this.limits.maxGuests },
+    });
+  }
+
+  async #makeRoomFor(user: Identity): Promise<void> {
+    const latestFirst = (await this.store.ofUser(user.id)).sort((a, b) => b.lastSeen - a.lastSeen);
+    const excess = latestFirst.slice(this.limits.maxPerUser - 1);
+    if (excess.length > 0) await this.store.delete(excess.map(({ id }) => id));
+  }
+}

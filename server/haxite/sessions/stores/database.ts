@@ -1,0 +1,209 @@
+import { sql, type Kysely } from 'kysely';
+import type { Database } from '../../orm/index.js';
+import type { Activity, Counter, Range, SessionStore, StoredSession, Sweep } from '../store.js';
+import { historyLength } from '../store.js';
+
+interface Tables {
+  haxite_sessions: StoredSession & { history: string };
+  haxite_counters: Counter & { name: string };
+}
+
+const columns = [
+  'id',
+  'kind',
+  'userId',
+  'login',
+  'stamp',
+  'ip',
+  'created',
+  'lastSeen',
+  'version',
+  'data',
+] as const;
+const batchSize = 500;
+
+/** Drivers give 64-bit columns as numbers, bigints or text. */
+function fromRow(row: StoredSession): StoredSession {
+  row.userId = row.userId === null ? null : Number(row.userId);
+  row.created = Number(row.created);
+  row.lastSeen = Number(row.lastSeen);
+  row.version = Number(row.version);
+  return row;
+}
+
+const linesOf = (history: string): string[] => (history === '' ? [] : history.split('\n'));
+
+/** Sessions in the site's own database. */
+export class DatabaseStore implements SessionStore {
+  readonly #database: Database;
+  readonly #db: Kysely<Tables>;
+  readonly #find: (id: string) => Promise<StoredSession[]>;
+
+  constructor(database: Database) {
+    this.#database = database;
+    this.#db = database.kysely as unknown as Kysely<Tables>;
+    this.#find = database.prepare((argument) =>
+      this.#db.selectFrom('haxite_sessions').select(columns).where('id', '=', argument(0)),
+    );
+  }
+
+  async get(id: string): Promise<StoredSession | undefined> {
+    const [row] = await this.#find(id);
+    return row && fromRow(row);
+  }
+
+  async create(session: StoredSession, history: string[]): Promise<void> {
+    await this.#db
+      .insertInto('haxite_sessions')
+      .values({ ...session, history: history.join('\n') })
+      .execute();
+  }
+
+  async swap(id: string, version: number, data: string): Promise<boolean> {
+    const { numUpdatedRows } = await this.#db
+      .updateTable('haxite_sessions')
+      .set({ data, version: version + 1 })
+      .where('id', '=', id)
+      .where('version', '=', version)
+      .executeTakeFirstOrThrow();
+    return numUpdatedRows > 0;
+  }
+
+  async delete(ids: string[]): Promise<void> {
+    await this.#db.deleteFrom('haxite_sessions').where('id', 'in', ids).execute();
+  }
+
+  async touch(batch: Activity[]): Promise<void> {
+    const activities = new Map(batch.map((activity) => [activity.id, activity]));
+    await this.#database.transaction(async () => {
+      // Rows are locked in one order, so that two processes cannot wait on each other.
+      const rows = await this.#db
+        .selectFrom('haxite_sessions')
+        .select(['id', 'kind', 'lastSeen', 'history'])
+        .where('id', 'in', [...activities.keys()])
+        .orderBy('id')
+        .$if(this.#database.dialect !== 'sqlite', (query) => query.forUpdate())
+        .execute();
+      const update = this.#database.prepare((argument) =>
+        this.#db
+          .updateTable('haxite_sessions')
+          .set({ ip: argument(1), kind: argument(2), lastSeen: argument(3), history: argument(4) })
+          .where('id', '=', argument(0)),
+      );
+      for (const row of rows) {
+        const { ip, lastSeen, returned, visits } = activities.get(row.id) as Activity;
+        const kind = returned && row.kind === 'new' ? 'guest' : row.kind;
+        const history = linesOf(row.history).concat(visits).slice(-historyLength).join('\n');
+        await update(row.id, ip, kind, Math.max(lastSeen, Number(row.lastSeen)), history);
+      }
+    });
+  }
+
+  async history(id: string): Promise<string[]> {
+    const row = await this.#db
+      .selectFrom('haxite_sessions')
+      .select('history')
+      .where('id', '=', id)
+      .executeTakeFirst();
+    return linesOf(row?.history ?? '');
+  }
+
+  async list({ by, descending, after, limit }: Range): Promise<StoredSession[]> {
+    const column = by === 'date' ? 'lastSeen' : 'login';
+    const [direction, past, from] = descending
+      ? (['desc', '<', '<='] as const)
+      : (['asc', '>', '>='] as const);
+    let query = this.#db
+      .selectFrom('haxite_sessions')
+      .select(columns)
+      .orderBy(column, direction)
+      .orderBy('id', direction);
+    if (after && this.#database.dialect === 'mysql') {
+      // MariaDB does not use an index to compare rows.
+      query = query
+        .where(column, from, after[column])
+        .where((is) => is.or([is(column, past, after[column]), is('id', past, after.id)]));
+    } else if (after) {
+      query = query.where((is) => is(is.refTuple(column, 'id'), past, is.tuple(after[column], after.id)));
+    }
+    return (await query.limit(limit).execute()).map(fromRow);
+  }
+
+  async ofUser(userId: number): Promise<StoredSession[]> {
+    return (
+      await this.#db.selectFrom('haxite_sessions').select(columns).where('userId', '=', userId).execute()
+    ).map(fromRow);
+  }
+
+  async seenSince(time: number): Promise<{ sessions: number; users: number }> {
+    const recent = this.#db.selectFrom('haxite_sessions').select('userId').where('lastSeen', '>=', time);
+    const { sessions, users } = await this.#db
+      .selectFrom(recent.as('recent'))
+      .select(({ fn }) => [fn.countAll().as('sessions'), fn.count('userId').distinct().as('users')])
+      .executeTakeFirstOrThrow();
+    return { sessions: Number(sessions), users: Number(users) };
+  }
+
+  async sweep({ seenBefore, createdBefore, keep }: Sweep): Promise<void> {
+    const ids = this.#db.selectFrom('haxite_sessions').select('id').limit(batchSize);
+    const doomed = [
+      ids.where('lastSeen', '<', seenBefore),
+      ids.where('kind', 'in', ['new', 'guest', 'member']).where('created', '<', createdBefore),
+      ids.where('kind', '=', 'new').orderBy('created', 'desc').offset(keep.new),
+      ids.where('kind', '=', 'guest').orderBy('created', 'desc').offset(keep.guest),
+    ];
+    // In batches, so that no statement holds its locks for long.
+    for (const query of doomed) {
+      for (let rows = await query.execute(); rows.length > 0; rows = await query.execute()) {
+        await this.delete(rows.map(({ id }) => id));
+      }
+    }
+    await this.#db.deleteFrom('haxite_counters').where('expires', '<=', Date.now()).execute();
+  }
+
+  async add(key: string, amount: number, lifeMs: number): Promise<Counter> {
+    const now = Date.now();
+    const live = sql`haxite_counters.expires > ${now}`;
+    const next = {
+      count: sql<number>`case when ${live} then haxite_counters.count else 0 end + ${amount}`,
+      expires: sql<number>`case when ${live} then haxite_counters.expires else ${now + lifeMs} end`,
+    };
+    const insert = this.#db
+      .insertInto('haxite_counters')
+      .values({ name: key, count: amount, expires: now + lifeMs });
+    const upsert =
+      this.#database.dialect === 'mysql'
+        ? insert.onDuplicateKeyUpdate(next)
+        : insert.onConflict((conflict) => conflict.column('name').doUpdateSet(next));
+    const row = await this.#database.transaction(async () => {
+      await upsert.execute();
+      return this.#db
+        .selectFrom('haxite_counters')
+        .select(['count', 'expires'])
+        .where('name', '=', key)
+        .executeTakeFirstOrThrow();
+    });
+    return { count: Number(row.count), expires: Number(row.expires) };
+  }
+
+  async counts(keys: string[]): Promise<number[]> {
+    const rows = await this.#db
+      .selectFrom('haxite_counters')
+      .select(['name', 'count'])
+      .where('name', 'in', keys)
+      .where('expires', '>', Date.now())
+      .execute();
+    return keys.map((key) => Number(rows.find(({ name }) => name === key)?.count ?? 0));
+  }
+
+  async reset(key: string): Promise<void> {
+    await this.#db.deleteFrom('haxite_counters').where('name', '=', key).execute();
+  }
+
+  ping(): Promise<void> {
+    return this.#database.ping();
+  }
+
+  /** The app owns the database, and closes it. */
+  async close(): Promise<void> {}
+}

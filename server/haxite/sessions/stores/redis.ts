@@ -1,0 +1,169 @@
+import { once } from 'node:events';
+import { Redis } from 'ioredis';
+import type {
+  Activity,
+  Counter,
+  Position,
+  Range,
+  SessionKind,
+  SessionStore,
+  StoredSession,
+  Sweep,
+} from '../store.js';
+import { StoreUnavailableError } from '../store.js';
+import { prefix, scripts } from './redis-scripts.js';
+
+const patienceMs = 1500;
+const fields = ['kind', 'userId', 'login', 'stamp', 'ip', 'created', 'lastSeen', 'version', 'data'];
+
+type Client = Redis & Record<keyof typeof scripts, (...args: (string | number)[]) => Promise<unknown>>;
+
+const dated = (time: number): string => String(time).padStart(15, '0');
+const member = (by: Range['by'], at: Position): string =>
+  `${by === 'date' ? dated(at.lastSeen) : at.login} ${at.id}`;
+
+function unavailable(cause: Error): never {
+  throw new StoreUnavailableError(`Redis (REDIS_URL) does not answer: ${cause.message}`, { cause });
+}
+
+/** Sessions in Redis 6.2 or later, shared by processes and hosts. */
+export class RedisStore implements SessionStore {
+  readonly #redis: Client;
+
+  private constructor(url: string) {
+    this.#redis = new Redis(url, {
+      // A command fails rather than waits for a connection, and is never sent twice.
+      enableOfflineQueue: false,
+      autoResendUnfulfilledCommands: false,
+      maxRetriesPerRequest: 0,
+      commandTimeout: patienceMs,
+      connectTimeout: patienceMs,
+      socketTimeout: patienceMs * 2,
+      retryStrategy: (attempt) => Math.min(attempt * 50, 500),
+      scripts: Object.fromEntries(
+        Object.entries(scripts).map(([name, lua]) => [name, { lua, numberOfKeys: 0 }]),
+      ),
+    }) as Client;
+  }
+
+  /** Gives a store even when Redis is down: it connects once Redis is back. */
+  static async open(url: string, warn: (message: string) => void): Promise<RedisStore> {
+    const store = new RedisStore(url);
+    let warned = false;
+    store.#redis.on('ready', () => (warned = false));
+    store.#redis.on('error', (error: Error) => {
+      if (!warned) warn(`Redis (REDIS_URL) does not answer: ${error.message}. Trying again until it does.`);
+      warned = true;
+    });
+    await once(store.#redis, 'ready', { signal: AbortSignal.timeout(patienceMs * 2) }).catch(() => {});
+    return store;
+  }
+
+  async get(id: string): Promise<StoredSession | undefined> {
+    const values = await this.#redis.hmget(`${prefix}session:${id}`, ...fields).catch(unavailable);
+    const [kind, userId, login, stamp, ip, created, lastSeen, version, data] = values;
+    if (!kind) return undefined;
+    return {
+      id,
+      kind: kind as SessionKind,
+      userId: userId ? Number(userId) : null,
+      login: login ?? '',
+      stamp: stamp ?? '',
+      ip: ip ?? '',
+      created: Number(created),
+      lastSeen: Number(lastSeen),
+      version: Number(version),
+      data: data ?? '{}',
+    };
+  }
+
+  async create(session: StoredSession, history: string[]): Promise<void> {
+    const hash = Object.fromEntries(
+      Object.entries(session).map(([field, value]) => [field, String(value ?? '')]),
+    );
+    await this.#redis.createSession(JSON.stringify(hash), JSON.stringify(history)).catch(unavailable);
+  }
+
+  async swap(id: string, version: number, data: string): Promise<boolean> {
+    return (await this.#redis.swapSession(id, version, data).catch(unavailable)) === 1;
+  }
+
+  async delete(ids: string[]): Promise<void> {
+    await this.#redis.deleteSessions(...ids).catch(unavailable);
+  }
+
+  async touch(batch: Activity[]): Promise<void> {
+    const activities = batch.map((activity) => ({ ...activity, lastSeen: String(activity.lastSeen) }));
+    await this.#redis.touchSessions(JSON.stringify(activities)).catch(unavailable);
+  }
+
+  history(id: string): Promise<string[]> {
+    return this.#redis.lrange(`${prefix}history:${id}`, 0, -1).catch(unavailable);
+  }
+
+  async list(range: Range): Promise<StoredSession[]> {
+    const { by, descending, after, limit } = range;
+    const index = `${prefix}by-${by}`;
+    const from = after && `(${member(by, after)}`;
+    const members = await (
+      descending
+        ? this.#redis.zrevrangebylex(index, from ?? '+', '-', 'LIMIT', 0, limit)
+        : this.#redis.zrangebylex(index, from ?? '-', '+', 'LIMIT', 0, limit)
+    ).catch(unavailable);
+    const sessions = await Promise.all(
+      members.map((entry) => this.get(entry.slice(entry.lastIndexOf(' ') + 1))),
+    );
+
+    // A short page would read as the last one, so entries whose session is gone are dropped first.
+    const gone = members.filter((_, at) => !sessions[at]);
+    if (gone.length === 0) return sessions as StoredSession[];
+    await this.#redis.zrem(index, ...gone).catch(unavailable);
+    return this.list(range);
+  }
+
+  async ofUser(userId: number): Promise<StoredSession[]> {
+    const ids = await this.#redis.zrangebyscore(`${prefix}user:${userId}`, '-inf', '+inf').catch(unavailable);
+    return (await Promise.all(ids.map((id) => this.get(id)))).filter((session) => session !== undefined);
+  }
+
+  async seenSince(time: number): Promise<{ sessions: number; users: number }> {
+    const [sessions, users] = await Promise.all([
+      this.#redis.zlexcount(`${prefix}by-date`, `[${dated(time)}`, '+'),
+      this.#redis.zcount(`${prefix}users`, time, '+inf'),
+    ]).catch(unavailable);
+    return { sessions, users };
+  }
+
+  async sweep({ seenBefore, createdBefore, keep }: Sweep): Promise<void> {
+    let removed: unknown;
+    do {
+      removed = await this.#redis
+        .sweepSessions(seenBefore, createdBefore, keep.new, keep.guest)
+        .catch(unavailable);
+    } while (removed !== 0);
+  }
+
+  async add(key: string, amount: number, lifeMs: number): Promise<Counter> {
+    const answer = await this.#redis.addToCounter(key, amount, lifeMs).catch(unavailable);
+    const [count, leftMs] = answer as [number, number];
+    return { count, expires: Date.now() + leftMs };
+  }
+
+  async counts(keys: string[]): Promise<number[]> {
+    return (await this.#redis.mget(keys.map((key) => `${prefix}count:${key}`)).catch(unavailable)).map(
+      Number,
+    );
+  }
+
+  async reset(key: string): Promise<void> {
+    await this.#redis.del(`${prefix}count:${key}`).catch(unavailable);
+  }
+
+  async ping(): Promise<void> {
+    await this.#redis.ping().catch(unavailable);
+  }
+
+  async close(): Promise<void> {
+    this.#redis.disconnect();
+  }
+}
