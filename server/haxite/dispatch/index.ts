@@ -1,0 +1,23 @@
+export { Refusal, type Answer } from './answer.js';
+export { bodyLimits } from './arguments/body.js';
+export type { Args } from './arguments/schema.js';
+export { level } from './guards/level.js';
+export { defineMetadata } from './guards/metadata.js';
+export { counterKey, countTry, networkOf, rateLimit } from './guards/rate-limit.js';
+export { validPattern } from './guards/valid-pattern.js';
+export { Dispatcher } from './register.js';
+export type { Context } from './request/context.js';
+export { plainCookieName } from './request/cookie.js';
+export type { Failure } from './request/failures.js';
+export { translate } from './request/run-route.js';
+export type { AppParts, Locale, Services } from './request/services.js';
+export { traceUri } from './request/trace.js';
+export { routeTypes } from './route-types.js';
+export { collectRoutes } from './routes/collect.js';
+export { del, get, patch, post, put } from './routes/decorators.js';
+export { linker } from './routes/links.js';
+export { mount, type Routes } from './routes/mount.js';
+export type { Route } from './routes/route.js';
+export { securityHeaders, type ContentSecurityPolicy } from './security-headers.js';
+// Reaches the declarations of what templates see from the package's types.
+import './request/view-globals.js';

@@ -1,0 +1,150 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { Session } from '../sessions/index.js';
+import type { Answer } from './answer.js';
+import { addBodyParsers, originOf } from './arguments/body.js';
+import type { Submission, Values } from './arguments/read.js';
+import { isCrossSite, isSafe } from './request/client.js';
+import { Context } from './request/context.js';
+import { readToken } from './request/cookie.js';
+import { Exchange } from './request/exchange.js';
+import { runGuards, runRoute } from './request/run-route.js';
+import type { Services } from './request/services.js';
+import type { Verdict } from './routes/declarations.js';
+import type { Route } from './routes/route.js';
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** @internal */
+    route?: Route;
+  }
+}
+
+const methods = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
+
+function submissionOf(request: FastifyRequest): Submission {
+  const { params, query, body } = request as { params: Values; query: Values; body: Values | undefined };
+  return { path: params, query, body, origin: originOf(request) };
+}
+
+function admit(c: Context, route: Route): Verdict | Promise<Verdict> {
+  if (!isSafe(c.request) && !route.crossSite && isCrossSite(c.request))
+    return c.refuse(403, c.t.haxite.crossSite);
+  return runGuards(c, route.guards.beforeArguments);
+}
+
+/** Takes each request from Fastify through session, guards, arguments and handler. */
+export class Dispatcher {
+  /** Requests that are past their first guards and wait for their body. */
+  readonly #admitted = new WeakMap<FastifyRequest, Context>();
+
+  constructor(private readonly services: Services) {}
+
+  register(fastify: FastifyInstance, routes: readonly Route[]): void {
+    fastify.setErrorHandler((error, request, reply) => this.fail(error, request, reply));
+    void fastify.register(async (scope) => {
+      addBodyParsers(scope);
+      scope.setNotFoundHandler((request, reply) => this.#notFound(request, reply));
+      for (const route of routes) {
+        const { method, path: url, bodyLimit } = route;
+        scope.route({
+          method,
+          url,
+          config: { route },
+          ...(bodyLimit && { bodyLimit }),
+          ...this.#stages(route),
+        });
+      }
+    });
+  }
+
+  /** Answers an error that Fastify or a plugin raised. */
+  fail(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+    const c = this.#admitted.get(request) ?? this.#withoutSession(undefined, request, reply);
+    this.#finish(c, () => Promise.reject(error));
+  }
+
+  #stages(route: Route): {
+    onRequest?: (request: FastifyRequest, reply: FastifyReply, next: () => void) => void;
+    handler: (request: FastifyRequest, reply: FastifyReply) => void;
+  } {
+    const run = (c: Context): Answer | Promise<Answer> => runRoute(c, route, () => submissionOf(c.request));
+    if (route.method === 'GET') {
+      const work = (c: Context): Answer | Promise<Answer> => {
+        const verdict = admit(c, route);
+        return verdict instanceof Promise
+          ? verdict.then((refusal) => refusal ?? run(c))
+          : (verdict ?? run(c));
+      };
+      return {
+        handler: (request, reply) => this.#open(route, request, reply, (c) => this.#finish(c, () => work(c))),
+      };
+    }
+    return {
+      onRequest: (request, reply, readBody) =>
+        this.#open(route, request, reply, async (c) => {
+          try {
+            const refusal = await admit(c, route);
+            if (refusal !== undefined) return this.#finish(c, () => refusal);
+            this.#admitted.set(request, c);
+            readBody();
+          } catch (error) {
+            this.#finish(c, () => Promise.reject(error));
+          }
+        }),
+      handler: (request) => {
+        const c = this.#admitted.get(request) as Context;
+        this.#finish(c, () => run(c));
+      },
+    };
+  }
+
+  #notFound(request: FastifyRequest, reply: FastifyReply): void {
+    const allowed = methods.filter((method) => request.server.findRoute({ method, url: request.url }));
+    const wrongMethod = allowed.length > 0 && !allowed.some((method) => method === request.method);
+    if (wrongMethod) reply.header('allow', allowed.join(', '));
+    const refuse = (c: Context): void => this.#finish(c, () => c.refuse(wrongMethod ? 405 : 404));
+    if (request.url.startsWith('/assets/')) refuse(this.#withoutSession(undefined, request, reply));
+    else this.#open(undefined, request, reply, refuse);
+  }
+
+  #open(
+    route: Route | undefined,
+    request: FastifyRequest,
+    reply: FastifyReply,
+    next: (c: Context) => unknown,
+  ): void {
+    const { services } = this;
+    void services.app.database.run(() =>
+      services.sessions.open(readToken(request), addressOf(request)).then(
+        (session) => next(new Context(services, route, request, reply, session)),
+        (error: unknown) =>
+          this.#finish(this.#withoutSession(route, request, reply), () => Promise.reject(error)),
+      ),
+    );
+  }
+
+  #withoutSession(route: Route | undefined, request: FastifyRequest, reply: FastifyReply): Context {
+    return new Context(
+      this.services,
+      route,
+      request,
+      reply,
+      new Session(this.services.sessions, addressOf(request)),
+    );
+  }
+
+  #finish(c: Context, work: () => Answer | Promise<Answer>): void {
+    this.services.app.database
+      .run(() => new Exchange(c).finish(work))
+      .catch((error: unknown) => {
+        c.request.log.error({ err: error }, 'The response could not be sent.');
+        c.reply.raw.destroy();
+      });
+  }
+}
+
+/** A closed socket has no address, and a trusted proxy may pass on any text as one. */
+function addressOf(request: FastifyRequest): string {
+  const ip = request.ip as string | undefined;
+  return ip !== undefined && ip.length <= 45 ? ip : '';
+}

@@ -1,0 +1,177 @@
+import type { Readable } from 'node:stream';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Session, SiteUser } from '../../sessions/index.js';
+import type { Answer, FieldErrors } from '../answer.js';
+import type { Values } from '../arguments/read.js';
+import type { OptionalWhenEmpty, Url } from '../routes/links.js';
+import type { Route } from '../routes/route.js';
+import { localAddress, referringPage } from './client.js';
+import type { AppParts, Locale, Services } from './services.js';
+
+interface Flash {
+  /** Shown once, as `info`, on the page that follows. */
+  info?: string;
+}
+
+interface Status {
+  status?: number;
+}
+
+const none: Readonly<Values> = Object.freeze(Object.create(null) as Values);
+
+function attachment(filename: string): string {
+  const plain = filename.replace(/[^\w. -]/g, '_');
+  const encoded = encodeURIComponent(filename.toWellFormed()).replace(
+    /['()*]/g,
+    (c) => `%${c.charCodeAt(0).toString(16)}`,
+  );
+  return `attachment; filename="${plain}"; filename*=UTF-8''${encoded}`;
+}
+
+/** One request: who is asking, in which language, and the ways to answer. */
+export class Context {
+  /** The arguments as they were submitted, before conversion. Empty fields are left out. */
+  params: Readonly<Values> = none;
+  /** The validated arguments, for guards that run after them. */
+  args: Readonly<Values> = none;
+  /** @internal */
+  locale: Locale;
+  /** @internal What was wrong with the form that is being shown again. */
+  fieldErrors: FieldErrors | undefined;
+  /** @internal */
+  readonly services: Services;
+  /** @internal */
+  route: Route | undefined;
+
+  /** @internal */
+  constructor(
+    services: Services,
+    route: Route | undefined,
+    readonly request: FastifyRequest,
+    /** Fastify's reply, to set headers on. The dispatcher sends it. */
+    readonly reply: FastifyReply,
+    readonly session: Session,
+  ) {
+    this.services = services;
+    this.route = route;
+    const { locales, app } = services;
+    this.locale =
+      locales.get(session.own('lang') ?? '') ??
+      (locales.get(app.texts.match(request.headers['accept-language'])) as Locale);
+  }
+
+  /** The texts, in the visitor's language. */
+  get t(): Haxite.Texts {
+    return this.locale.t;
+  }
+
+  /** The visitor's language: their choice, else their browser's, else the default. */
+  get lang(): string {
+    return this.locale.lang;
+  }
+
+  /** The signed-in user, or null. */
+  get user(): SiteUser | null {
+    return this.session.user;
+  }
+
+  /** The signed-in user, for a route behind `@level`. */
+  get member(): SiteUser {
+    if (this.user) return this.user;
+    throw new TypeError(
+      `${this.route?.source} reads c.member, but nobody is signed in: guard it with @level.`,
+    );
+  }
+
+  /** The request's path and query. */
+  get uri(): string {
+    return this.request.url;
+  }
+
+  /** Gives the address of a route, by its name. */
+  get url(): Url {
+    return this.services.url;
+  }
+
+  /** The site's database, models, sessions and texts. */
+  get app(): AppParts {
+    return this.services.app;
+  }
+
+  /** Changes the visitor's language from now on, and says whether the site has it. */
+  setLanguage(tag: string): boolean {
+    const locale = this.services.locales.get(this.app.texts.find(tag) ?? '');
+    if (!locale) return false;
+    this.locale = locale;
+    this.session.setOwn('lang', locale.lang);
+    return true;
+  }
+
+  /** Answers with a template, in the visitor's language where it has a variant. */
+  render<Name extends keyof Haxite.Views>(
+    name: Name,
+    ...data: OptionalWhenEmpty<Haxite.Views[Name], [options?: Status]>
+  ): Answer;
+  render(name: string, data: object = none, options?: Status): Answer {
+    return { kind: 'view', name, data, status: options?.status ?? 200 };
+  }
+
+  /** Sends the visitor to a path of this site. Any other address leads home, unless `external` is set. */
+  redirect(address: string, options: Flash & { external?: boolean } = {}): Answer {
+    const location = localAddress(address) ?? (options.external ? new URL(address).href : undefined);
+    if (location === undefined) {
+      this.request.log.warn(
+        `${this.route?.source} redirected off this site without { external: true }: sent to / instead.`,
+      );
+    }
+    return { kind: 'redirect', location: location ?? '/', info: options.info };
+  }
+
+  /** Sends the visitor back to the page of this site that they came from, or else to `fallback`. */
+  back(fallback: string, options?: Flash): Answer {
+    return this.redirect(this.previousPage() ?? fallback, options);
+  }
+
+  /** Sends the visitor on to the page that asked them to sign in, or else to `fallback`. */
+  resume(fallback: string, options?: Flash): Answer {
+    const wanted = this.session.own('returnTo');
+    if (wanted) this.session.setOwn('returnTo', undefined);
+    return this.redirect(wanted && wanted.until > Date.now() ? wanted.uri : fallback, options);
+  }
+
+  /** Answers with JSON. */
+  json(value: unknown, options?: Status): Answer {
+    return this.send(JSON.stringify(value ?? null), { ...options, type: 'application/json; charset=utf-8' });
+  }
+
+  /** Answers with text, bytes or a stream; as a download when `filename` is set. */
+  send(
+    body: string | Uint8Array | Readable,
+    options: Status & { type?: string; filename?: string } = {},
+  ): Answer {
+    const { status = 200, filename, type } = options;
+    if (filename !== undefined) this.reply.header('content-disposition', attachment(filename));
+    const usual = typeof body === 'string' ? 'text/plain; charset=utf-8' : 'application/octet-stream';
+    return { kind: 'body', status, body, type: type ?? usual };
+  }
+
+  /** Answers 422: the form again, with these messages and the values that were typed. */
+  invalid(field: string, message: string): Answer;
+  invalid(messages: Readonly<Record<string, string>>): Answer;
+  invalid(first: string | Readonly<Record<string, string>>, only = ''): Answer {
+    const messages = typeof first === 'string' ? [[first, only] as const] : Object.entries(first);
+    const fields = messages.map(([name, message]) => [name, { kind: 'invalid', message }] as const);
+    return { kind: 'invalid', fields: Object.fromEntries(fields) };
+  }
+
+  /** Answers with an error page, or its JSON. 401 sends a browser to sign in. */
+  refuse(status: number, message?: string): Answer {
+    return { kind: 'refusal', status, message };
+  }
+
+  /** @internal A form that was shown again may stand at an address that answers POST alone. */
+  previousPage(): string | undefined {
+    const url = referringPage(this.request);
+    return url !== undefined && this.request.server.findRoute({ method: 'GET', url }) ? url : undefined;
+  }
+}

@@ -1,0 +1,56 @@
+import type { Answer, FieldErrors } from '../answer.js';
+import type { Message } from '../arguments/messages.js';
+import { pickParams, readArguments, withoutEmpty, type Submission } from '../arguments/read.js';
+import type { Guard, Verdict } from '../routes/declarations.js';
+import type { Route } from '../routes/route.js';
+import type { Context } from './context.js';
+
+/** Runs guards in order until one answers. It makes no promise unless a guard does. */
+export function runGuards(c: Context, guards: readonly Guard[], from = 0): Verdict | Promise<Verdict> {
+  for (let at = from; at < guards.length; at++) {
+    const verdict = guards[at]?.run(c as never);
+    if (verdict instanceof Promise) return verdict.then((answer) => answer ?? runGuards(c, guards, at + 1));
+    if (verdict !== undefined) return verdict;
+  }
+  return undefined;
+}
+
+export function translate(c: Context, { message, args }: Message): string {
+  const { texts } = c.app;
+  return texts.has(message) ? texts.resolve(c.lang, message, args) : message;
+}
+
+/** Fills `c.params` and `c.args`, or gives the answer that refuses the arguments. */
+async function acceptArguments(c: Context, route: Route, submission: Submission): Promise<Verdict> {
+  const errors = new Map<string, FieldErrors[string]>();
+  if (route.schema) {
+    const params = pickParams(route.shape, submission);
+    c.params = withoutEmpty(params, submission.origin);
+    const { args, complaints } = await readArguments(route.schema, route.shape, params, submission, (id) =>
+      c.app.texts.has(id),
+    );
+    for (const [name, complaint] of complaints)
+      errors.set(name, { kind: complaint.kind, message: translate(c, complaint) });
+    if (args) c.args = args;
+  }
+  for (const guard of route.guards.withArguments) {
+    const verdict = await guard.run(c as never);
+    if (verdict === undefined) continue;
+    if (verdict.kind !== 'invalid') return verdict;
+    for (const [name, error] of Object.entries(verdict.fields))
+      if (!errors.has(name)) errors.set(name, error);
+  }
+  return errors.size > 0
+    ? { kind: 'invalid', fields: Object.fromEntries(errors) }
+    : runGuards(c, route.guards.afterArguments);
+}
+
+/** Everything after the first guards: the arguments, the later guards, the handler. */
+export function runRoute(c: Context, route: Route, submission: () => Submission): Answer | Promise<Answer> {
+  const { withArguments, afterArguments } = route.guards;
+  if (!route.schema && withArguments.length + afterArguments.length === 0)
+    return route.handler(c as never, c.args);
+  return acceptArguments(c, route, submission()).then(
+    (refusal) => refusal ?? route.handler(c as never, c.args),
+  );
+}

@@ -1,0 +1,48 @@
+import type { Field } from './arguments/shape.js';
+import { routesByName } from './routes/links.js';
+import type { Route } from './routes/route.js';
+
+const anyValue = 'string | number | bigint | boolean | Date';
+
+const typeNames: Record<Field['type'], string> = {
+  string: 'string',
+  integer: 'number',
+  number: 'number',
+  bigint: 'bigint',
+  boolean: 'boolean',
+  date: 'Date',
+  file: 'never',
+  object: 'never',
+  unknown: anyValue,
+};
+
+function typeOf(field: Field): string {
+  const item = field.choices?.map((choice) => JSON.stringify(choice)).join(' | ') ?? typeNames[field.type];
+  return field.list ? `readonly (${item})[]` : item;
+}
+
+function linkArguments({ method, shape, pathParams }: Route): string {
+  const members = [...shape.fields].map(([name, field]) => {
+    // A form's fields supply the rest of a POST's arguments, and an absent list or checkbox has a value.
+    const needed = method === 'GET' && field.required && !field.list && field.type !== 'boolean';
+    return needed || pathParams.includes(name)
+      ? `${JSON.stringify(name)}: ${typeOf(field)}`
+      : `${JSON.stringify(name)}?: ${typeOf(field)} | null | undefined`;
+  });
+  members.push(
+    ...pathParams
+      .filter((name) => !shape.fields.has(name))
+      .map((name) => `${JSON.stringify(name)}: ${anyValue}`),
+  );
+  if (shape.open) members.push(`[name: string]: ${anyValue} | readonly (${anyValue})[] | null | undefined`);
+  return members.length > 0 ? `{ ${members.join('; ')} }` : 'Record<string, never>';
+}
+
+/** The declarations that fill `Haxite.Routes`. */
+export function routeTypes(routes: readonly Route[]): string {
+  const members = [...routesByName(routes).values()].map(
+    (route) =>
+      `    /** ${route.method} ${route.path.replaceAll('*/', '* /')} */\n    ${JSON.stringify(route.name)}: ${linkArguments(route)};\n`,
+  );
+  return `declare namespace Haxite {\n  interface Routes {\n${members.join('')}  }\n}\n`;
+}

@@ -1,0 +1,150 @@
+import { SiteError } from '../../problems/problem.js';
+import { didYouMean } from '../../problems/suggest.js';
+import { shapeOf } from '../arguments/shape.js';
+import {
+  declarationsIn,
+  wholeClass,
+  type Guard,
+  type RouteDeclaration,
+  type Timing,
+} from './declarations.js';
+import { Mount, type Routes } from './mount.js';
+import { pathParam, type Route } from './route.js';
+
+/** Paths that the framework answers itself. */
+const reserved = new Set(['/healthz', '/readyz', '/assets/*']);
+
+interface Place {
+  path: string;
+  name: string;
+  guards: Guard[];
+  parents: Routes[];
+}
+
+/** Lists every route below a class, and refuses a set of routes that could not all work. */
+export function collectRoutes(root: Routes): Route[] {
+  const forms = new Map<Route, string>();
+  const routes = walk(root, { path: '', name: '', guards: [], parents: [] }, forms);
+
+  const byAddress = new Map<string, Route>();
+  for (const route of routes) {
+    const other = byAddress.get(addressOf(route.method, route.path));
+    if (other) {
+      const names = [other, route].map(({ source, name }) => `${source} ("${name}")`).join(' and ');
+      throw new SiteError(
+        `Two routes answer ${route.method} ${route.path}: ${names}. Give one of them another path.`,
+      );
+    }
+    byAddress.set(addressOf(route.method, route.path), route);
+  }
+  for (const route of routes.filter(({ method }) => method !== 'GET')) {
+    const name = forms.get(route);
+    route.form = name ? formNamed(name, route, routes) : byAddress.get(addressOf('GET', route.path));
+  }
+  return routes;
+}
+
+function addressOf(method: string, path: string): string {
+  return `${method} ${path.replace(/:\w+/g, ':')}`;
+}
+
+function formNamed(name: string, route: Route, routes: Route[]): Route {
+  const pages = routes.filter(({ method }) => method === 'GET');
+  const form = pages.find((page) => page.name === name);
+  if (form) return form;
+  const hint = didYouMean(
+    name,
+    pages.map((page) => page.name),
+  );
+  throw new SiteError(`${route.source} shows its form with "${name}", which is not a GET route.${hint}`);
+}
+
+function walk(routes: Routes, place: Place, forms: Map<Route, string>): Route[] {
+  const instance = typeof routes === 'function' ? (Reflect.construct(routes, []) as object) : routes;
+  const className = instance.constructor.name;
+  if (place.parents.includes(routes)) throw new SiteError(`${className} is mounted inside itself.`);
+
+  const members = declarationsIn(instance);
+  const outerGuards = [...place.guards, ...(members.get(wholeClass)?.guards ?? [])];
+  const found: Route[] = [];
+
+  for (const member of new Set([...members.keys(), ...Object.keys(instance)])) {
+    if (member === wholeClass) continue;
+    const value: unknown = Reflect.get(instance, member);
+    const own = members.get(member);
+    const source = `${className}.${member}`;
+    const below = (path: string | undefined, suffix: string): Place => ({
+      path: joinPaths(place.path, path ?? `/${member}`, source),
+      name: place.name + member + suffix,
+      guards: [...outerGuards, ...(own?.guards ?? [])],
+      parents: [...place.parents, routes],
+    });
+
+    if (value instanceof Mount) {
+      found.push(...walk(value.routes, below(value.path, '.'), forms));
+    } else if (own?.routes.length === 0) {
+      throw new SiteError(`${source} has @${own.guards[0]?.name}, but is neither a route nor a mount.`);
+    } else {
+      for (const declaration of own?.routes ?? []) {
+        const handler = (value as Route['handler']).bind(instance);
+        const route = makeRoute(declaration, below(declaration.path, ''), source, handler);
+        if (declaration.form) forms.set(route, place.name + declaration.form);
+        found.push(route);
+      }
+    }
+  }
+  return found;
+}
+
+function joinPaths(base: string, path: string, source: string): string {
+  if (/^(?=\/)(\/(:[A-Za-z_]\w*|[^\s/:*?#%()]+))*(\/\*?)?$/.test(path))
+    return (base + path).replace(/\/$/, '');
+  throw new SiteError(
+    `${source} has the path "${path}". A path starts with "/", and each part is a word, a ":name" or a final "*".`,
+  );
+}
+
+function makeRoute(
+  declaration: RouteDeclaration,
+  place: Place,
+  source: string,
+  handler: Route['handler'],
+): Route {
+  const path = place.path || '/';
+  if (reserved.has(path)) throw new SiteError(`${source} has the path ${path}, which Haxite answers itself.`);
+
+  const shape = shapeOf(declaration.schema, source);
+  const pathParams = [...path.matchAll(pathParam)].map(([star, name]) => name ?? star);
+  const users = [
+    ...pathParams.map((name) => [`The path ${path} of ${source}`, name] as const),
+    ...place.guards.flatMap((guard) =>
+      guard.argumentNames.map((name) => [`@${guard.name} on ${source}`, name] as const),
+    ),
+  ];
+  for (const [user, name] of users) {
+    if (shape.open || shape.fields.has(name)) continue;
+    throw new SiteError(
+      `${user} names "${name}", which is not in the route's schema.${didYouMean(name, shape.fields.keys())}`,
+    );
+  }
+
+  const guardsAt = (timing: Timing): Guard[] => place.guards.filter(({ when }) => when === timing);
+  return {
+    method: declaration.method,
+    path,
+    pathParams,
+    name: place.name,
+    source,
+    schema: declaration.schema,
+    shape,
+    guards: {
+      beforeArguments: guardsAt('beforeArguments'),
+      withArguments: guardsAt('withArguments'),
+      afterArguments: guardsAt('afterArguments'),
+    },
+    crossSite: declaration.crossSite ?? false,
+    bodyLimit: declaration.bodyLimit,
+    form: undefined,
+    handler,
+  };
+}
