@@ -1,0 +1,53 @@
+import { z } from 'zod';
+import { get, post, type Answer, type Args, type Context } from '../dispatch/index.js';
+import { trafficChart } from './traffic-chart.js';
+
+const pageSize = 25;
+
+const Listing = z.object({
+  sort: z.enum(['date', '-date', 'user', '-user']).default('-date'),
+  after: z.string().max(300).optional(),
+  before: z.string().max(300).optional(),
+});
+
+const OneSession = z.object({ id: z.string().max(64) });
+
+/** The sessions page. Mount it as `admin`, behind a level. */
+export class Admin {
+  @get('/', Listing)
+  async sessions(c: Context, { sort, after, before }: Args<typeof Listing>): Promise<Answer> {
+    const { sessions } = c.app;
+    const order = { by: sort.endsWith('user') ? 'user' : 'date', descending: sort.startsWith('-') } as const;
+    const page = await sessions.page(c.member, { ...order, after, before, limit: pageSize });
+    const { traffic, ...active } = await sessions.overview();
+    return c.render('admin/sessions', {
+      sort,
+      page,
+      active,
+      store: sessions.storeName,
+      chart: trafficChart(traffic),
+    });
+  }
+
+  @post('/deleteSession/:id', OneSession)
+  async deleteSession(c: Context, { id }: Args<typeof OneSession>): Promise<Answer> {
+    const { ended, gone } = c.t.haxite.admin.sessions;
+    if (id === c.session.id) {
+      await c.session.signOut();
+      return c.redirect('/', { info: ended });
+    }
+    return c.back(c.url('admin.sessions'), { info: (await c.app.sessions.end(c.member, id)) ? ended : gone });
+  }
+
+  @post()
+  async clearSessions(c: Context): Promise<Answer> {
+    const count = await c.app.sessions.endAll(c.member, c.session.id);
+    return c.redirect(c.url('admin.sessions'), { info: c.t.haxite.admin.sessions.endedOthers({ count }) });
+  }
+
+  @post()
+  async clearCache(c: Context): Promise<Answer> {
+    await c.app.clearCache();
+    return c.back(c.url('admin.sessions'), { info: c.t.haxite.admin.sessions.cacheCleared });
+  }
+}
