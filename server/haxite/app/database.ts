@@ -1,0 +1,20 @@
+import { migrate, openDatabase, type Database } from '../orm/index.js';
+import type { LoadedSite } from './load-site.js';
+import type { Project } from './project.js';
+
+/** Opens a site's database, and runs its pending migrations. */
+export async function openSiteDatabase(
+  project: Project,
+  url: string,
+  { models, migrations }: LoadedSite,
+): Promise<Database> {
+  const database = await openDatabase(url, { root: project.root });
+  try {
+    database.useModels(models);
+    await migrate(database, migrations);
+    return database;
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+}

@@ -1,0 +1,36 @@
+import { pino, type DestinationStream, type Logger } from 'pino';
+
+interface Line {
+  level: number;
+  msg?: string;
+  err?: { type: string; message: string; stack: string };
+  method?: string;
+  uri?: string;
+  status?: number;
+  ms?: number;
+}
+
+/** One short line for each entry, for a person at a terminal. */
+const readable: DestinationStream = {
+  write(json) {
+    const { level, msg, err, method, uri, status, ms } = JSON.parse(json) as Line;
+    const text = method
+      ? `${status} ${method} ${uri} ${ms} ms`
+      : `${level >= 40 ? `${pino.levels.labels[level]}: ` : ''}${msg}`;
+    const detail = err ? `\n${err.type === 'ProblemsError' ? err.message : err.stack}` : '';
+    // A visitor's text must not steer the terminal.
+    process.stdout.write(`${(text + detail).replace(/[^\P{Cc}\n\t]/gu, '?')}\n`);
+  },
+};
+
+/** Logs JSON lines in production, and plain ones in development. */
+export function createLogger(level: string, production: boolean, destination?: DestinationStream): Logger {
+  // Database errors carry the row's values in further properties.
+  const err = (error: Error): object => {
+    const { type, message, stack } = pino.stdSerializers.err(
+      error instanceof Error ? error : new Error(String(error)),
+    );
+    return { type, message, stack };
+  };
+  return pino({ level, serializers: { err } }, destination ?? (production ? pino.destination(1) : readable));
+}

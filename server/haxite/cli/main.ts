@@ -1,0 +1,77 @@
+import { createRequire } from 'node:module';
+import { Command } from 'commander';
+import { SiteError } from '../problems/problem.js';
+
+const { version } = createRequire(import.meta.url)('haxite/package.json') as { version: string };
+
+/** Loads a command's code only when it runs, so that no command pays for the tools of another. */
+function from<Module>(
+  load: () => Promise<Module>,
+  name: keyof Module,
+): (...args: unknown[]) => Promise<void> {
+  return async (...args) => {
+    await ((await load())[name] as (...args: unknown[]) => Promise<void>)(...args.slice(0, -1));
+  };
+}
+
+const program = new Command('haxite')
+  .description('Develop, check, build and look after a Haxite site.')
+  .version(version)
+  .showHelpAfterError('(add --help to see how it is used)')
+  .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
+
+program
+  .command('check')
+  .description('find missing texts, variables, links, classes and migrations')
+  .option('--strict', 'also fail on unchecked templates and untranslated texts')
+  .option('--json', 'print the problems as JSON')
+  .action(from(() => import('./check.js'), 'check'));
+
+program
+  .command('build')
+  .description('check the site, then build it for production into dist/')
+  .option('--strict', 'check as "check --strict" does')
+  .action(from(() => import('./build.js'), 'build'));
+
+program
+  .command('types')
+  .description('write the types of texts, templates, routes and styles to .haxite/')
+  .action(from(() => import('./types.js'), 'types'));
+
+program
+  .command('routes')
+  .description('list each route with its method, path, name and guards')
+  .action(from(() => import('./routes.js'), 'routes'));
+
+program
+  .command('texts [folder]')
+  .description('show how much of each language is translated')
+  .option('--json', 'print the whole catalogue as JSON')
+  .option('--default-language <tag>', 'the language of the original texts')
+  .action(from(() => import('./texts.js'), 'texts'));
+
+const user = program.command('user').description('make users and recover accounts');
+const users = (): Promise<typeof import('./user.js')> => import('./user.js');
+const random = [
+  '--random',
+  'make up a password and print it, rather than read one from the terminal or standard input',
+] as const;
+user
+  .command('create <login>')
+  .description('make a user')
+  .option('--level <level>', 'their level; an admin has 10', '1')
+  .option(...random)
+  .action(from(users, 'create'));
+user
+  .command('password <login>')
+  .description('set a user’s password, enable them, and end their sessions')
+  .option(...random)
+  .action(from(users, 'password'));
+user.command('level <login> <level>').description('set a user’s level').action(from(users, 'level'));
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(error instanceof SiteError ? error.message : error);
+  process.exitCode = 1;
+}

@@ -1,0 +1,29 @@
+import { Admin, get, level, mount, type Args, type Context } from 'haxite';
+import { z } from 'zod';
+import { Account } from './account.js';
+import { Auth } from './auth.js';
+
+const Language = z.object({ lang: z.string() });
+
+export class Site {
+  auth = mount(Auth, '/');
+  @level(1) account = mount(Account);
+  @level(10) admin = mount(Admin);
+
+  @get('/')
+  @get('/home')
+  home(c: Context) {
+    return c.render('home');
+  }
+
+  @get()
+  about(c: Context) {
+    return c.render('about');
+  }
+
+  @get(Language)
+  setLang(c: Context, args: Args<typeof Language>) {
+    if (!c.setLanguage(args.lang)) return c.invalid('lang', c.t.unknownLanguage);
+    return c.back(c.url('home'));
+  }
+}
