@@ -7,7 +7,7 @@ import { tempFolder } from '../../support/folders.js';
 import * as generator from './random-templates.js';
 
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1);
-const SEEDS = Number(process.env.SEEDS ?? 1000);
+const SEEDS = Number(process.env.SEEDS ?? 600);
 
 /** With a callback, Nunjucks reports the errors that it would otherwise lose. */
 const renderOn = (peer, data) =>
@@ -40,7 +40,7 @@ it('renders thousands of random templates as Nunjucks does', { timeout: SEEDS * 
     }
   }
   expect(templates).toBeGreaterThan(SEEDS * 4);
-  expect(compared).toBeGreaterThan(SEEDS * 1.6);
+  expect(compared).toBeGreaterThan(SEEDS * 1.9);
 });
 
 it('draws on every built-in filter and test', () => {

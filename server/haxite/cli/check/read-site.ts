@@ -1,20 +1,30 @@
 // Runs in a process of its own, since a site's code can be imported only once, and may print or keep timers going.
-import { loadSite } from '../../app/load-site.js';
-import { findProject } from '../../app/project.js';
+import { join, relative, sep } from 'node:path';
+import { loadSite, type LoadedSite } from '../../app/load-site.js';
+import { findProject, type Project } from '../../app/project.js';
 import { viewOptions } from '../../app/resources.js';
 import { routeTypes } from '../../dispatch/index.js';
 import { unmigratedChanges } from '../../orm/index.js';
 import { ProblemsError, SiteError } from '../../problems/problem.js';
 import type { SiteFacts, SiteReport } from './site-facts.js';
 
+/** Makes `c.user`, and `user` in templates, the site's own extension of `User`. */
+function modelTypes({ generated }: Project, user: LoadedSite['userExport']): string {
+  const path =
+    user && relative(join(generated, 'types'), user.file).replaceAll(sep, '/').replace(/\.ts$/, '.js');
+  const member = user ? ` user: import(${JSON.stringify(path)}).${user.name} ` : '';
+  return `declare namespace Haxite {\n  interface Models {${member}}\n}\n`;
+}
+
 async function readFacts(root: string): Promise<SiteFacts> {
   const project = findProject(root);
-  const { site, routes, models, migrations } = await loadSite(project);
+  const { site, routes, models, migrations, userExport } = await loadSite(project);
   const { roots, trimBlocks, lstripBlocks, extensions = {}, asyncFilters = {} } = viewOptions(project, site);
   return {
     defaultLanguage: site.defaultLanguage ?? 'en',
     routes: routes.map(({ method, path, name }) => ({ method, path, name })),
     routeTypes: routeTypes(routes),
+    modelTypes: modelTypes(project, userExport),
     hasSetup: site.setup !== undefined,
     unmigrated: unmigratedChanges(models, migrations),
     views: {

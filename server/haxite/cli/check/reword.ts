@@ -15,6 +15,8 @@ interface Topic {
   object?: string;
   /** The function whose arguments are given. */
   callee?: string;
+  /** The key in an argument whose value is wrong. */
+  key?: string;
 }
 
 const MISSING_MEMBER = /Property '(.*?)' does not exist on type '(.*?)'\.(?: |$)/;
@@ -22,15 +24,20 @@ const UNKNOWN_KEY =
   /Object literal may only specify known properties, (?:and|but) '"?(.*?)"?' does not exist/;
 const MISSING_KEYS =
   /Property '"?(.*?)"?' is missing in type|is missing the following properties from type '.*': (.*)/;
+const INCOMPATIBLE = /^Types of property '"?(.*?)"?' are incompatible/;
+const POSSIBLY_ABSENT = /^(?:'(.*)'|Object|Cannot invoke an object which) is possibly (.*)\.$/;
 const WRONG_TYPE =
   /(?:Argument of type|Type) '(.*)' is not assignable to (?:parameter of )?type '(.*?)'(?:\.| with|$)/;
 
-/** Puts one of the compiler's errors in plain words. `before` is the source that leads up to it. */
-export function reword(diagnostic: Diagnostic, before: string, mark?: Mark): Wording {
+/** Puts one of the compiler's errors in plain words. `at` is its offset in `source`. */
+export function reword(diagnostic: Diagnostic, source: string, at: number, mark?: Mark): Wording {
   const lines = mark ? diagnostic.lines.map(withoutGeneratedNames) : diagnostic.lines;
-  const topic = topicOf(before, mark);
+  const topic = topicOf(source.slice(Math.max(0, at - 500), at), mark);
+  if (diagnostic.code === 2322)
+    topic.key = /^['"]?([\w$-]+)['"]?\s*[:=,}]/.exec(source.slice(at, at + 100))?.[1];
   const suggested = /Did you mean (?:to write )?'"?(.*?)"?'\?/.exec(lines.join(' '))?.[1];
-  const wording = aboutNames(lines, topic) ?? aboutValues(diagnostic.code, lines, topic);
+  const message = aboutData(lines, topic) ?? aboutValues(diagnostic.code, lines, topic);
+  const wording = message ? { message } : (aboutNames(lines, topic) ?? aboutArguments(lines, topic));
   if (wording?.misspelt && suggested) wording.misspelt.otherwise = ` Did you mean "${suggested}"?`;
   return wording ?? { message: [lines[0], ...lines.slice(1).slice(-1)].join(' ') };
 }
@@ -51,7 +58,7 @@ function topicOf(before: string, mark?: Mark): Topic {
   const enclosing = call && (call.startsWith('t.') ? call : `${call})`);
   if (!mark) return { object, callee: enclosing };
   const { role, subject, owner } = mark;
-  const callee = role === 'call' ? subject : owner === 'url' || role === 'key' ? (enclosing ?? owner) : owner;
+  const callee = role === 'call' ? subject : owner === 'url' ? (enclosing ?? owner) : owner;
   return { role, subject, object: role === 'key' || role === 'argument' ? object : owner, callee };
 }
 
@@ -94,81 +101,81 @@ function aboutNames(lines: string[], { role, subject, object, callee }: Topic): 
   return missing(`"${object ?? subject}" has no property "${name}".`);
 }
 
-function aboutValues(code: number, lines: string[], { role, subject, callee }: Topic): Wording | undefined {
-  const [first = '', text = ''] = [lines[0], lines.join('\n')];
-  const say = (message: string): Wording => ({ message });
-  const shown = subject && !subject.startsWith('…') ? `"${subject}"` : 'This value';
-  const [, lacking, several] = MISSING_KEYS.exec(text) ?? [];
-  const needed = (lacking ?? several)?.replace(/[^\s,]+/g, (word) =>
+/** A value of one type where another is needed, and the property that it is for, if the compiler names one. */
+function mismatchIn(lines: string[]): { field?: string; actual: string; expected: string } | undefined {
+  const index = lines.findIndex((line) => INCOMPATIBLE.test(line));
+  const [, actual, expected] = WRONG_TYPE.exec(lines[index + 1] ?? '') ?? [];
+  const field = INCOMPATIBLE.exec(lines[index] ?? '')?.[1];
+  if (actual && expected) return { field, actual, expected: expected.replace(/ \| undefined$/, '') };
+  return field === undefined ? undefined : { field, actual: 'something else', expected: 'another type' };
+}
+
+/** The keys that an object lacks, in quotes. */
+function lackedKeys(lines: string[]): string | undefined {
+  if (lines.some((line) => INCOMPATIBLE.test(line))) return undefined;
+  const [, one, several] = MISSING_KEYS.exec(lines.join('\n')) ?? [];
+  return (one ?? several)?.replace(/[^\s,]+/g, (word) =>
     /^(and|more\.?|\d+)$/.test(word) ? word : `"${word}"`,
   );
-  const field = /Types of property '(.*?)' are incompatible/.exec(text)?.[1];
-  const [, actual = '', expected = ''] =
-    WRONG_TYPE.exec(
-      lines.findLast((line) => line.startsWith('Types of property'))
-        ? (lines[lines.findIndex((line) => line.startsWith('Types of property')) + 1] ?? first)
-        : first,
-    ) ?? [];
+}
 
-  if (role === 'given' || role === 'original') {
-    const [who, where] =
-      role === 'given'
-        ? [subject, 'here']
-        : ['This template', 'in the data of the template that it stands in for'];
-    if (field) return say(`${who} needs "${field}" to be ${expected}, but ${where} it is ${actual}.`);
-    return needed ? say(`${who} needs ${needed}, which is not available ${where}.`) : undefined;
+/** About what one template gives to another. */
+function aboutData(lines: string[], { role, subject }: Topic): string | undefined {
+  if (role !== 'given' && role !== 'original') return undefined;
+  const [who, where] =
+    role === 'given' ? [subject, 'here'] : ['This template', 'in the template that it stands in for'];
+  const [lacked, wrong] = [lackedKeys(lines), mismatchIn(lines)];
+  if (lacked) return `${who} needs ${lacked}, which is not available ${where}.`;
+  if (!wrong?.field) return `${who} needs other data than there is ${where}. ${lines.at(-1)}`;
+  return `${who} needs "${wrong.field}" to be ${brief(wrong.expected)}, but ${where} it is ${brief(wrong.actual)}.`;
+}
+
+function aboutValues(code: number, lines: string[], { role, subject }: Topic): string | undefined {
+  if (!role) return undefined;
+  const [first = ''] = lines;
+  const shown = subject && !subject.startsWith('…') ? `"${subject}"` : 'This value';
+  if (role === 'path') return `There is no module "${subject}".`;
+  if (role === 'verbatim') return `In this declaration: ${first}`;
+  const refusal = /haxite: ([^"]*)"/.exec(first)?.[1];
+  if (refusal) return `${shown} ${refusal}.`;
+
+  const [, value, absent] = POSSIBLY_ABSENT.exec(first) ?? [];
+  if (absent) {
+    const advice = `Test it first with {% if ${value ? `${value} ` : ''}%}.`;
+    return `${value ? `"${value}"` : 'This'} may be ${absent.replaceAll("'", '')}. ${advice}`;
   }
-  if (role === 'path') return say(`There is no module "${subject}".`);
-  if (role === 'verbatim') return say(`In this declaration: ${first}`);
-  if (role === 'view' && expected)
-    return say(`${shown} may not be a template's name. Declare it as a union of names.`);
+  const actual = WRONG_TYPE.exec(first)?.[1];
+  if (role === 'view' && actual)
+    return `${shown} may not be a template's name. Declare it as a union of names.`;
+  if (role === 'loop' && actual) return `${shown} is ${brief(actual)}, which this loop cannot go through.`;
+  if (code === 2349) return 'This is not a function, so it takes no brackets.';
+  if (code === 2362 || code === 2363) return `${shown} is not a number, so it cannot be used in arithmetic.`;
+  const [, left, right] = /types '(.*)' and '(.*)' have no overlap/.exec(first) ?? [];
+  return (
+    left &&
+    right &&
+    `This comparison always gives the same answer, as ${brief(left)} is never ${brief(right)}.`
+  );
+}
 
-  if (role) {
-    const refusal = /haxite: ([^"]*)"/.exec(first)?.[1];
-    if (refusal) return say(`${shown} ${refusal}.`);
-    const [, value, absent] =
-      /^(?:'(.*)'|Object|Cannot invoke an object which) is possibly (.*)\.$/.exec(first) ?? [];
-    if (absent) {
-      const what = absent.replaceAll("'", '');
-      return say(
-        value
-          ? `"${value}" may be ${what}. Test it first with {% if ${value} %}.`
-          : `This may be ${what}. Test it first with {% if %}.`,
-      );
-    }
-    if (role === 'loop' && expected)
-      return say(`${shown} is ${brief(actual)}, which this loop cannot go through.`);
-    if (code === 2349) return say(`This is not a function, so it takes no brackets.`);
-    if (code === 2367)
-      return say(
-        first.replace(
-          /.*types ('.*') and ('.*') have no overlap/,
-          'This comparison always gives the same answer, as $1 and $2 are never equal',
-        ),
-      );
-    if (code === 2362 || code === 2363)
-      return say(`${shown} is not a number, so it cannot be used in arithmetic.`);
-  }
-
+function aboutArguments(lines: string[], { callee, key }: Topic): Wording | undefined {
   if (!callee) return undefined;
   const who = capitalised(callee);
-  const [, least, got] = /^Expected (.*) arguments?, but got (\d+)/.exec(first) ?? [];
-  // A filter's first argument stands before the bar.
-  const count = (number: string): string =>
-    callee.startsWith('the ') ? number.replace(/\d+/g, (each) => String(+each - 1)) : number;
-  if (least && got)
-    return say(
-      `${who} takes ${count(least)} argument${count(least) === '1' ? '' : 's'}, but is given ${count(got)}.`,
-    );
-  if (needed && !field) return say(`${who} needs ${needed}.`);
-  if (!expected) return undefined;
-  const name = field ?? (role === 'key' ? subject : undefined);
-  const wording = say(
-    `${who} needs ${name ? `"${name}" to be ` : ''}${brief(expected)}, but is given ${brief(actual)}.`,
-  );
-  const literal = /^"([^"]*)"$/.exec(actual)?.[1];
-  const choices = [...expected.matchAll(/"([^"]*)"/g)].map(([, choice = '']) => choice);
-  return literal === undefined ? wording : { ...wording, misspelt: { name: literal, known: choices } };
+  const [, wanted, given] = /^Expected (.*) arguments?, but got (\d+)/.exec(lines[0] ?? '') ?? [];
+  if (wanted && given) {
+    // The first argument of a filter or a test is the value before it.
+    const shift = callee.startsWith('the ') ? 1 : 0;
+    const [least, got] = [wanted, given].map((text) => text.replace(/\d+/g, (each) => String(+each - shift)));
+    return { message: `${who} takes ${least} argument${least === '1' ? '' : 's'}, but is given ${got}.` };
+  }
+  const [lacked, wrong] = [lackedKeys(lines), mismatchIn(lines)];
+  if (lacked) return { message: `${who} needs ${lacked}.` };
+  if (!wrong) return undefined;
+  const { field = key, actual, expected } = wrong;
+  const message = `${who} needs ${field ? `"${field}" to be ` : ''}${brief(expected)}, but is given ${brief(actual)}.`;
+  const name = /^"([^"]*)"$/.exec(actual)?.[1];
+  const known = [...expected.matchAll(/"([^"]*)"/g)].map(([, choice = '']) => choice);
+  return name === undefined ? { message } : { message, misspelt: { name, known } };
 }
 
 const brief = (type: string): string => (type.length > 80 ? `${type.slice(0, 79)}…` : type);

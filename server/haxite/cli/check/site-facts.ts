@@ -17,6 +17,7 @@ export interface SiteFacts {
   defaultLanguage: string;
   routes: RouteFacts[];
   routeTypes: string;
+  modelTypes: string;
   /** A `setup` function may add routes that are not listed. */
   hasSetup: boolean;
   /** How the models differ from what the migrations make. */

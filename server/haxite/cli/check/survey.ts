@@ -80,7 +80,11 @@ export class Survey {
       this.site = await this.cache.run('site', stampOf(inputs.code), async () => {
         const report = await readSite(project);
         if ('failure' in report) throw new LoadError(report.failure);
-        return { value: report.facts, written: [this.write('routes', report.facts.routeTypes)] };
+        const { routeTypes, modelTypes } = report.facts;
+        return {
+          value: report.facts,
+          written: [this.write('routes', routeTypes), this.write('models', modelTypes)],
+        };
       });
       return { facts: this.site, problems: [] };
     } catch (error) {

@@ -58,7 +58,7 @@ export async function typeProblems(survey: Survey): Promise<Problem[]> {
     const at = offsetOf(source, place.line, place.column);
     const unknown = unknownName(survey, diagnostic, source, at);
     if (unknown) place = placeAt(place.file, source, unknown.offset);
-    let wording = unknown ?? reword(diagnostic, source.slice(Math.max(0, at - 500), at), found.mark);
+    let wording = unknown ?? reword(diagnostic, source, at, found.mark);
 
     // When a library's template cannot satisfy one of the site's, it is the site's that has to change.
     const asked = found.mark?.role === 'given' ? views?.set.find(found.mark.subject) : undefined;
@@ -100,7 +100,7 @@ function inTemplate(
     around.find(
       ({ role, start }) => start === offset && ['argument', 'loop', 'view', 'given'].includes(role),
     ) ??
-    around.findLast(({ role, start }) => start === offset && role === 'value') ??
+    around.findLast(({ role, start, subject }) => start === offset && role === 'value' && subject !== '…') ??
     around[0];
   if (mark?.role === 'verbatim') {
     return { place: placeOf(file, slice({ ...mark, text: mark.subject }, offset - mark.start)), mark };

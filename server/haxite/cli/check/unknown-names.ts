@@ -6,7 +6,7 @@ import type { Diagnostic } from './typescript.js';
 const ARGUMENT_CODES = new Set([2345, 2554, 2555]);
 const KINDS: Record<string, string> = { render: 'view', url: 'route', asset: 'asset' };
 
-/** Explains an error at `at` if it lies in a call of `render`, `url` or `asset` with a name that does not exist. */
+/** Explains an error at `at` if it lies in a call of `render`, `url` or `asset` whose name does not exist, or needs more. */
 export function unknownName(
   { site, manifest, views }: Survey,
   { code }: Diagnostic,
@@ -26,7 +26,12 @@ export function unknownName(
       url: site?.routes.map((route) => route.name),
       asset: manifest && Object.keys(manifest.files),
     }[callee];
-    if (!known || known.includes(name)) return undefined;
+    if (!known) return undefined;
+    if (known.includes(name)) {
+      const lacking = callee === 'url' ? 'arguments' : 'data';
+      const message = `${callee}('${name}') needs its ${lacking}, as in ${callee}('${name}', { … }).`;
+      return code === 2554 && /^\s*\)/.test(source.slice(end)) ? { message, offset: at } : undefined;
+    }
     const bare = name.replace(/\.njk$/, '');
     const hint =
       didYouMean(name, known.includes(bare) ? [] : known) ||

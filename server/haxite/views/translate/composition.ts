@@ -36,7 +36,7 @@ function link(node: Expression, scope: Scope, kind: Reference['kind'], optional 
     return { name: quote(name), reference, give };
   }
   const value = scope.expression(node);
-  const checked = marked(at, 'view', spell(node), code`(${value})`);
+  const checked = marked(at, 'view', spell(node), value);
   const give = (visible: Code): Code =>
     checkOnly(
       optional

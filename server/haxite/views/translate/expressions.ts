@@ -31,7 +31,7 @@ export function translateOperand(node: Expression, scope: Scope): Code {
   return marked(startOf(node), 'value', spell(node), [objectOf(node, scope), key(node, scope)]);
 }
 
-function unmarked(node: Expression, scope: Scope): Code {
+function unmarked(node: Expression, scope: Scope, owner?: string): Code {
   const value = (inner: Expression): Code => translateExpression(inner, scope);
   const operand = (inner: Expression): Code => translateOperand(inner, scope);
   switch (node.typename) {
@@ -45,9 +45,9 @@ function unmarked(node: Expression, scope: Scope): Code {
     case 'Array':
       return node.children.length ? code`[${commas(node.children.map(value))}]` : either('[]', 'h.list()');
     case 'Dict':
-      return node.children.length ? dict(node, scope) : either('{}', 'h.dict()');
+      return node.children.length ? dict(node, scope, owner) : either('{}', 'h.dict()');
     case 'KeywordArgs':
-      return [runOnly('h.keywords('), dict(node, scope), runOnly(')')];
+      return [runOnly('h.keywords('), dict(node, scope, owner), runOnly(')')];
     case 'LookupVal':
       return [
         runOnly('h.member(o = '),
@@ -67,7 +67,7 @@ function unmarked(node: Expression, scope: Scope): Code {
     case 'Capture':
       return code`(() => { let out = "";\n${scope.statement(node.body)}return out; })()`;
     case 'InlineIf':
-      return code`(${operand(node.cond)} ? ${value(node.body)} : ${node.else_ ? value(node.else_) : '""'})`;
+      return code`(${operand(node.cond)} ? ${value(node.body)} : ${node.else_ ? value(node.else_) : literal({ ...node, typename: 'Literal', value: '' })})`;
     case 'Not':
     case 'Neg':
     case 'Pos':
@@ -104,10 +104,10 @@ function symbol(node: Name, scope: Scope): Code {
   return node.value === 'undefined' ? either(scope.read(node), 'undefined') : scope.read(node);
 }
 
-function dict(node: Dict, scope: Scope): Code {
+function dict(node: Dict, scope: Scope, owner?: string): Code {
   const entries = node.children.map((pair) => {
     const name = nameOf(pair.key);
-    return code`${marked(pair.key, 'key', name, quote(name))}: ${translateExpression(pair.value, scope)}`;
+    return code`${marked(pair.key, 'key', name, quote(name), owner)}: ${translateExpression(pair.value, scope)}`;
   });
   return code`{ ${commas(entries)} }`;
 }
@@ -133,7 +133,7 @@ function key(node: Lookup, scope: Scope): Code {
 function argumentList(nodes: Expression[], scope: Scope, owner: string): Code[] {
   return nodes.map((node) => {
     const at = node.typename === 'KeywordArgs' ? (node.children[0] ?? node) : startOf(node);
-    return marked(at, 'argument', spell(node), unmarked(node, scope), owner);
+    return marked(at, 'argument', spell(node), unmarked(node, scope, owner), owner);
   });
 }
 
@@ -160,7 +160,7 @@ function call(node: Call, scope: Scope): Code {
   const echo = marked(node, 'echo', label, target);
   const caller = body ? translateCaller(body, scope, code`h.callerArguments(${echo})`) : '';
   const names = keywords
-    ? marked(named[0] ?? node, 'argument', '…', dict({ ...keywords, children: named }, scope), label)
+    ? marked(named[0] ?? node, 'argument', '…', dict({ ...keywords, children: named }, scope, label), label)
     : '';
 
   const runKeywords = body ? code`Object.assign(${names}, { caller: ${caller} })` : names;

@@ -12,12 +12,7 @@ const mayReadLoop = (node: Node): boolean =>
   SEES_FRAME.has(node.typename) || (node.typename === 'Symbol' && node.value === 'loop');
 
 export function translateLoop(node: For, around: Scope): Code {
-  const source = marked(
-    startOf(node.arr),
-    'loop',
-    spell(node.arr),
-    code`(${translateOperand(node.arr, around)})`,
-  );
+  const source = marked(startOf(node.arr), 'loop', spell(node.arr), translateOperand(node.arr, around));
   const scope = around.inner('loop', node.body, ...(node.else_ ? [node.else_] : []));
   const [items, keys, length, index] = ['items', 'keys', 'length', 'index'].map((name) =>
     scope.variable(name),
