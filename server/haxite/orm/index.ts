@@ -25,3 +25,4 @@ export type {
   DynamicRecord,
   Operator,
 } from './queries/types.js';
+export { pullModels } from './pull/pull.js';

@@ -17,7 +17,7 @@ import {
   string,
   text,
   timestamp,
-} from '../../../server/haxite/orm/public.js';
+} from 'haxite/orm';
 
 export class Writer extends model('writers', {
   login: string(20).unique(),

@@ -1,7 +1,8 @@
 import { DatabaseUnavailableError } from '../errors.js';
 
 const suspicionMs = 600;
-const probeMs = 1000;
+const probeMs = 900;
+const graceMs = 300;
 const tickMs = 100;
 
 export interface Watched {
@@ -45,16 +46,19 @@ export class Watchdog {
     this.#probing = true;
     const idle = await this.#ask();
     this.#probing = false;
-    for (const [watched, before] of traffic) {
-      const since = this.#pending.get(watched);
-      if (since === undefined) continue;
+    const now = performance.now();
+    for (const [watched, since] of this.#pending) {
       const { line } = watched;
       const suspect = start - since > suspicionMs;
-      const forgotten = idle === undefined || (suspect && line !== undefined && idle.includes(line.id));
-      if (forgotten && before === line?.traffic()) {
+      // Work that arrived during a failed probe must not sit through a second one.
+      const unanswered = idle
+        ? suspect && line !== undefined && idle.includes(line.id)
+        : now - since > graceMs;
+      const moving = traffic.has(watched) && traffic.get(watched) !== line?.traffic();
+      if (unanswered && !moving) {
         this.forget(watched);
         watched.abandon(new DatabaseUnavailableError('The database does not answer.'));
-      } else if (suspect) this.#pending.set(watched, performance.now());
+      } else if (suspect) this.#pending.set(watched, now);
     }
   }
 

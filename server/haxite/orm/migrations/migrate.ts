@@ -56,15 +56,19 @@ function nextToApply(known: readonly Known[], history: readonly Entry[]): Known 
 }
 
 /** Applies the pending migrations, each all or nothing, and gives their names. Many processes can call it at once. */
-export async function migrate(database: Database, sets: readonly MigrationSet[]): Promise<string[]> {
+export async function migrate(
+  database: Database,
+  sets: readonly MigrationSet[],
+  onApplied?: (name: string) => void,
+): Promise<string[]> {
   const open = database as OpenDatabase;
   const known = inOrder(sets);
   const applied: string[] = [];
-  async function applyNext(): Promise<void> {
+  async function applyNext(): Promise<string | undefined> {
     // Read again under the lock: another process may have done it meanwhile.
     const history = await readHistory(open);
     const next = nextToApply(known, history);
-    if (!next) return;
+    if (!next) return undefined;
     const begun = find(history, next);
     const schema = schemaAfter(
       known,
@@ -73,9 +77,14 @@ export async function migrate(database: Database, sets: readonly MigrationSet[])
     const position = begun?.position ?? (history.at(-1)?.position ?? 0) + 1;
     await createHistory(open);
     await runSteps(open, { ...next, position, schema, done: begun?.steps ?? 0 }, false);
-    applied.push(next.name);
+    return next.name;
   }
-  while (nextToApply(known, await readHistory(open))) await open.transaction(applyNext, 'schema');
+  while (nextToApply(known, await readHistory(open))) {
+    const name = await open.transaction(applyNext, 'schema');
+    if (name === undefined) continue;
+    applied.push(name);
+    onApplied?.(name);
+  }
   return applied;
 }
 

@@ -4,9 +4,9 @@ import { asBuffer, sqlTimestamp, type Dialect } from '../database/driver.js';
 import { literal } from '../database/literals.js';
 import { explain } from '../errors.js';
 import { checkValue } from '../fields/check.js';
-import { isWideDecimal } from '../fields/decimal.js';
+import { decimalDigits, isWideDecimal } from '../fields/decimal.js';
 import { encode } from '../fields/stored.js';
-import { isTextual, type Kind } from '../fields/value-type.js';
+import { isTextual, type Kind, type ValueType } from '../fields/value-type.js';
 import type { FieldDefinition } from '../models/definition.js';
 import type { Operator } from './types.js';
 
@@ -62,13 +62,19 @@ function asSqliteJson(value: unknown): unknown {
   return typeof value === 'bigint' ? String(value) : value;
 }
 
-/** Tests for any of some encoded values, with no parameter for each, as databases limit their number. */
-export function isAmong(dialect: Dialect, column: Sql, values: readonly unknown[]): Sql {
+/** Tests for any of some values, with no parameter for each, as databases limit their number. */
+export function isAmong(dialect: Dialect, column: Sql, type: ValueType, given: readonly unknown[]): Sql {
+  const values = given.map((value) => encode(type, value));
   if (values.length === 0) return never;
   if (values.length === 1) return sql`${column} = ${values[0]}`;
   if (dialect === 'postgres') return sql`${column} = any(${values})`;
-  if (dialect === 'mysql')
-    return sql`${column} in (${sql.raw(values.map((value) => literal(dialect, value)).join(','))})`;
+  if (dialect === 'mysql') {
+    // MariaDB would compare quoted numerals as floating-point numbers.
+    const isNumeral = (value: unknown): boolean =>
+      type.kind === 'decimal' && Boolean(decimalDigits(String(value)));
+    const literals = values.map((value) => (isNumeral(value) ? String(value) : literal(dialect, value)));
+    return sql`${column} in (${sql.raw(literals.join(','))})`;
+  }
   const item = sql.raw(values[0] instanceof Uint8Array ? 'unhex(value)' : '+value');
   return sql`${column} in (select ${item} from json_each(${JSON.stringify(values.map(asSqliteJson))}))`;
 }
@@ -77,11 +83,7 @@ function membership({ dialect, label, field, column }: Operand, values: unknown)
   if (!Array.isArray(values))
     throw new TypeError(`"in" needs an array of values for ${label}.${field.name}.`);
   const possible = values.filter((value) => value !== null && couldMatch(label, field, value));
-  const among = isAmong(
-    dialect,
-    column,
-    possible.map((value) => encode(field, value)),
-  );
+  const among = isAmong(dialect, column, field, possible);
   return values.includes(null) ? sql`(${column} is null or ${among})` : among;
 }
 

@@ -3,7 +3,6 @@ import { sql } from 'kysely';
 import { readCatalogTable } from '../catalog/catalog.js';
 import { currentTransaction } from '../database/scope.js';
 import { refusal, RowInUseError, ValidationError, type FieldErrors } from '../errors.js';
-import { encode } from '../fields/stored.js';
 import { fieldNamed } from '../models/definition.js';
 import type { Row } from '../models/state.js';
 import { isAmong } from './comparison.js';
@@ -41,11 +40,7 @@ async function danglingFields({ database, definition }: Table, rows: readonly Ro
     if (kind !== 'belongsTo' || keys.size === 0) continue;
     const parent = tableOf(target, database);
     const column = parent.column(fieldNamed(parent.definition, targetField));
-    const among = isAmong(
-      database.dialect,
-      column,
-      [...keys].map((key) => encode(fieldNamed(definition, field), key)),
-    );
+    const among = isAmong(database.dialect, column, fieldNamed(definition, field), [...keys]);
     const found = await database.send(sql`select count(*) from ${parent.name} where ${among}`);
     if (Number(found.rows[0]?.[0]) < keys.size) errors[field] = refusal('notFound');
   }

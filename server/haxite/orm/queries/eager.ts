@@ -1,6 +1,6 @@
 import { sql, type SqlBool } from 'kysely';
 import { toJson } from '../fields/json.js';
-import { decode, encode } from '../fields/stored.js';
+import { decode } from '../fields/stored.js';
 import { fieldNamed, relationNamed, type RelationDefinition } from '../models/definition.js';
 import { Tracked, type Row } from '../models/state.js';
 import { isAmong } from './comparison.js';
@@ -20,13 +20,7 @@ async function readTargets(
   const ownField = fieldNamed(table.definition, relation.field);
   const targetField = fieldNamed(other.definition, relation.targetField);
   const owner = through ? sql.id('haxite_link', through.column) : other.column(targetField);
-  let query = other.select().where(
-    isAmong(
-      database.dialect,
-      owner,
-      keys.map((key) => encode(ownField, key)),
-    ).$castTo<SqlBool>(),
-  );
+  let query = other.select().where(isAmong(database.dialect, owner, ownField, keys).$castTo<SqlBool>());
   if (through) {
     query = query
       .innerJoin(sql.id(through.table).as('haxite_link'), (join) =>

@@ -1,6 +1,5 @@
 import { sql, type SqlBool } from 'kysely';
 import { MissingRowError } from '../errors.js';
-import { encode } from '../fields/stored.js';
 import { fieldNamed, type RelationDefinition } from '../models/definition.js';
 import type { LinkChange } from '../models/engine.js';
 import { Tracked, type Row } from '../models/state.js';
@@ -53,17 +52,15 @@ export class LinkTable {
       if (change !== 'remove')
         for (const target of targets) if (!Tracked.stored(target)) await (target as DynamicRecord).save();
       const field = fieldNamed(this.#target.definition, this.relation.targetField);
-      const keys = [...new Set(targets.map((target) => target[field.name]))]
-        .filter((key) => key != null)
-        .map((key) => encode(field, key));
+      const keys = [...new Set(targets.map((target) => target[field.name]))].filter((key) => key != null);
       if (change !== 'add') {
-        const named = isAmong(dialect, this.#other, keys);
+        const named = isAmong(dialect, this.#other, field, keys);
         await database.send(
           sql`delete from ${this.#name} where ${this.#own} = ${this.#key} and ${change === 'set' ? negate(named) : named}`,
         );
       }
       if (change === 'remove' || keys.length === 0) return;
-      const wanted = sql`from ${this.#target.name} where ${isAmong(dialect, this.#targetKey, keys)}`;
+      const wanted = sql`from ${this.#target.name} where ${isAmong(dialect, this.#targetKey, field, keys)}`;
       const { rows } = await database.send(sql`select count(*) ${wanted}`);
       if (Number(rows[0]?.[0]) < keys.length)
         throw new MissingRowError(

@@ -1,0 +1,107 @@
+import { join, relative } from 'node:path';
+import { readConfig } from '../app/config.js';
+import { loadSite, type LoadedSite } from '../app/load-site.js';
+import { findProject, type Project } from '../app/project.js';
+import * as orm from '../orm/index.js';
+import { SiteError } from '../problems/problem.js';
+
+/** For commands that write source files, which would be lost or unused beside a build. */
+function sourceProject(command: string): Project {
+  const project = findProject();
+  if (!project.built) return project;
+  throw new SiteError(
+    `"haxite db ${command}" writes source files. Run it where the site's source and development tools are.`,
+  );
+}
+
+/** Runs `work` on the site's database, without migrating it first. */
+async function withDatabase(
+  project: Project,
+  work: (database: orm.Database, site: LoadedSite) => Promise<void>,
+): Promise<void> {
+  const site = await loadSite(project);
+  const database = await orm.openDatabase(readConfig(project.root).databaseUrl, { root: project.root });
+  try {
+    database.useModels(site.models);
+    await work(database, site);
+  } catch (cause) {
+    if (!(cause instanceof orm.DatabaseUnavailableError)) throw cause;
+    throw new SiteError(`${cause.message}\nCheck DATABASE_URL.`, { cause });
+  } finally {
+    await database.close();
+  }
+}
+
+/** Writes a migration for the change in the models. It needs no database. */
+export async function diff(
+  name: string,
+  flags: { rename?: string[]; allowLoss?: boolean } = {},
+): Promise<void> {
+  const project = sourceProject('diff');
+  const { models, migrations: sets } = await loadSite(project);
+  const folder = join(project.root, 'migrations');
+  const { file, steps, warnings } = orm.writeMigration({
+    folder,
+    name,
+    models,
+    sets,
+    renames: flags.rename,
+    allowLoss: flags.allowLoss,
+  });
+  if (!file) return console.log('The migrations match the models. Nothing was written.');
+  console.log(`Wrote ${relative('.', file)}:`);
+  for (const step of steps) console.log(`  ${orm.describeStep(step)}`);
+  for (const warning of warnings) console.warn(`warning: ${warning}`);
+}
+
+/** Applies the pending migrations. */
+export function migrate(): Promise<void> {
+  return withDatabase(findProject(), async (database, { migrations }) => {
+    const applied = await orm.migrate(database, migrations, (name) => console.log(`Applied ${name}`));
+    if (applied.length === 0) console.log('No migration is pending.');
+  });
+}
+
+/** Undoes the site's latest migration. */
+export function rollback(): Promise<void> {
+  return withDatabase(findProject(), async (database, { migrations }) => {
+    const name = await orm.rollback(database, migrations);
+    console.log(
+      name === undefined
+        ? "None of the site's migrations is applied."
+        : `Rolled back ${name}. The next start applies it again, unless you remove its file.`,
+    );
+  });
+}
+
+/** Lists the migrations with their state, and any change in the models that has none. */
+export function status(): Promise<void> {
+  return withDatabase(findProject(), async (database, { models, migrations }) => {
+    for (const { state, source, name, applied } of await orm.migrationStatus(database, migrations))
+      console.log(
+        [state.padEnd(7), source.padEnd(6), name, applied?.toISOString()].filter(Boolean).join('  '),
+      );
+    const changes = orm.unmigratedChanges(models, migrations);
+    if (changes.length > 0)
+      console.log(
+        ['These changes have no migration yet. Run "haxite db diff NAME":', ...changes].join('\n  '),
+      );
+  });
+}
+
+/** Writes models for the tables that the database has and no migration made. */
+export function pull({ force }: { force?: boolean } = {}): Promise<void> {
+  const project = sourceProject('pull');
+  return withDatabase(project, async (database, { models, migrations: sets }) => {
+    const folder = join(project.root, 'server/site/models');
+    const { files, notes } = await orm.pullModels(database, { folder, models, sets, force });
+    for (const { file, table, outcome } of files)
+      console.log(`${outcome.padEnd(9)}  ${relative('.', file)}  (${table})`);
+    for (const note of notes) console.warn(`note: ${note}`);
+    if (files.length === 0) console.log('The database at DATABASE_URL has no table that needs a model.');
+    if (files.some(({ outcome }) => outcome === 'kept'))
+      console.warn(
+        'The files marked "kept" differ from what would be written. To overwrite them, add --force.',
+      );
+  });
+}

@@ -1,0 +1,8 @@
+import { belongsTo, model, string } from 'haxite/orm';
+import { Team } from './team.js';
+
+export class Player extends model(
+  'players',
+  { name: string(40), team: belongsTo(() => Team) },
+  { unique: [['name', 'teamId']] },
+) {}
