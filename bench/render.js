@@ -55,11 +55,11 @@ const roots = [folder, library];
 const views = await loadViews({ roots });
 const peer = new nunjucks.Environment(new nunjucks.FileSystemLoader(roots));
 
-/** CPU time for one page. Measuring its bytes makes the engine join its pieces, as sending it would. */
+/** CPU time for one page. Reading a character makes the engine join the pieces, which it otherwise puts off. */
 function microseconds(render) {
   const start = process.cpuUsage();
-  for (let pages = 20; ; pages += 20) {
-    for (let index = 0; index < 20; index++) Buffer.byteLength(render());
+  for (let pages = 100; ; pages += 100) {
+    for (let index = 0; index < 100; index++) assert.ok(render().charCodeAt(1) > 0);
     const { user, system } = process.cpuUsage(start);
     if (user + system > ROUND_MICROSECONDS) return (user + system) / pages;
   }

@@ -1,9 +1,10 @@
 // Runs in a process of its own, since a site's code can be imported only once, and may print or keep timers going.
 import { join, relative, sep } from 'node:path';
 import { loadSite, type LoadedSite } from '../../app/load-site.js';
-import { findProject, type Project } from '../../app/project.js';
+import { findProject, frameworkFolder, type Project } from '../../app/project.js';
 import { viewOptions } from '../../app/resources.js';
-import { routeTypes } from '../../dispatch/index.js';
+import { routeTypes, type Route } from '../../dispatch/index.js';
+import * as haxite from '../../index.js';
 import { unmigratedChanges } from '../../orm/index.js';
 import { ProblemsError, SiteError } from '../../problems/problem.js';
 import type { SiteFacts, SiteReport } from './site-facts.js';
@@ -14,6 +15,12 @@ function modelTypes({ generated }: Project, user: LoadedSite['userExport']): str
     user && relative(join(generated, 'types'), user.file).replaceAll(sep, '/').replace(/\.ts$/, '.js');
   const member = user ? ` user: import(${JSON.stringify(path)}).${user.name} ` : '';
   return `declare namespace Haxite {\n  interface Models {${member}}\n}\n`;
+}
+
+function isFrameworkRoute({ source }: Route): boolean {
+  const [owner = '', member = ''] = source.split('.');
+  const exported: unknown = Reflect.get(haxite, owner);
+  return typeof exported === 'function' && member in (exported.prototype ?? {});
 }
 
 async function readFacts(root: string): Promise<SiteFacts> {
@@ -29,6 +36,7 @@ async function readFacts(root: string): Promise<SiteFacts> {
     unmigrated: unmigratedChanges(models, migrations),
     views: {
       roots,
+      idleFolder: routes.some(isFrameworkRoute) ? undefined : join(frameworkFolder, 'admin'),
       trimBlocks,
       lstripBlocks,
       extensions: Object.fromEntries(Object.entries(extensions).map(([name, { tags }]) => [name, { tags }])),

@@ -22,7 +22,11 @@ export interface SiteFacts {
   hasSetup: boolean;
   /** How the models differ from what the migrations make. */
   unmigrated: string[];
-  views: ReadOptions & { roots: readonly string[] };
+  views: ReadOptions & {
+    roots: readonly string[];
+    /** The admin's folder, when the site mounts none of it: its templates link to routes that are not there. */
+    idleFolder?: string;
+  };
 }
 
 export interface LoadFailure {

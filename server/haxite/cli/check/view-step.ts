@@ -4,7 +4,7 @@ import type { Project } from '../../app/project.js';
 import { structureProblems, TemplateSet, viewTypes } from '../../views/typing/index.js';
 import type { Finding, TypeFile } from '../../views/typing/index.js';
 import { writeIfChanged, type Outcome } from './cache.js';
-import { filesIn, isOwn } from './inputs.js';
+import { filesIn, isInside, isOwn } from './inputs.js';
 import { readMarkup, type Markup } from './markup.js';
 import type { SiteFacts } from './site-facts.js';
 
@@ -20,7 +20,12 @@ export interface TranslatedViews {
 
 export function translateViews({ root, generated }: Project, options: SiteFacts['views']): TranslatedViews {
   const set = new TemplateSet(options.roots, options);
-  return { set, files: viewTypes(set, join(generated, 'types'), join(root, 'server/site/index.ts')) };
+  const files = viewTypes(set, join(generated, 'types'), join(root, 'server/site/index.ts'));
+  for (const file of files.values()) {
+    const idle = file.template && options.idleFolder && isInside(options.idleFolder, file.template.file);
+    if (idle) file.text = `// @ts-nocheck\n${file.text}`;
+  }
+  return { set, files };
 }
 
 /** Writes the templates' TypeScript, and finds all that needs no compiler. */

@@ -1,6 +1,7 @@
 // What compiled templates call, as `h`. typing/checked.ts gives the compiler's view of the same names.
 import nunjucks from 'nunjucks';
 import { didYouMean } from '../../problems/suggest.js';
+import './fast-strings.js';
 
 export { resolveName } from '../names.js';
 
@@ -22,31 +23,28 @@ const runtime = nunjucks.runtime as typeof nunjucks.runtime & {
 export const { SafeString, makeKeywordArgs: keywords, inOperator: contains } = runtime;
 
 const SPECIAL = /["&'<>\\]/;
-const ENTITIES = Array.from({ length: 93 }, () => '');
-for (const [character, entity] of Object.entries({
-  '"': 'quot',
-  '&': 'amp',
-  "'": '#39',
-  '<': 'lt',
-  '>': 'gt',
-  '\\': '#92',
-})) {
-  ENTITIES[character.charCodeAt(0)] = `&${entity};`;
+/** Below this length, a loop is done before a regular expression has started. */
+const SHORT = 12;
+
+function entityOf(unit: number): string | undefined {
+  if (unit > 62) return unit === 92 ? '&#92;' : undefined;
+  if (unit < 34) return undefined;
+  if (unit >= 60) return unit === 60 ? '&lt;' : unit === 62 ? '&gt;' : undefined;
+  return unit === 34 ? '&quot;' : unit === 38 ? '&amp;' : unit === 39 ? '&#39;' : undefined;
 }
 
 function escape(text: string): string {
-  if (!SPECIAL.test(text)) return text;
+  const { length } = text;
+  if (length >= SHORT && !SPECIAL.test(text)) return text;
   let escaped = '';
   let from = 0;
-  for (let index = 0; index < text.length; index++) {
-    const unit = text.charCodeAt(index);
-    const entity = unit < 93 ? ENTITIES[unit] : '';
-    if (entity !== '') {
-      escaped += text.slice(from, index) + entity;
-      from = index + 1;
-    }
+  for (let index = 0; index < length; index++) {
+    const entity = entityOf(text.charCodeAt(index));
+    if (entity === undefined) continue;
+    escaped += from === index ? entity : text.slice(from, index) + entity;
+    from = index + 1;
   }
-  return escaped + text.slice(from);
+  return from === 0 ? text : escaped + text.slice(from);
 }
 
 /** Gives a value as HTML: escaped, unless it is marked safe. */

@@ -8,6 +8,9 @@ import type { Frame } from './operations.js';
 /** Stops a compiled render that has reached a template which only the Nunjucks runtime can run. */
 export class NeedsNunjucks extends Error {}
 
+/** The engine inlines calls through a plain object, but not through a module's namespace. */
+const OPERATIONS = Object.freeze({ ...operations });
+
 type Part<Context> = (context: Context, frame: Frame) => string;
 
 /** A compiled template, ready to run. */
@@ -22,7 +25,7 @@ export class Template<Context> {
     environment: Environment,
   ) {
     const create = compileFunction(code, ['h', 'env', 'self'], { filename: `${file} (compiled)` });
-    const parts = create(operations, environment, this) as Pick<Template<Context>, 'root' | 'blocks'>;
+    const parts = create(OPERATIONS, environment, this) as Pick<Template<Context>, 'root' | 'blocks'>;
     this.root = parts.root;
     this.blocks = parts.blocks;
   }
