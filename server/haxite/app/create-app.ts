@@ -2,6 +2,7 @@ import { inspect } from 'node:util';
 import type { FastifyInstance } from 'fastify';
 import type { DestinationStream } from 'pino';
 import { makeFirstAdmin, User } from '../accounts/index.js';
+import type { Assets } from '../assets/index.js';
 import { Dispatcher, linker, type AppParts, type Locale } from '../dispatch/index.js';
 import { formatProblem, SiteError } from '../problems/problem.js';
 import { defaultLimits, openStore, SessionDirectory, Sessions, type SiteUser } from '../sessions/index.js';
@@ -42,6 +43,10 @@ export interface App extends AppParts {
   readonly keeper: Sessions;
   /** @internal The password of `admin`, if this start made one up. */
   readonly firstPassword: string | undefined;
+  /** @internal Reads the texts, templates and assets again. On a mistake it throws, and keeps the old ones. */
+  reload(): Promise<Assets>;
+  /** @internal */
+  readonly assets: Assets;
 }
 
 const intervals = { history: 2000, sweep: 60_000, cache: 1000 };
@@ -65,7 +70,7 @@ export async function createApp(site: SiteDefinition, options: AppOptions = {}):
   const config = readConfig(project.root, options.env);
   const log = createLogger(config.logLevel, project.built, options.logTo);
   const loaded = await loadSite(project, site);
-  const resources = await loadResources(project, site);
+  let resources = await loadResources(project, site);
   for (const problem of resources.warnings)
     log.warn(formatProblem({ ...problem, severity: 'error' }, project.root));
 
@@ -105,7 +110,7 @@ export async function createApp(site: SiteDefinition, options: AppOptions = {}):
       texts: resources.texts,
       clearCache: () => cache.send(),
     };
-    const dispatcher = new Dispatcher({
+    const services = {
       app: parts,
       sessions,
       views: resources.views,
@@ -115,7 +120,15 @@ export async function createApp(site: SiteDefinition, options: AppOptions = {}):
       url: linker(loaded.routes),
       signInPath: site.signInPath ?? '/login',
       explain: project.built ? undefined : (options.explain ?? explainPlainly),
-    });
+    };
+    async function reload(): Promise<Assets> {
+      resources = await loadResources(project, site);
+      const { texts, views, assets } = resources;
+      Object.assign(parts, { texts });
+      Object.assign(services, { views, locales: localesOf(resources), css: assets.css });
+      return assets;
+    }
+    const dispatcher = new Dispatcher(services);
     const limits = { ...serverLimits, ...options.limits };
     const fastify = createServer({ config, log, dispatcher, policy: site.contentSecurityPolicy, limits });
     closers.unshift(() => fastify.close());
@@ -126,7 +139,8 @@ export async function createApp(site: SiteDefinition, options: AppOptions = {}):
     await fastify.ready();
 
     const firstPassword = await database.run(() => makeFirstAdmin(config.adminPassword));
-    return { ...parts, fastify, close, config, project, keeper: sessions, firstPassword };
+    const { assets } = resources;
+    return { ...parts, fastify, close, config, project, keeper: sessions, firstPassword, reload, assets };
   } catch (error) {
     await close();
     throw error;

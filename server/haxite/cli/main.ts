@@ -1,6 +1,8 @@
 import { createRequire } from 'node:module';
+import { inspect } from 'node:util';
 import { Command } from 'commander';
 import { SiteError } from '../problems/problem.js';
+import { explainMissingTool } from './tools.js';
 
 const { version } = createRequire(import.meta.url)('haxite/package.json') as { version: string };
 
@@ -19,6 +21,20 @@ const program = new Command('haxite')
   .version(version)
   .showHelpAfterError('(add --help to see how it is used)')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
+
+program
+  .command('new <folder>')
+  .description('make a site, with its tests and Dockerfile')
+  .option(
+    '--from <spec>',
+    'the Haxite that it depends on: a tarball, a folder or a git URL (default: this one)',
+  )
+  .action(from(() => import('./new.js'), 'makeSite'));
+
+program
+  .command('dev')
+  .description('serve the site, and follow every change to its files')
+  .action(from(() => import('./dev.js'), 'dev'));
 
 program
   .command('check')
@@ -50,6 +66,21 @@ program
   .option('--default-language <tag>', 'the language of the original texts')
   .action(from(() => import('./texts.js'), 'texts'));
 
+const db = program.command('db').description('write and run migrations');
+const database = (): Promise<typeof import('./db.js')> => import('./db.js');
+db.command('diff <name>')
+  .description('write a migration for what has changed in the models')
+  .option('--rename <old=new...>', 'a table or column that was renamed, rather than dropped and added')
+  .option('--allow-loss', 'allow a step that loses data')
+  .action(from(database, 'diff'));
+db.command('migrate').description('run the pending migrations').action(from(database, 'migrate'));
+db.command('rollback').description('undo the latest migration').action(from(database, 'rollback'));
+db.command('status').description('list the migrations, run and pending').action(from(database, 'status'));
+db.command('pull')
+  .description('write models for the tables of an existing database')
+  .option('--force', 'overwrite files that exist')
+  .action(from(database, 'pull'));
+
 const user = program.command('user').description('make users and recover accounts');
 const users = (): Promise<typeof import('./user.js')> => import('./user.js');
 const random = [
@@ -71,7 +102,10 @@ user.command('level <login> <level>').description('set a user’s level').action
 
 try {
   await program.parseAsync();
-} catch (error) {
-  console.error(error instanceof SiteError ? error.message : error);
-  process.exitCode = 1;
+} catch (caught) {
+  const error = explainMissingTool(caught);
+  // A failed command may hold a port or a connection, which must not keep the process alive.
+  process.stderr.write(`${error instanceof SiteError ? error.message : inspect(error)}\n`, () =>
+    process.exit(1),
+  );
 }

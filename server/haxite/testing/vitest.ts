@@ -10,8 +10,16 @@ export function haxite(): Plugin {
   return {
     name: 'haxite',
     enforce: 'pre',
-    // Inlined, the framework imports the site's models and migrations through Vitest, as TypeScript.
-    config: () => ({ oxc: false, test: { server: { deps: { inline: [/node_modules\/haxite\//] } } } }),
+    config: ({ test }) => ({
+      oxc: false,
+      test: {
+        // Inlined, the framework imports the site's models and migrations through Vitest, as TypeScript.
+        server: { deps: { inline: [/node_modules\/haxite\//] } },
+        // A site's first start compiles its styles, which can outlast Vitest's own limits.
+        testTimeout: test?.testTimeout ?? 30_000,
+        hookTimeout: test?.hookTimeout ?? 60_000,
+      },
+    }),
     async transform(source, id) {
       if (!/\.[cm]?ts$/.test(id)) return undefined;
       const { code, map } = await transform(source, {

@@ -1,0 +1,49 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { isIPv6, type AddressInfo, type Socket } from 'node:net';
+import { readConfig } from '../app/config.js';
+import { listenError } from '../app/listen.js';
+import { findProject } from '../app/project.js';
+import { exitOnSignal } from '../app/shutdown.js';
+import { Browsers } from './dev/browsers.js';
+import { forward, forwardUpgrade } from './dev/proxy.js';
+import { Supervisor } from './dev/supervisor.js';
+import { watch } from './dev/watch.js';
+
+/** `haxite dev`: holds the port, and passes requests to a process that it keeps up to date with the files. */
+export async function dev(): Promise<void> {
+  const project = findProject();
+  const config = readConfig(project.root);
+  const browsers = await Browsers.open();
+  const supervisor = new Supervisor(project, browsers);
+
+  const server = createServer((request, response) => {
+    if (browsers.serve(request, response)) return;
+    void supervisor.port().then((port) => {
+      if (port === undefined) browsers.sendFailure(request, response);
+      else forward(request, response, port, browsers.scriptFor(request));
+    });
+  });
+  server.on('upgrade', (request, socket: Socket, head) => {
+    socket.on('error', () => socket.destroy());
+    void supervisor
+      .port()
+      .then((port) => (port === undefined ? socket.destroy() : forwardUpgrade(request, socket, head, port)));
+  });
+  await once(server.listen(config.port, config.host), 'listening').catch((cause: NodeJS.ErrnoException) => {
+    throw listenError(config, cause);
+  });
+
+  const watching = watch(project, (change) => supervisor.apply(change));
+  exitOnSignal(async () => {
+    await (await watching).unsubscribe();
+    await supervisor.stop();
+    return 0;
+  });
+  console.log('Starting…');
+  supervisor.start(watching);
+  await watching;
+  await supervisor.port();
+  const host = isIPv6(config.host) ? `[${config.host}]` : config.host;
+  console.log(`The site is at http://${host}:${(server.address() as AddressInfo).port}/ (Ctrl-C stops it).`);
+}
