@@ -1,5 +1,6 @@
-import { boolean, integer, model, string, ValidationError, type FieldErrors } from '../orm/public.js';
+import { ValidationError, type FieldErrors } from '../orm/browser.js';
 import { hashPassword, passwordFault, verifyPassword } from './password.js';
+import { UserRecord } from './user-record.js';
 
 declare global {
   namespace Haxite {
@@ -25,18 +26,7 @@ function onLogin({ loginKey, ...errors }: FieldErrors): FieldErrors {
 }
 
 /** Someone who can sign in. A site adds fields with `User.extend`. */
-export class User extends model('users', {
-  login: string(64).validate(
-    (login) => /^[^\p{C}\p{Z}]+( [^\p{C}\p{Z}]+)*$/u.test(login),
-    'haxite.account.loginInvalid',
-  ),
-  level: integer().default(1).index(),
-  disabled: boolean().default(false),
-  loginKey: string(191).default('').unique().secret(),
-  passwordHash: string(255).default('').secret(),
-  /** Counts the times that all the user's sessions were ended. */
-  revocations: integer().default(0).secret(),
-}) {
+export class User extends UserRecord {
   /** Makes and saves a user. Throws `ValidationError` on `login` or `password`. */
   static async register<U extends User>(
     this: { prototype: U },

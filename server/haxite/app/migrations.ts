@@ -4,7 +4,7 @@ import type { Migration, MigrationSet } from '../orm/index.js';
 
 const users: Migration = [
   {
-    createTable: 'users',
+    createTable: 'haxite_users',
     columns: {
       id: { type: 'id' },
       login: { type: 'string', length: 64 },
