@@ -6,6 +6,7 @@
   <t id="menu.label"><en>Main menu</en><fr>Menu principal</fr></t>
   <t id="menu.home"><en>Home</en><fr>Accueil</fr></t>
   <t id="menu.about"><en>About</en><fr>À propos</fr></t>
+  <t id="menu.account"><en>Account</en><fr>Compte</fr></t>
   <t id="menu.admin"><en>Admin</en><fr>Administration</fr></t>
   <t id="menu.login"><en>Log in</en><fr>Connexion</fr></t>
   <t id="menu.register"><en>Register</en><fr>Inscription</fr></t>
@@ -15,6 +16,7 @@
     <en>This site is not available in that language.</en>
     <fr>Ce site n’existe pas dans cette langue.</fr>
   </t>
+  <t id="signedInAs"><en>Logged in as {name}.</en><fr>Session ouverte au nom de {name}.</fr></t>
   <t id="footer"><en>Built with Haxite.</en><fr>Réalisé avec Haxite.</fr></t>
 
   <!-- Home -->

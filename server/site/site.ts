@@ -2,11 +2,13 @@ import { Admin, get, level, mount, type Args, type Context } from 'haxite';
 import { z } from 'zod';
 import { Account } from './account.js';
 import { Auth } from './auth.js';
+import { Blog } from './blog.js';
 
 const Language = z.object({ lang: z.string() });
 
 export class Site {
   auth = mount(Auth, '/');
+  blog = mount(Blog);
   @level(1) account = mount(Account);
   @level(10) admin = mount(Admin);
 

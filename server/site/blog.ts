@@ -1,0 +1,78 @@
+import { get, level, post, rateLimit, transaction, type Args, type Context } from 'haxite';
+import { z } from 'zod';
+import { Comment } from './models/comment.js';
+import { Post } from './models/post.js';
+import { Tag } from './models/tag.js';
+
+const tagNames = z
+  .string()
+  .max(400)
+  .default('')
+  .transform((list) => [...new Set(list.split(',').map((name) => name.trim().toLowerCase()))].filter(Boolean))
+  .refine((names) => names.every((name) => name.length <= 40), 'blog.tagTooLong');
+
+const Listing = z.object({ tag: z.string().optional(), page: z.int().min(1).max(10_000).default(1) });
+const OnePost = z.object({ id: z.int() });
+const Draft = z.object({ title: z.string(), body: z.string(), tags: tagNames });
+const Revision = Draft.extend(OnePost.shape);
+const Reply = OnePost.extend({ body: z.string() });
+
+export class Blog {
+  @get('/', Listing)
+  async list(c: Context, { tag, page }: Args<typeof Listing>) {
+    const chosen = tag === undefined ? Post.all() : Post.where('tags.name', '=', tag);
+    const { items, pages } = await chosen.with('author', 'tags').orderBy('created', 'desc').page(page, 10);
+    if (page > 1 && items.length === 0) return c.refuse(404);
+    return c.render('blog/list', { posts: items, page, pages, tag });
+  }
+
+  @get('/:id', OnePost)
+  async post(c: Context, { id }: Args<typeof OnePost>) {
+    const post = await Post.with('author', 'tags', 'comments.author').get(id);
+    return post ? c.render('blog/post', { post }) : c.refuse(404);
+  }
+
+  @post('/:id', Reply)
+  @level(1)
+  @rateLimit({ max: 20, seconds: 60, by: (c) => c.member.id })
+  async comment(c: Context, { id, body }: Args<typeof Reply>) {
+    const post = await Post.get(id);
+    if (!post) return c.refuse(404);
+    await Comment.create({ body, post, author: c.member });
+    return c.redirect(c.url('blog.post', { id }), { info: c.t.blog.commented });
+  }
+
+  @get('/new')
+  @level(5)
+  write(c: Context) {
+    return c.render('blog/edit', { post: null });
+  }
+
+  @post('/new', Draft)
+  @level(5)
+  async publish(c: Context, { title, body, tags }: Args<typeof Draft>) {
+    const { id } = await Post.create({ title, body, author: c.member, tags: await Tag.named(tags) });
+    return c.redirect(c.url('blog.post', { id }), { info: c.t.blog.saved });
+  }
+
+  @get('/:id/edit', OnePost)
+  @level(5)
+  async edit(c: Context, { id }: Args<typeof OnePost>) {
+    const post = await Post.with('tags').get(id);
+    if (!post) return c.refuse(404);
+    return post.isEditableBy(c.member) ? c.render('blog/edit', { post }) : c.refuse(403);
+  }
+
+  @post('/:id/edit', Revision)
+  @level(5)
+  async revise(c: Context, { id, title, body, tags }: Args<typeof Revision>) {
+    const post = await Post.get(id);
+    if (!post) return c.refuse(404);
+    if (!post.isEditableBy(c.member)) return c.refuse(403);
+    await transaction(async () => {
+      await post.update({ title, body });
+      await post.tags.set(await Tag.named(tags));
+    });
+    return c.redirect(c.url('blog.post', { id }), { info: c.t.blog.saved });
+  }
+}
