@@ -9,6 +9,7 @@ import { readToken } from './request/cookie.js';
 import { Exchange } from './request/exchange.js';
 import { runGuards, runRoute } from './request/run-route.js';
 import type { Services } from './request/services.js';
+import { adminPagesIn } from './routes/admin-pages.js';
 import type { Verdict } from './routes/declarations.js';
 import type { Route } from './routes/route.js';
 
@@ -40,6 +41,7 @@ export class Dispatcher {
   constructor(private readonly services: Services) {}
 
   register(fastify: FastifyInstance, routes: readonly Route[]): void {
+    this.services.adminPages = adminPagesIn(routes);
     fastify.setErrorHandler((error, request, reply) => this.fail(error, request, reply));
     void fastify.register(async (scope) => {
       addBodyParsers(scope);

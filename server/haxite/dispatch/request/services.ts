@@ -2,6 +2,7 @@ import type { Database, MigrationSet, AnyModel } from '../../orm/index.js';
 import type { SessionDirectory, Sessions } from '../../sessions/index.js';
 import type { Texts } from '../../texts/index.js';
 import type { Views } from '../../views/index.js';
+import type { AdminPage } from '../routes/admin-pages.js';
 import type { Url } from '../routes/links.js';
 
 /** What differs from one language to another, prepared at start-up. */
@@ -35,6 +36,8 @@ export interface Services {
   css: Haxite.Css;
   url: Url;
   signInPath: string;
+  /** Known once the routes are registered. */
+  adminPages?: readonly AdminPage[];
   /** Gives an error's internals, for its page. Production has none. */
   explain: ((error: unknown) => string) | undefined;
 }

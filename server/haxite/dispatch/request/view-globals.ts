@@ -1,7 +1,9 @@
 import type { Session, SiteUser } from '../../sessions/index.js';
 import { isPasswordName } from '../arguments/secrets.js';
+import type { AdminLink } from '../routes/admin-pages.js';
 import type { Url } from '../routes/links.js';
 import type { Context } from './context.js';
+import { translate } from './run-route.js';
 
 type ByName<T> = Readonly<Record<string, T | undefined>>;
 
@@ -29,6 +31,8 @@ declare global {
       url: Url;
       asset: (name: keyof Haxite.Assets) => string;
       css: Haxite.Css;
+      /** The pages marked `@adminPage` that the user's level allows. */
+      adminLinks: () => AdminLink[];
     }
   }
 }
@@ -57,6 +61,16 @@ function shownValues({ params, route }: Submitted): (readonly [string, string[]]
     );
 }
 
+function adminLinks(c: Context): AdminLink[] {
+  return (c.services.adminPages ?? [])
+    .filter(({ level }) => level <= (c.user?.level ?? 0))
+    .map(({ route, path, label }) => ({
+      label: translate(c, { message: label }),
+      href: path,
+      current: route === c.route?.name,
+    }));
+}
+
 export function viewGlobals(c: Context, info: string | undefined, submitted: Submitted): Haxite.ViewGlobals {
   const { locale, services, fieldErrors } = c;
   const values = (c.route?.schema ?? submitted.route?.schema) && [
@@ -80,5 +94,6 @@ export function viewGlobals(c: Context, info: string | undefined, submitted: Sub
     url: services.url,
     asset: locale.asset,
     css: services.css,
+    adminLinks: () => adminLinks(c),
   };
 }

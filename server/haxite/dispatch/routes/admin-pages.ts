@@ -1,0 +1,44 @@
+import { SiteError } from '../../problems/problem.js';
+import { defineMetadata } from '../guards/metadata.js';
+import type { Route } from './route.js';
+
+/** An entry of the admin's navigation. */
+export interface AdminLink {
+  label: string;
+  href: string;
+  current: boolean;
+}
+
+export interface AdminPage {
+  route: string;
+  path: string;
+  /** A text id, or the words themselves. */
+  label: string;
+  /** The highest `@level` above the route. */
+  level: number;
+}
+
+/**
+ * Lists a page in the admin's navigation, for users of the page's level. `label` is a text id, or the words themselves.
+ *
+ * @example @get() @level(10) @adminPage('Reports') reports(c: Context) { … }
+ */
+export const adminPage = defineMetadata({
+  name: 'adminPage',
+  on: ['method'],
+  guard: (_label: string) => () => undefined,
+});
+
+export function adminPagesIn(routes: readonly Route[]): AdminPage[] {
+  const pages = new Map<string, AdminPage>();
+  for (const { name, method, path, pathParams, source, guards } of routes) {
+    const given = (metadata: string): unknown[] =>
+      guards.beforeArguments.filter((guard) => guard.name === metadata).map(({ params }) => params[0]);
+    const label = given('adminPage').at(-1) as string | undefined;
+    if (label === undefined || pages.has(name)) continue;
+    if (method !== 'GET' || pathParams.length > 0)
+      throw new SiteError(`${source} has @adminPage, so it must answer GET at a path with no argument.`);
+    pages.set(name, { route: name, path, label, level: Math.max(0, ...(given('level') as number[])) });
+  }
+  return [...pages.values()];
+}
