@@ -53,10 +53,30 @@ const sessions: Migration = [
   },
 ];
 
+const audit: Migration = [
+  {
+    createTable: 'haxite_audit',
+    columns: {
+      id: { type: 'id' },
+      time: { type: 'timestamp' },
+      userId: { type: 'integer' },
+      login: { type: 'string', length: 64 },
+      kind: { type: 'string', length: 8 },
+      means: { type: 'text' },
+      tableName: { type: 'string', length: 191 },
+      rowId: { type: 'string', length: 191 },
+      label: { type: 'text' },
+      changes: { type: 'json' },
+    },
+    indexes: [{ columns: ['tableName', 'rowId', 'id'] }, { columns: ['userId', 'id'] }],
+  },
+];
+
 export const frameworkMigrations: MigrationSet = {
   source: 'haxite',
   migrations: [
     { name: '0001-users', migration: users },
     { name: '0002-sessions', migration: sessions },
+    { name: '0003-audit', migration: audit },
   ],
 };
