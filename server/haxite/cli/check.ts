@@ -51,7 +51,7 @@ async function textProblems(survey: Survey, strict: boolean): Promise<Problem[]>
     'text-problems',
     stampOf([...inputs.locales, ...files], [defaultLanguage, strict]),
     async () => {
-      const { checkTexts } = await import('../texts/index.js');
+      const { checkTexts } = await import('../texts/check-texts.js');
       const sources = files.map((file) => ({ file, text: readFileSync(file, 'utf8') }));
       return { value: checkTexts(await survey.catalogue(), { strict, sources }) };
     },

@@ -65,6 +65,7 @@ export default defineSite({ folder: import.meta.dirname, routes: Site, views });
   'node_modules/widgets/widget.njk':
     '{% macro widget(options) %}<p class="widget">{{ options.x }}{% endmacro %}',
   'node_modules/widgets/unused.njk': '{{ whatever }}',
+  'views/haxite/error.njk': '{{ failure.titel }}',
   'views/ok/plain.njk': '{# @data { subtitle?: string } #}',
   'views/ok/row.njk':
     "{# @import { Row } from '../../server/site/rows.js' @data { row: Row } #}{% if row.parent %}{% set row = row.parent %}{% include './row.njk' %}{% endif %}",
@@ -103,6 +104,14 @@ const special = {
     "{# @data { all: Map<string, import('../../server/site/rows.js').Row> } #}\n{% for key, row in all %}{% include 'ok/row.njk' %}{% endfor %}",
     '2:37: ok/row.njk needs "row" to be Row, but here it is undefined.',
   ],
+  'call.njk': [
+    '{# @data {} #}{% macro m() %}{{ caller() }}{% endmacro %}{% set a = 1 %}\n{% for i in [1] %}{% call m() %}{{ a }}{{ i }}{{ loop.index }}{% endcall %}{% endfor %}',
+    '2:50: Nunjucks hides "loop" from the body of a {% call %}',
+  ],
+  'super.njk': [
+    '{# @data {} #}{% extends "shell.njk" %}\n{% block content %}{% block title %}{{ super() }}{% endblock %}{% endblock %}',
+    '2:45: Nunjucks leaves super() empty in a nested block',
+  ],
   'promise.njk': [
     '{# @data { n: Promise<number> } #}\r\n{{ n }}',
     '2:4: "n" is a promise. Await it in the handler.',
@@ -136,8 +145,14 @@ describe('templates', () => {
     expect(about(`odd/${name}`)).toEqual([expect.stringContaining(`views/odd/${name}:${line}`)]);
   });
 
+  it("gives a template that replaces the framework's the data of the original", () => {
+    expect(about('haxite/error.njk')).toEqual([
+      'views/haxite/error.njk:1:12: "failure" has no property "titel". Did you mean "title"?',
+    ]);
+  });
+
   it('reports nothing else', () => {
-    expect(printed.filter((line) => !/^views\/(ok\/\d|odd\/)/.test(line))).toEqual([]);
+    expect(printed.filter((line) => !/^views\/(ok\/\d|odd\/|haxite\/)/.test(line))).toEqual([]);
   });
 
   it('makes errors of unchecked templates under --strict, and rewrites no types', async () => {
@@ -151,7 +166,7 @@ describe('templates', () => {
     const routes = join(site.root, '.haxite/types/routes.d.ts');
     const before = readFileSync(routes, 'utf8');
     rmSync(routes);
-    rmSync(join(site.root, 'views/odd'), { recursive: true });
+    for (const folder of ['views/odd', 'views/haxite']) rmSync(join(site.root, folder), { recursive: true });
     expect(await site.check()).toEqual([]);
     expect(readFileSync(routes, 'utf8')).toBe(before);
     expect(existsSync(join(site.root, '.haxite/types/views/odd/filter.njk.ts'))).toBe(false);

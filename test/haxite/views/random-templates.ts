@@ -206,14 +206,14 @@ export function randomTemplates(seed) {
   };
 
   const formals = () => {
-    const names = [...new Set(some(3, name))];
+    const names = [...new Set(some(3, name))].map(String);
     const required = Math.floor(random() * (names.length + 1));
     return names.map((each, at) => (at < required ? each : `${each}=${atom()}`)).join(', ');
   };
   const actuals = () => [...some(2, () => expression(1)), ...some(1, () => `${name()}=${atom()}`)].join(', ');
 
   // `file` says what may be used here without endless recursion or a certain error.
-  const statement = (depth, file) => {
+  const statement = (depth, file): string => {
     const body = (changes = {}) => statements(depth - 1, { ...file, ...changes });
     const output = () => `{{${dash()} ${expression()} ${dash()}}}`;
     const simple = [

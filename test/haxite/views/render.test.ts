@@ -268,7 +268,7 @@ describe('what cannot be compiled', () => {
   };
   const options = {
     extensions: { shout },
-    asyncFilters: { later: (value, done) => setTimeout(done, 1, null, `${value}!`) },
+    asyncFilters: { later: (value, done) => setTimeout(() => done(null, `${value}!`), 1) },
   };
   const files = {
     'page.njk': '{% for x in items %}{{ x }}{% endfor %}{% include "loud.njk" %}',

@@ -47,12 +47,7 @@ export function readSite({ root }: Project): Promise<SiteReport> {
   const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
   const child = fork(join(import.meta.dirname, `read-site${extension}`), {
     cwd: root,
-    execArgv: [
-      ...(extension === '.ts' ? ['--conditions=haxite-source'] : []),
-      '--enable-source-maps',
-      '--import',
-      tsx,
-    ],
+    execArgv: [...(extension === '.ts' ? ['--conditions=haxite-source'] : []), '--import', tsx],
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     timeout: PATIENCE_SECONDS * 1000,
     killSignal: 'SIGKILL',

@@ -63,9 +63,15 @@ export class Survey {
   }
 
   catalogue(): Promise<Catalogue> {
+    const { defaultLanguage } = this;
     const { site, base } = this.project.locales;
-    return (this.loadedCatalogue ??= import('../../texts/index.js').then(({ loadCatalogue }) =>
-      loadCatalogue(site, { defaultLanguage: this.defaultLanguage, base }),
+    return (this.loadedCatalogue ??= this.cache.run(
+      'catalogue',
+      stampOf(this.inputs.locales, defaultLanguage),
+      async () => {
+        const { loadCatalogue } = await import('../../texts/index.js');
+        return { value: await loadCatalogue(site, { defaultLanguage, base }) };
+      },
     ));
   }
 
@@ -127,7 +133,7 @@ export class Survey {
     const [{ buildAssets }, { assetTypes }, { browserTexts }] = await Promise.all([
       import('../../assets/build.js'),
       import('../../assets/index.js'),
-      import('../../texts/index.js'),
+      import('../../texts/browser-texts.js'),
     ]);
     const { root, styles, assets, generated } = this.project;
     // Only names are wanted of this build, and they do not depend on the texts.
@@ -168,7 +174,8 @@ export class Survey {
   /** With no types at all, one broken file would show as an error at every use of what it defines. */
   private keepOrAllow(name: string, ...interfaces: string[]): void {
     if (existsSync(this.pathOf(name))) return;
-    const members = interfaces.map((each) => `  interface ${each} { [name: string]: any }\n`).join('');
+    // With `string` as the key, `keyof` would take in numbers too.
+    const members = interfaces.map((each) => `  interface ${each} { [name: \`\${any}\`]: any }\n`).join('');
     this.write(name, `declare namespace Haxite {\n${members}}\n`);
   }
 }

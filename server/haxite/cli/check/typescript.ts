@@ -35,6 +35,7 @@ export async function runTypeScript(project: Project, generatedFiles: string[]):
     incremental: true,
     tsBuildInfoFile: 'types.tsbuildinfo',
     strictNullChecks: true,
+    noImplicitAny: true,
   };
   writeIfChanged(configOf(project), JSON.stringify({ extends: own, compilerOptions, files: generatedFiles }));
 

@@ -26,7 +26,7 @@ function languageOf(context: Context): string {
   return typeof lang === 'string' && lang ? lang : 'en';
 }
 
-const keyOf = (options: unknown): string =>
+const keyOf = (options: string | object | undefined): string =>
   typeof options === 'object' ? JSON.stringify(options) : String(options);
 
 /** Formats a date, a time in milliseconds or an ISO string in the visitor's language. */

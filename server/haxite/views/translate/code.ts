@@ -38,7 +38,9 @@ export type PlacedMark = Mark & { start: number; end: number };
 export type Code = string | readonly Code[] | { run: Code; check: Code } | { mark: Mark; code: Code };
 
 export function code(strings: TemplateStringsArray, ...parts: Code[]): Code {
-  return strings.flatMap((text, index) => [text, parts[index] ?? '']);
+  const whole: Code[] = [];
+  strings.forEach((text, index) => whole.push(text, parts[index] ?? ''));
+  return whole;
 }
 
 export const either = (run: Code, check: Code): Code => ({ run, check });

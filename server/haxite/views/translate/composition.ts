@@ -14,7 +14,7 @@ interface Link {
   name: Code;
   reference?: Reference;
   /** Checks that what it would see has the data that it declares. */
-  give(visible: Code): Code;
+  give: (visible: Code) => Code;
 }
 
 function link(node: Expression, scope: Scope, kind: Reference['kind'], optional = false): Link {

@@ -158,7 +158,7 @@ function call(node: Call, scope: Scope): Code {
   const named = pairs.filter((pair) => pair.value.typename !== 'Caller');
   const body = pairs.map((pair) => pair.value).find((value) => value.typename === 'Caller');
   const echo = marked(node, 'echo', label, target);
-  const caller = body ? translateCaller(body, scope, code`h.callerArguments(${echo})`) : '';
+  const caller = body ? translateCaller(body, scope, code`h.callerArguments(${echo})`, label) : '';
   const names = keywords
     ? marked(named[0] ?? node, 'argument', '…', dict({ ...keywords, children: named }, scope, label), label)
     : '';

@@ -28,8 +28,10 @@ function translateFunction(
   node: Macro | Caller,
   around: Scope,
   typeOf: (name: string, index: number) => Code,
+  cutOff = false,
 ): Code {
   const scope = around.inner(node.typename === 'Macro' ? 'macro' : 'caller', node.body);
+  scope.cutOff = cutOff;
   const formals = formalsOf(node);
   const [required, optional] = [formals.filter((f) => !f.fallback), formals.filter((f) => f.fallback)];
   const own = (name: string): string => scope.frame + slot(name);
@@ -66,9 +68,12 @@ function translateFunction(
   ];
 }
 
-export function translateCaller(node: Caller, scope: Scope, given: Code): Code {
-  return translateFunction(node, scope, (_, index) =>
-    index < 0 ? 'undefined' : code`(${given})[${String(index)}]`,
+export function translateCaller(node: Caller, scope: Scope, given: Code, callee = ''): Code {
+  return translateFunction(
+    node,
+    scope,
+    (_, index) => (index < 0 ? 'undefined' : code`(${given})[${String(index)}]`),
+    scope.macros.has(callee),
   );
 }
 

@@ -32,6 +32,9 @@ export class Scope {
   readonly deferred: Code[] = [];
   /** Whether Nunjucks would show a `call` body the variables of the macro that runs it, as both share a function. */
   readonly entangled: boolean;
+  /** The macros that share that function, and whether this is the body of a `call` to one of them. */
+  readonly macros: Set<string>;
+  cutOff = false;
   /** Where to forget variables that Nunjucks would declare afresh. See `translateLoop`. */
   resets: Code[] | undefined;
   readonly typed = new Map<string, string>();
@@ -54,7 +57,16 @@ export class Scope {
     this.home = kind === 'root' || kind === 'block' || !around ? this : around.home;
     this.dataRead = around?.dataRead ?? new Set();
     this.resets = kind === 'loop' ? around?.resets : undefined;
-    this.entangled = this.home === this ? hasMacroAndCall(bodies) : this.home.entangled;
+    const nodes =
+      this.home === this
+        ? bodies.flatMap((body) => descendants(body, (node) => node.typename === 'Block'))
+        : [];
+    const macros = nodes.flatMap((node) => (node.typename === 'Macro' ? [nameOf(node.name)] : []));
+    this.macros = this.home === this ? new Set(macros) : this.home.macros;
+    this.entangled =
+      this.home === this
+        ? macros.length > 0 && nodes.some((node) => node.typename === 'Caller')
+        : this.home.entangled;
     this.bound = [...new Set(bodies.flatMap(boundNames))];
     if (kind !== 'root') for (const name of this.bound) this.slots.add(name);
   }
@@ -127,6 +139,10 @@ export class Scope {
     const name = node.value;
     const typed = this.typedName(name);
     if (!typed) this.dataRead.add(name);
+    else if (!this.lexicalName(name) && this.isCutOffFrom(name)) {
+      const reason = `Nunjucks hides "${name}" from the body of a {% call %} whose macro is in the same file`;
+      this.template.remark(node, `${reason}. Move the macro to another file.`);
+    }
     const checked =
       typed ?? marked(node, 'variable', name, `$${property(name)}`, [...this.visible().keys()].join(' '));
     return either(this.lexicalName(name) ?? this.find(name), checked);
@@ -143,6 +159,14 @@ export class Scope {
       .filter((name) => !this.typedName(name))
       .map((name) => marked({ lineno: 0, colno: 0 }, 'echo', name, `${quote(name)}: $${property(name)}`));
     return code`h.visible($, { ${commas([...narrowed, ...this.locals()])} })`;
+  }
+
+  private isCutOffFrom(name: string): boolean {
+    if (this.typed.has(name) && name !== 'caller') return false;
+    if (!this.cutOff) return this.nested && !!this.around?.isCutOffFrom(name);
+    let holder = this.around;
+    while (holder && !holder.typed.has(name)) holder = holder.typedAround;
+    return holder !== undefined && holder.kind !== 'root';
   }
 
   private visible(): Map<string, string> {
@@ -185,11 +209,6 @@ export function boundNames(body: Statement): string[] {
     if (node.typename !== 'FromImport') return [];
     return node.names.children.map((name) => nameOf(name.typename === 'Pair' ? name.value : name));
   });
-}
-
-function hasMacroAndCall(bodies: Statement[]): boolean {
-  const nodes = bodies.flatMap((body) => descendants(body, (node) => node.typename === 'Block'));
-  return ['Macro', 'Caller'].every((kind) => nodes.some((node) => node.typename === kind));
 }
 
 /** The body of a function that builds a string, and that gives any error its place in the template. */

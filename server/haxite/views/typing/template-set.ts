@@ -5,7 +5,13 @@ import type { ReadOptions } from '../syntax/parse.js';
 import { analyse } from './analyse.js';
 import type { Analysis } from './analyse.js';
 
-const languageNames = new Intl.DisplayNames('en', { type: 'language', fallback: 'none' });
+let languageNames: Intl.DisplayNames | undefined;
+
+/** Tells `about.fr.njk` from `feed.xml.njk`. */
+function isLanguage(subtag: string): boolean {
+  languageNames ??= new Intl.DisplayNames('en', { type: 'language', fallback: 'none' });
+  return languageNames.of(subtag) !== undefined;
+}
 
 /** Every template of a site, and how they relate. */
 export class TemplateSet {
@@ -41,7 +47,7 @@ export class TemplateSet {
   /** For a language variant such as `about.fr.njk`, the template that it stands in for. */
   baseOf({ name }: Analysis): Analysis | undefined {
     const [, stem, language] = /^(.+)\.([a-z]{2,3})(?:-[A-Za-z\d]+)*\.njk$/.exec(name) ?? [];
-    return language && languageNames.of(language) ? this.templates.get(`${stem}.njk`) : undefined;
+    return language && isLanguage(language) ? this.templates.get(`${stem}.njk`) : undefined;
   }
 
   /** Whether its data is known: it says so itself, or the template that it stands in for does. */
