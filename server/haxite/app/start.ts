@@ -18,7 +18,8 @@ export function takeOverStart(serve: (site: SiteDefinition) => Promise<void>): v
 }
 
 /** Prints the password that this start made up, whatever the log level, since it is shown only once. */
-export function announceAdmin({ fastify, firstPassword }: App): void {
+export function announceAdmin(app: App): void {
+  const { fastify, firstPassword } = app;
   if (firstPassword === undefined) return;
   fastify.log
     .child({}, { level: 'info' })
