@@ -23,7 +23,9 @@ import { tempFolder } from '../../support/folders.js';
 import { library } from './library.js';
 import { siteSets } from './sites.js';
 
-const after = (...models: AnyModel[]) => siteSets(diffModels(models, []).steps);
+const after = (...models: AnyModel[]) => [
+  { source: 'site' as const, migrations: [{ name: '0-start', migration: diffModels(models, []).steps }] },
+];
 const things = (value: any) => model('things', { value });
 
 describe('writing a migration', () => {

@@ -142,6 +142,16 @@ describe('declarations', () => {
     });
   });
 
+  test("a link table leaves out the prefix of the framework's tables", () => {
+    const User = model('haxite_users', {});
+    const Post = model('posts', { readers: manyToMany(() => User) });
+    expect(describeModel(Post).relations[0].through).toEqual({
+      table: 'posts_users',
+      column: 'postId',
+      targetColumn: 'userId',
+    });
+  });
+
   test('resolveModels keeps the most derived model of each table', () => {
     class Member extends Writer.extend({ bio: text().nullable() }) {}
     class Rival extends Writer {}

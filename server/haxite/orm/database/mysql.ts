@@ -10,7 +10,7 @@ import {
   type Result,
   type Statement,
 } from './driver.js';
-import { poolPatienceMs, poolSize, ServerDriver, type Client } from './server-driver.js';
+import { connectPatienceMs, poolSize, ServerDriver, type Client } from './server-driver.js';
 
 const { Types } = mysql;
 const deadlock = 1213;
@@ -97,7 +97,7 @@ export function openMysql(url: string): Driver {
     dateStrings: true,
     jsonStrings: true,
     supportBigNumbers: true,
-    connectTimeout: poolPatienceMs,
+    connectTimeout: connectPatienceMs,
     maxPreparedStatements: 200,
   };
   const pool = mysql.createPool({ ...settings, connectionLimit: poolSize });
@@ -117,20 +117,9 @@ export function openMysql(url: string): Driver {
     },
   });
 
-  // mysql2 would wait for a free connection for ever.
   const connect = (): Promise<Client> =>
     new Promise((resolve, reject) => {
-      let late = false;
-      const timer = setTimeout(() => {
-        late = true;
-        reject(new Error('every connection is in use'));
-      }, poolPatienceMs).unref();
-      pool.getConnection((error, connection) => {
-        clearTimeout(timer);
-        if (error) reject(error);
-        else if (late) connection.release();
-        else resolve(wrap(connection));
-      });
+      pool.getConnection((error, connection) => (error ? reject(error) : resolve(wrap(connection))));
     });
 
   return new ServerDriver({

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import pg from 'pg';
 import type { ValueType } from '../fields/value-type.js';
 import { asBuffer, decodeColumns, narrowInteger, type Driver, type Result } from './driver.js';
-import { poolPatienceMs, poolSize, ServerDriver, type Client } from './server-driver.js';
+import { connectPatienceMs, poolSize, ServerDriver, type Client } from './server-driver.js';
 
 const { builtins } = pg.types;
 type Parser = (text: string) => unknown;
@@ -76,9 +76,16 @@ function settingsFor(url: string): pg.ClientConfig {
 
 export function openPostgres(url: string): Driver {
   const settings = settingsFor(url);
-  const pool = new pg.Pool({ ...settings, max: poolSize, connectionTimeoutMillis: poolPatienceMs });
+  // Given to the pool, the time limit would also cost a timer for every query that waits its turn.
+  class TimedClient extends pg.Client {
+    constructor() {
+      super({ ...settings, connectionTimeoutMillis: connectPatienceMs });
+    }
+  }
+  const pool = new pg.Pool({ Client: TimedClient, max: poolSize });
   // A broken connection fails its query, if it has one, and leaves the pool.
   pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
+  // Raising it makes every connection prepare its statements again.
   let generation = 0;
 
   const wrap = (client: pg.PoolClient): Client => ({
@@ -90,7 +97,7 @@ export function openPostgres(url: string): Driver {
         const query = {
           text,
           values,
-          name: name && `${name}_${generation}`,
+          name: name && generation > 0 ? `${name}_${generation}` : name,
           rowMode: arrays ? 'array' : undefined,
         };
         client.query(query, (error: Error | null, result: pg.QueryResult | pg.QueryResult[]) => {

@@ -1,10 +1,11 @@
 import type { Socket } from 'node:net';
 import { DatabaseUnavailableError } from '../errors.js';
 import type { Connection, Dialect, Driver, Purpose, Result, Statement } from './driver.js';
-import { Watchdog, type Probe, type Watched } from './watchdog.js';
+import { Watchdog, type Probe } from './watchdog.js';
 
 export const poolSize = 10;
-export const poolPatienceMs = 10_000;
+/** Frees the place in the pool of a connection that never opens. Callers are failed sooner. */
+export const connectPatienceMs = 5000;
 
 /** A connection taken from a pool. */
 export interface Client {
@@ -47,22 +48,13 @@ export class ServerDriver implements Driver {
 
   #connect(): Promise<Client> {
     return new Promise((resolve, reject) => {
-      let abandoned = false;
-      const watched: Watched = {
-        abandon: (error) => {
-          abandoned = true;
-          this.#watchdog.forget(watched);
-          reject(error);
-        },
-      };
-      this.#watchdog.watch(watched);
+      const watched = this.#watchdog.watch(undefined, reject);
       this.server.connect().then(
-        (client) => {
+        (client) => (this.#watchdog.forget(watched) ? resolve(client) : client.release()),
+        (error: unknown) => {
           this.#watchdog.forget(watched);
-          if (abandoned) client.release();
-          else resolve(client);
+          reject(unavailable(error));
         },
-        (error: unknown) => watched.abandon(unavailable(error)),
       );
     });
   }
@@ -72,14 +64,11 @@ export class ServerDriver implements Driver {
       return Promise.reject(new DatabaseUnavailableError('The connection to the database was lost.'));
     return new Promise((resolve, reject) => {
       const { id, socket } = client;
-      const watched: Watched = {
-        line: { id, traffic: () => socket.bytesRead + socket.bytesWritten - socket.writableLength },
-        abandon: (error) => {
-          this.#discard(client);
-          reject(error);
-        },
-      };
-      this.#watchdog.watch(watched);
+      const traffic = (): number => socket.bytesRead + socket.bytesWritten - socket.writableLength;
+      const watched = this.#watchdog.watch({ id, traffic }, (error) => {
+        this.#discard(client);
+        reject(error);
+      });
       client.query(statement, parameters).then(
         (result) => {
           this.#watchdog.forget(watched);

@@ -74,6 +74,7 @@ class SqliteDriver implements Driver {
         if (handle.inTransaction) run('rollback');
         if (purpose === 'data') return;
         run('pragma foreign_keys = on');
+        run('pragma legacy_alter_table = off');
         for (const connection of [reserved, this.shared]) connection.forget();
       } finally {
         this.#writing.release();

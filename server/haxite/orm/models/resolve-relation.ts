@@ -15,7 +15,8 @@ function singleKey(model: AnyModel, place: string): string {
   throw new TypeError(`${place} needs ${model.name} to have a key of one field.`);
 }
 
-// Link tables are named by this rule, so it can never change.
+// Link tables are named by these rules, so they can never change.
+const plainName = ({ table }: AnyModel): string => table.replace(/^haxite_/, '');
 const singular = (table: string): string => table.replace(/ies$/, 'y').replace(/(?<!s)s$/, '');
 
 function resolveParent(owner: AnyModel, name: string, relation: Relation): RelationDefinition {
@@ -62,10 +63,11 @@ function resolveLinks(owner: AnyModel, name: string, relation: Relation): Relati
   const target = targetOf(owner, name, relation);
   const place = `${owner.name}.${name}`;
   const toItself = target.table === owner.table;
+  const [own, other] = [plainName(owner), plainName(target)];
   const {
-    through: table = toItself ? `${owner.table}_${name}` : [owner.table, target.table].sort().join('_'),
-    key: column = `${singular(owner.table)}Id`,
-    otherKey: targetColumn = toItself ? 'otherId' : `${singular(target.table)}Id`,
+    through: table = toItself ? `${own}_${name}` : [own, other].sort().join('_'),
+    key: column = `${singular(own)}Id`,
+    otherKey: targetColumn = toItself ? 'otherId' : `${singular(other)}Id`,
   } = relation.settings;
   const [field, targetField] = [singleKey(owner, place), singleKey(target, place)];
   const through = { table, column, targetColumn };

@@ -2,7 +2,7 @@ import { sql } from 'kysely';
 import { encode } from '../fields/stored.js';
 import type { FieldDefinition } from '../models/definition.js';
 import { hasChanged, Tracked, type Row } from '../models/state.js';
-import { couldMatch, never, sortable, type Sql } from './comparison.js';
+import { couldMatch, sortable, type Sql } from './comparison.js';
 import type { Table } from './table.js';
 import type { Direction } from './types.js';
 
@@ -40,20 +40,23 @@ export function cursorOf({ definition }: Table, sorts: readonly Sort[], position
   });
 }
 
-/** The rows that come after `cursor`, in a form that lets an index find the first. */
-export function afterSql(table: Table, sorts: readonly Sort[], cursor: readonly unknown[]): Sql {
-  const { dialect } = table.database;
-  return sorts.reduceRight<Sql>((rest, { field, direction }, index) => {
-    const column = table.column(field);
-    const ascending = direction === 'asc';
-    if (cursor[index] === null)
-      return ascending ? sql`(${column} is not null or ${rest})` : sql`(${column} is null and ${rest})`;
-    const [left, right] = [column, cursor[index]].map((side) => sortable(dialect, field, side));
-    const beyond = sql.raw(ascending ? '>' : '<');
-    const later =
-      rest === never
-        ? sql`${left} ${beyond} ${right}`
-        : sql`(${left} ${beyond}= ${right} and (${left} ${beyond} ${right} or ${rest}))`;
-    return field.nullable && !ascending ? sql`(${later} or ${column} is null)` : later;
-  }, never);
+/**
+ * The rows that come after `cursor`, as ranges that follow each other in the order. An index can find
+ * the start of each one, whereas it would have to be scanned for the ranges joined by "or".
+ */
+export function rangesAfter(
+  table: Table,
+  [sort, ...ties]: readonly Sort[],
+  [value, ...tieValues]: readonly unknown[],
+): Sql[] {
+  if (!sort) return [];
+  const { field, direction } = sort;
+  const column = table.column(field);
+  const [left, right] = [column, value].map((side) => sortable(table.database.dialect, field, side));
+  const same = value === null ? sql`${column} is null` : sql`${left} = ${right}`;
+  const ranges = rangesAfter(table, ties, tieValues).map((range) => sql`(${same} and ${range})`);
+  if (direction === 'asc')
+    return [...ranges, value === null ? sql`${column} is not null` : sql`${left} > ${right}`];
+  if (value === null) return ranges;
+  return [...ranges, sql`${left} < ${right}`, ...(field.nullable ? [sql`${column} is null`] : [])];
 }

@@ -1,12 +1,12 @@
 import { sql, type SqlBool } from 'kysely';
 import { fieldNamed } from '../models/definition.js';
-import type { Row } from '../models/state.js';
+import { Tracked, type Row } from '../models/state.js';
 import { deleteRows, updateRows } from './bulk.js';
 import type { Sql } from './comparison.js';
 import { conditionOf, is, joined, toSql } from './conditions.js';
 import { loadRelations } from './eager.js';
 import { keyValues } from './keys.js';
-import { afterSql, cursorOf, orderSql, totalOrder, type Sort } from './order.js';
+import { cursorOf, orderSql, rangesAfter, totalOrder, type Sort } from './order.js';
 import type { Select, Table } from './table.js';
 import type { Direction, DynamicFilter, DynamicQuery, DynamicRecord, Operator, Page } from './types.js';
 
@@ -81,16 +81,19 @@ export class RecordQuery implements DynamicQuery {
     return this.#parts.limit !== undefined || this.#parts.offset !== undefined;
   }
 
-  #condition(): Sql {
+  /** Conditions for runs of rows that together, one after another, are the result. */
+  #ranges(): Sql[] {
     const { conditions, sorts, after } = this.#parts;
-    if (!after) return joined(conditions, 'and');
+    if (!after) return [joined(conditions, 'and')];
     const order = totalOrder(this.#table, sorts);
-    return joined([...conditions, afterSql(this.#table, order, cursorOf(this.#table, order, after))], 'and');
+    return rangesAfter(this.#table, order, cursorOf(this.#table, order, after)).map((range) =>
+      joined([...conditions, range], 'and'),
+    );
   }
 
-  #refine(select: Select, ordered: boolean): Select {
+  #refine(select: Select, ordered: boolean, condition = joined(this.#ranges(), 'or')): Select {
     const { sorts, limit, offset } = this.#parts;
-    let query = select.where(this.#condition().$castTo<SqlBool>());
+    let query = select.where(condition.$castTo<SqlBool>());
     if (ordered)
       for (const sort of totalOrder(this.#table, sorts)) query = query.orderBy(orderSql(this.#table, sort));
     if (this.#isSliced) query = query.limit(limit ?? Number.MAX_SAFE_INTEGER);
@@ -103,9 +106,15 @@ export class RecordQuery implements DynamicQuery {
       const result = table.database.execute(table.all);
       return (result instanceof Promise ? await result : result).rows.map(table.read);
     }
-    const { sorts, after, paths, forUpdate } = this.#parts;
-    const query = this.#refine(table.select(), sorts.length > 0 || after !== undefined || this.#isSliced);
-    const records = (await table.database.send(forUpdate ? query.forUpdate() : query)).rows.map(table.read);
+    const { sorts, after, paths, forUpdate, limit = Infinity, offset } = this.#parts;
+    const ordered = sorts.length > 0 || after !== undefined || this.#isSliced;
+    let records: DynamicRecord[] = [];
+    for (const range of offset ? [undefined] : this.#ranges()) {
+      const query = this.#refine(table.select(), ordered, range);
+      const { rows } = await table.database.send(forUpdate ? query.forUpdate() : query);
+      records = records.concat(rows.slice(0, limit - records.length).map(table.read));
+      if (records.length >= limit) break;
+    }
     if (paths.length > 0) await loadRelations(table, records, paths);
     return records;
   }
@@ -158,17 +167,14 @@ export class RecordQuery implements DynamicQuery {
   // Each batch is a query of its own, so no connection or lock is held while the loop's body runs.
   async *[Symbol.asyncIterator](): AsyncGenerator<DynamicRecord> {
     const table = this.#table;
-    const order = totalOrder(table, this.#parts.sorts);
-    let { limit: left = Infinity, offset = 0 } = this.#parts;
-    for (let rest: Partial<Parts> = {}; left > 0; left -= batchSize) {
-      const batch = await this.#but({ ...rest, limit: Math.min(left, batchSize), offset });
+    let { limit: left = Infinity, offset = 0, after } = this.#parts;
+    for (; left > 0; left -= batchSize) {
+      const batch = await this.#but({ after, offset, limit: Math.min(left, batchSize) });
       const last = batch[batchSize - 1];
-      if (last && table.definition.key.length > 0) {
-        rest = {
-          conditions: [...this.#parts.conditions, afterSql(table, order, cursorOf(table, order, last))],
-        };
-        offset = 0;
-      } else offset += batchSize;
+      const row = last && Tracked.stored(last);
+      // The position is a copy, since the loop's body may change the record.
+      if (row && table.definition.key.length > 0) [after, offset] = [table.read(row), 0];
+      else offset += batchSize;
       yield* batch;
       if (!last) return;
     }
@@ -176,7 +182,7 @@ export class RecordQuery implements DynamicQuery {
 
   /** The condition for an update or a delete, which take no limit of their own on every database. */
   #scope(): Sql {
-    if (!this.#isSliced) return this.#condition();
+    if (!this.#isSliced) return joined(this.#ranges(), 'or');
     const table = this.#table;
     const { key, name } = table.definition;
     if (key.length === 0)

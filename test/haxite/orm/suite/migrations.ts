@@ -173,7 +173,7 @@ export function migrationTests(context: Context) {
 
   test('several starts at once apply each migration once', async () => {
     const others = await Promise.all([1, 2, 3, 4].map(() => openDatabase(context.url)));
-    onTestFinished(async () => void (await Promise.all(others.map((other) => other.close()))));
+    for (const other of others) onTestFinished(() => other.close());
     const sets = siteSets(family, [{ dropColumn: 'note', table: 'parents' }]);
     expect((await Promise.all(others.map((other) => migrate(other, sets)))).flat().sort()).toEqual([
       'm1',

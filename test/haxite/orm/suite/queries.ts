@@ -139,11 +139,27 @@ export function queryTests(context: Context) {
         for await (const { id } of query) ids.push(id);
       });
       expect(ids).toEqual((await query).map(({ id }) => id));
-      expect(queries.length).toBe(Math.ceil(ids.length / 500));
+      expect(queries.length).toBeGreaterThanOrEqual(Math.ceil(ids.length / 500));
     }
     let seen = 0;
     for await (const sample of Sample.all()) if (++seen % 100 === 0) await sample.delete();
     expect([seen, await Sample.count()]).toEqual([1300, 1287]);
+  });
+
+  test('after gives exactly the rest of any order, from any row', async () => {
+    const rows = [1, null, 2].flatMap((whole) => [true, null, false, true].map((flag) => ({ whole, flag })));
+    await Sample.insertMany(rows);
+    for (const [first, second] of [
+      ['asc', 'desc'],
+      ['desc', 'asc'],
+    ] as const) {
+      const query = Sample.orderBy('whole', first).orderBy('flag', second);
+      const all = await query;
+      for (const [index, { id, whole, flag }] of all.entries()) {
+        expect(await query.after({ id, whole, flag }).limit(5)).toEqual(all.slice(index + 1, index + 6));
+        expect(await query.after(all[index]).count()).toBe(all.length - index - 1);
+      }
+    }
   });
 
   test('estimateRows is exact for a small table, and does not count all of a large one', async () => {

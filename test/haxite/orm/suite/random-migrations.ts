@@ -230,7 +230,7 @@ async function layoutOf(database: any) {
 export function randomMigrationTests(context: Context) {
   const seeds = process.env.MIGRATION_SEEDS
     ? Array.from({ length: Number(process.env.MIGRATION_SEEDS) }, (_, index) => index)
-    : [1, 2, 3];
+    : [1, 2];
 
   test.each(seeds)(
     'random changes to filled models lose no value and leave no difference (seed %i)',

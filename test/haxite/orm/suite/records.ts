@@ -134,7 +134,7 @@ export function recordTests(context: Context) {
     const stock = await Stock.create({ shop: 'north', item: 1, count: 5 });
     await Stock.create({ shop: 'north', item: 2, count: 6 });
     await stock.update({ shop: 'south', count: 7 });
-    expect({ ...(await Stock.get(['south', 1])) }).toEqual({ shop: 'south', item: 1, count: 7 });
+    expect(await Stock.get(['south', 1])).toEqual({ shop: 'south', item: 1, count: 7 });
     expect(await Stock.get(['north', 1])).toBeNull();
     await expect(Stock.create({ shop: 'north', item: 2, count: 0 })).rejects.toThrow(
       'shop is already taken; item is already taken',

@@ -107,7 +107,7 @@ export function relationTests(context: Context) {
 
   test('overlapping calls to set leave one of the lists', async () => {
     const book = await newBook().save();
-    await Shelf.insertMany([...'abcdef'].map((name) => ({ name })));
+    await Shelf.insertMany('abcdef'.split('').map((name) => ({ name })));
     const shelves = await Shelf.orderBy('name');
     await Promise.all([0, 2, 4].map((start) => book.shelves.set(shelves.slice(start, start + 2))));
     expect(['ab', 'cd', 'ef']).toContain(await names(book.shelves));

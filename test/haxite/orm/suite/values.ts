@@ -1,5 +1,5 @@
 import { sql } from 'kysely';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { kysely, openDatabase } from '../../../../server/haxite/orm/index.js';
 import { Sample, Writer } from '../library.js';
 import { queriesOf } from '../sites.js';
@@ -68,17 +68,18 @@ export function valueTests(context: Context) {
 
   test('days and instants stay put when the process and the server are in other time zones', async () => {
     const values = { day: '2024-01-01', instant: new Date('2024-01-01T00:30:00.5Z') };
-    const zone = process.env.TZ;
-    onTestFinished(() => void (zone === undefined ? delete process.env.TZ : (process.env.TZ = zone)));
+    onTestFinished(() => {
+      vi.unstubAllEnvs();
+    });
     const move = {
       postgres: `alter role current_user set timezone = 'Asia/Kathmandu'`,
       mariadb: `set global time_zone = '+05:45'`,
       sqlite: 'select 1',
     };
     await sql.raw(move[context.name]).execute(context.database.kysely);
-    process.env.TZ = 'Pacific/Kiritimati';
+    vi.stubEnv('TZ', 'Pacific/Kiritimati');
     const { id } = await Sample.create(values);
-    process.env.TZ = 'America/Los_Angeles';
+    vi.stubEnv('TZ', 'America/Los_Angeles');
     expect(values.instant.getDate()).toBe(31);
     const later = await openDatabase(context.url);
     onTestFinished(() => later.close());

@@ -1,4 +1,5 @@
 import { belongsTo, model, string } from 'haxite/orm';
+// oxlint-disable-next-line import/no-cycle
 import { Team } from './team.js';
 
 export class Player extends model(

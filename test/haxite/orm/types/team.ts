@@ -1,4 +1,5 @@
 import { hasMany, model, string } from 'haxite/orm';
+// oxlint-disable-next-line import/no-cycle
 import { Player } from './player.js';
 
 export class Team extends model(

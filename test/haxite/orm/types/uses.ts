@@ -24,7 +24,7 @@ sample.mood = 'cross';
 // @ts-expect-error no such field
 sample.changed('nope');
 // @ts-expect-error no timestamps
-void new Stock({ shop: 'a', item: 1, count: 1 }).created;
+console.log(new Stock({ shop: 'a', item: 1, count: 1 }).created);
 // @ts-expect-error the default has the wrong type
 integer().default('1');
 // @ts-expect-error the index names no field
@@ -97,13 +97,13 @@ exactly<number | null>()(ada.mentorId);
 export const narrower: Loaded<Book, 'author'> = full;
 await full.shelves.add(new Shelf({ name: 's' }));
 // @ts-expect-error not loaded
-void book.author;
+console.log(book.author);
 // @ts-expect-error not loaded, one level down
-void full.author.books;
+console.log(full.author.books);
 // @ts-expect-error links that were not loaded are not a list
-void [...book.shelves];
+console.log([...book.shelves]);
 // @ts-expect-error an optional relation may be null
-void full.reviews[0]!.critic.login;
+console.log(full.reviews[0]!.critic.login);
 // @ts-expect-error no such relation
 Book.with('author', 'reviews.critik');
 // @ts-expect-error a field is no relation
@@ -126,13 +126,13 @@ exactly<Member | null>()(await Member.get(1));
 export const asWriter: Writer = new Member({ login: 'm', bio: 'b' });
 await Book.create({ title: 'T', author: member });
 // @ts-expect-error a plain writer has no bio
-void ada.bio;
+console.log(ada.bio);
 
 // JSON
 exactly<string>()(ada.toJSON().created);
 exactly<Writer>()(Writer.revive({}));
 // @ts-expect-error secret
-void ada.toJSON().hash;
+console.log(ada.toJSON().hash);
 
 // Kysely
 const db = kysely(Team, Player);
