@@ -1,0 +1,101 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { repoRoot, tempFolder } from '../support/folders.js';
+import { client, startServer } from '../support/processes.js';
+import { eventually, freePort } from '../support/programs.js';
+import { needs, programs, startPostgres, startRedis } from '../support/services.js';
+
+const pass = 'plum harbour 47';
+const load = { clients: 6, mostRequests: 200_000 };
+
+/** nginx on the Compose file's own configuration, with only the addresses changed. */
+async function startNginx(replicas: { port: string }[]) {
+  const port = await freePort();
+  const site = readFileSync(join(repoRoot, 'deploy/nginx.conf'), 'utf8')
+    .replace(/web(\d):3000/g, (_, number) => `127.0.0.1:${replicas[number - 1].port}`)
+    .replace('listen 80', `listen 127.0.0.1:${port}`);
+  const paths = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (name) => `${name}_temp_path ${name};`,
+  );
+  const folder = tempFolder({
+    'nginx.conf': `daemon off; user ${userInfo().username}; pid pid; events {}
+      http { access_log off; ${paths.join(' ')} add_header x-replica $upstream_addr always;\n${site}}`,
+  });
+  const nginx = spawn(programs.nginx!, ['-p', folder, '-c', 'nginx.conf', '-e', 'errors'], {
+    stdio: 'inherit',
+  });
+  const exited = once(nginx, 'exit');
+  onTestFinished(async () => void (nginx.kill() && (await exited)));
+  const url = `http://127.0.0.1:${port}`;
+  await eventually(() => fetch(`${url}/healthz`));
+  return url;
+}
+
+test.skipIf(!needs('nginx') || !needs('postgres') || !needs('redis'))(
+  'two replicas behind nginx share a sign-in, and restarting each under load fails no request',
+  { timeout: 180_000 },
+  async () => {
+    const [postgres, redis] = await Promise.all([startPostgres(), startRedis()]);
+    onTestFinished(async () => void (await Promise.all([postgres.stop(), redis.stop()])));
+    const env = {
+      DATABASE_URL: postgres.url,
+      SESSION_STORE: 'redis',
+      REDIS_URL: redis.url,
+      TRUST_PROXY: 'loopback',
+      ADMIN_PASSWORD: pass,
+    };
+    // Together, on an empty database, as Compose starts them.
+    const replicas = await Promise.all([1, 2].map(() => startServer('server/main.ts', env)));
+    onTestFinished(async () => void (await Promise.all(replicas.map(({ stop }) => stop()))));
+    const url = await startNginx(replicas);
+
+    const admin = client();
+    expect((await admin.post(`${url}/login`, { login: 'admin', pass })).status).toBe(303);
+
+    const failures: string[] = [];
+    const servedBy = new Set<string>();
+    let sent = 0;
+    let loading = true;
+    async function keepAsking() {
+      while (loading && sent < load.mostRequests) {
+        // nginx would hide a lost GET by repeating it, but never repeats a POST.
+        const isPost = sent++ % 3 === 0;
+        const answer = isPost ? admin.post(`${url}/admin/clearCache`) : admin.send(`${url}/account`);
+        await answer.then(
+          ({ status, headers }) => {
+            const isRight = isPost
+              ? status === 303 && headers.get('location')!.startsWith('/admin')
+              : status === 200;
+            if (!isRight) failures.push(`${isPost ? 'POST' : 'GET'} ${status}`);
+            servedBy.add(headers.get('x-replica')!.split(':').at(-1)!);
+          },
+          (error) => failures.push(String(error.cause ?? error)),
+        );
+      }
+    }
+    async function bothServe() {
+      servedBy.clear();
+      await expect
+        .poll(() => servedBy, { timeout: 30_000 })
+        .toEqual(new Set(replicas.map(({ port }) => port)));
+    }
+
+    const clients = Array.from({ length: load.clients }, keepAsking);
+    try {
+      await bothServe();
+      for (const [index, { stop, port }] of replicas.entries()) {
+        expect(await stop()).toBe(0);
+        replicas[index] = await startServer('server/main.ts', { ...env, PORT: port });
+        await bothServe();
+      }
+    } finally {
+      loading = false;
+      await Promise.all(clients);
+    }
+    expect(failures).toEqual([]);
+  },
+);
