@@ -1,9 +1,10 @@
 export { authenticate, newPassword, User } from './accounts/index.js';
-export { Admin } from './admin/index.js';
+export { Admin, DatabaseAdmin } from './admin/index.js';
 export { createApp, type App } from './app/create-app.js';
 export { defineSite } from './app/site.js';
 export { start } from './app/start.js';
 export {
+  adminPage,
   defineMetadata,
   del,
   get,

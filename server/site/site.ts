@@ -1,4 +1,4 @@
-import { Admin, get, level, mount, type Args, type Context } from 'haxite';
+import { Admin, DatabaseAdmin, get, level, mount, type Args, type Context } from 'haxite';
 import { z } from 'zod';
 import { Account } from './account.js';
 import { Auth } from './auth.js';
@@ -11,6 +11,7 @@ export class Site {
   blog = mount(Blog);
   @level(1) account = mount(Account);
   @level(10) admin = mount(Admin);
+  @level(10) db = mount(DatabaseAdmin);
 
   @get('/')
   @get('/home')

@@ -1,1 +1,2 @@
+export { DatabaseAdmin } from './database/routes.js';
 export { Admin } from './sessions.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { get, post, type Answer, type Args, type Context } from '../dispatch/index.js';
+import { adminPage, get, post, type Answer, type Args, type Context } from '../dispatch/index.js';
 import { trafficChart } from './traffic-chart.js';
 
 const pageSize = 25;
@@ -15,6 +15,7 @@ const OneSession = z.object({ id: z.string().max(64) });
 /** The sessions page. Mount it as `admin`, behind a level. */
 export class Admin {
   @get('/', Listing)
+  @adminPage('haxite.admin.sessions.title')
   async sessions(c: Context, { sort, after, before }: Args<typeof Listing>): Promise<Answer> {
     const { sessions } = c.app;
     const order = { by: sort.endsWith('user') ? 'user' : 'date', descending: sort.startsWith('-') } as const;

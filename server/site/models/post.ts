@@ -11,7 +11,7 @@ export class Post extends model(
     tags: manyToMany(() => Tag),
     comments: hasMany(() => Comment),
   },
-  { indexes: [['created']] },
+  { indexes: [['created']], admin: { labels: { title: 'blog.postTitle', body: 'blog.postBody' } } },
 ) {
   get paragraphs(): string[] {
     return this.body.split(/\n\s*\n/).map((paragraph) => paragraph.trim());

@@ -1,0 +1,62 @@
+import type { Context } from '../../dispatch/index.js';
+import { mayUse } from './access.js';
+import { rowAnchor, type Anchor } from './labels.js';
+import type { Field, Row, Table } from './table.js';
+import { clip, isDay, toText } from './values.js';
+
+/** A value, ready to be read. */
+export interface Cell extends Anchor {
+  look: 'text' | 'number' | 'time' | 'choice' | 'yes' | 'no' | 'none';
+}
+
+const formats = new Map<string, Intl.DateTimeFormat>();
+
+export function formatTime(lang: string, time: Date, timeStyle?: 'short' | 'medium'): string {
+  const key = `${lang} ${timeStyle}`;
+  const format =
+    formats.get(key) ?? new Intl.DateTimeFormat(lang, { dateStyle: 'medium', timeStyle, timeZone: 'UTC' });
+  formats.set(key, format);
+  return format.format(time);
+}
+
+export const isNumeric = ({ kind }: Field): boolean =>
+  ['integer', 'bigint', 'float', 'decimal'].includes(kind);
+
+export function cellOf(c: Context, field: Field, value: unknown, length: number): Cell {
+  const words = c.t.haxite.admin.db;
+  if (value == null) return { look: 'none', label: words.noValue };
+  if (field.kind === 'boolean')
+    return value ? { look: 'yes', label: words.yes } : { look: 'no', label: words.no };
+  if (value instanceof Uint8Array) return { look: 'number', label: words.bytes({ count: value.length }) };
+  if (value instanceof Date && value.toJSON())
+    return { look: 'time', label: formatTime(c.lang, value, 'short') };
+  const text = clip(toText(field, value), length);
+  if (field.kind === 'date' && isDay(text))
+    return { look: 'time', label: formatTime(c.lang, new Date(text)) };
+  return { look: isNumeric(field) ? 'number' : field.kind === 'enum' ? 'choice' : 'text', label: text };
+}
+
+/** Gives the function that shows a field of any of `rows`, having read their parents with one query a relation. */
+export async function cellsFor(
+  c: Context,
+  table: Table,
+  rows: readonly Row[],
+  fields: readonly Field[],
+  length: number,
+): Promise<(row: Row, field: Field) => Cell> {
+  const parents = new Map<Field, Map<string, Anchor>>();
+  for (const { field, target, targetField } of table.parents) {
+    if (!fields.includes(field) || !mayUse(c, target)) continue;
+    const keys = new Set(rows.map((row) => row[field.name]).filter((key) => key != null));
+    const found = keys.size > 0 ? await target.query().where(targetField.name, 'in', [...keys]) : [];
+    parents.set(
+      field,
+      new Map(found.map((row) => [toText(targetField, row[targetField.name]), rowAnchor(c, target, row)])),
+    );
+  }
+  return (row, field) => {
+    const value = row[field.name];
+    const parent = value == null ? undefined : parents.get(field)?.get(toText(field, value));
+    return parent ? { ...parent, look: 'text' } : cellOf(c, field, value, length);
+  };
+}

@@ -1,0 +1,94 @@
+import type { Context } from '../../../dispatch/index.js';
+import type { Query } from '../../../orm/index.js';
+import { mayUse, usableLinks } from '../access.js';
+import { formatTime } from '../cells.js';
+import { fieldLabel, linkLabel, say, tableLabel, type Anchor } from '../labels.js';
+import { named, type Table } from '../table.js';
+import type { Tables } from '../tables.js';
+import { AuditEntry, loggedId, type Change } from './audit.js';
+
+export interface ShownChange {
+  label: string;
+  /** Both are undefined for a secret. */
+  from?: string | undefined;
+  to?: string | undefined;
+}
+
+export interface HistoryEntry {
+  time: string;
+  instant: string;
+  login: string;
+  kind: string;
+  means: string;
+  table: string;
+  row: Anchor;
+  changes: ShownChange[];
+}
+
+export interface History {
+  entries: HistoryEntry[];
+  /** The address of the entries before these. */
+  older: string | undefined;
+}
+
+/** What is shown follows today's models: a field that has become secret, or is gone, keeps its values to itself. */
+export function showChanges(c: Context, table: Table, changes: readonly Change[]): ShownChange[] {
+  const words = c.t.haxite.admin.db;
+  return changes.flatMap(({ name, from, to, added, removed }): ShownChange[] => {
+    if (added || removed) {
+      const link = usableLinks(c, table).find(named(name));
+      return link
+        ? [
+            {
+              label: linkLabel(c, link),
+              from: removed?.join(', ') || undefined,
+              to: added?.join(', ') || undefined,
+            },
+          ]
+        : [];
+    }
+    const field = table.allFields.find(named(name));
+    if (!field) return [{ label: name === 'password' ? words.fields.password : name }];
+    const show = (text: string | null | undefined): string | undefined => {
+      if (field.secret || text == null) return undefined;
+      return field.kind === 'boolean' ? (text === 'true' ? words.yes : words.no) : text || '“”';
+    };
+    return [{ label: fieldLabel(c, table, field), from: show(from), to: show(to) }];
+  });
+}
+
+function showEntry(c: Context, table: Table, entry: AuditEntry): HistoryEntry {
+  const { time, login, kind, means, rowId, label, changes } = entry;
+  const linked = kind !== 'deleted' && /^[^%]/.test(rowId);
+  return {
+    time: formatTime(c.lang, time, 'medium'),
+    instant: time.toISOString(),
+    login,
+    kind,
+    means: say(c, means),
+    table: tableLabel(c, table),
+    row: { label, href: linked ? c.url('db.row', { _table: table.slug, _id: rowId }) : undefined },
+    changes: showChanges(c, table, changes),
+  };
+}
+
+export interface Scope {
+  table?: string | undefined;
+  row?: string | undefined;
+  before?: number | undefined;
+}
+
+/** The latest entries, of the tables that the user may see. */
+export async function historyOf(c: Context, tables: Tables, scope: Scope, count: number): Promise<History> {
+  const names = [...tables.values()]
+    .filter((table) => mayUse(c, table) && (scope.table ?? table.name) === table.name)
+    .map(({ name }) => name);
+  let query: Query<AuditEntry> = AuditEntry.where('tableName', 'in', names).orderBy('id', 'desc');
+  if (scope.row !== undefined) query = query.where('rowId', '=', loggedId(scope.row));
+  if (scope.before !== undefined) query = query.where('id', '<', scope.before);
+  const found = await query.limit(count + 1);
+  return {
+    entries: found.slice(0, count).map((entry) => showEntry(c, tables.get(entry.tableName) as Table, entry)),
+    older: found.length > count ? c.url('db.audit', { ...scope, before: found[count - 1]?.id }) : undefined,
+  };
+}

@@ -1,0 +1,37 @@
+import { sql, type Expression, type SqlBool } from 'kysely';
+import type { Condition, DynamicConditions, DynamicQuery } from '../../orm/index.js';
+import { isSortable, isText, type Link, type Table } from './table.js';
+import { fromText, Unreadable } from './values.js';
+
+const mostWords = 8;
+
+/** Rows whose key is the text, or that hold each of its words in a search field; with '=', whose label it is. */
+export function matches(
+  is: DynamicConditions,
+  table: Table,
+  text: string,
+  operator: 'contains' | '=' = 'contains',
+): Condition {
+  const fields = operator === '=' ? table.labelFields.filter(isText) : table.searchFields.filter(isSortable);
+  const words = operator === '=' ? [text.trim()] : text.trim().split(/\s+/, mostWords);
+  const found = is.and(...words.map((word) => is.or(...fields.map(({ name }) => is(name, operator, word)))));
+  const [key] = table.key;
+  const value = key && fromText(key, text.trim().replace(/^#(?=\d)/, ''));
+  return key && !(value instanceof Unreadable) ? is.or(is(key.name, '=', value), found) : found;
+}
+
+/** Rows of the link's own table that are linked to a target with one of these keys. */
+export function linkedTo({ table, field, through }: Link, keys: readonly unknown[]): Expression<SqlBool> {
+  const [own, other] = [sql.id(through.column), sql.id(through.targetColumn)];
+  return sql`${sql.id(table.name, field.column)} in (select ${own} from ${sql.id(through.table)} where ${other} in (${sql.join(keys)}))`;
+}
+
+export interface Count {
+  rows: number;
+  precision: 'exact' | 'about' | 'over';
+}
+
+export async function countOf(query: DynamicQuery, most = 1000): Promise<Count> {
+  const rows = await query.limit(most + 1).count();
+  return rows > most ? { rows: most, precision: 'over' } : { rows, precision: 'exact' };
+}

@@ -1,0 +1,82 @@
+import { translate, type Context } from '../../dispatch/index.js';
+import { mayUse } from './access.js';
+import { idOf } from './row-ids.js';
+import type { Field, Link, Row, Table } from './table.js';
+import type { Tables } from './tables.js';
+import { clip, toText } from './values.js';
+
+export interface Anchor {
+  label: string;
+  href?: string | undefined;
+}
+
+/** What every page of the database manager shows around its content. */
+export interface Frame {
+  tables: (Anchor & { current: boolean })[];
+  audit: Anchor & { current: boolean };
+  trail: Anchor[];
+}
+
+/** `unitPrice` and `unit_price` both give "Unit price". */
+function humanise(name: string): string {
+  const words = name.replace(/(\p{Ll}|\p{N})(\p{Lu})/gu, '$1 $2').replace(/[_\s]+/g, ' ');
+  return (
+    words
+      .trim()
+      .toLowerCase()
+      .replace(/^./u, (first) => first.toUpperCase()) || name
+  );
+}
+
+export const say = (c: Context, message: string): string => translate(c, { message });
+
+export function tableLabel(c: Context, { settings, slug, isUsers }: Table): string {
+  if (settings.label) return say(c, settings.label);
+  return isUsers && slug === 'users' ? c.t.haxite.admin.db.users : humanise(slug);
+}
+
+/** A foreign key goes by the name of its relation. */
+export function fieldLabel(c: Context, table: Table, field: Field): string {
+  const name = table.parentBy(field)?.name ?? field.name;
+  const own = `haxite.admin.db.fields.${name}`;
+  if ((field.builtIn || table.isUsers) && !table.settings.labels?.[name] && c.app.texts.has(own))
+    return say(c, own);
+  return memberLabel(c, table, name);
+}
+
+export function linkLabel(c: Context, { table, target, name }: Link): string {
+  const plain = name === target.slug && !table.settings.labels?.[name];
+  return plain ? tableLabel(c, target) : memberLabel(c, table, name);
+}
+
+function memberLabel(c: Context, { settings: { labels = {} } }: Table, name: string): string {
+  return Object.hasOwn(labels, name) ? say(c, labels[name] ?? name) : humanise(name);
+}
+
+export function rowLabel(table: Table, row: Row): string {
+  const words = table.labelFields.map((field) => toText(field, row[field.name]).slice(0, 200));
+  const key = table.key.map((field) => toText(field, row[field.name])).join(', ');
+  return clip(words.join(' ').replace(/\s+/g, ' ').trim() || `#${key}`, 80);
+}
+
+export function rowAnchor(c: Context, table: Table, row: Row): Anchor {
+  const href =
+    table.key.length > 0 ? c.url('db.row', { _table: table.slug, _id: idOf(table, row) }) : undefined;
+  return { label: rowLabel(table, row), href };
+}
+
+export function tableAnchor(c: Context, table: Table): Anchor & { href: string } {
+  return { label: tableLabel(c, table), href: c.url('db.list', { _table: table.slug }) };
+}
+
+export function frameOf(c: Context, tables: Tables, current: Table | undefined, trail: Anchor[] = []): Frame {
+  const words = c.t.haxite.admin.db;
+  return {
+    tables: [...tables.values()]
+      .filter((table) => mayUse(c, table))
+      .map((table) => ({ ...tableAnchor(c, table), current: table === current }))
+      .sort((a, b) => a.label.localeCompare(b.label, c.lang)),
+    audit: { label: words.audit.title, href: c.url('db.audit'), current: false },
+    trail: [{ label: words.title, href: c.url('db.overview') }, ...trail],
+  };
+}

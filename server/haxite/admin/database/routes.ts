@@ -1,0 +1,157 @@
+import { z } from 'zod';
+import { adminPage, get, post, Refusal, type Answer, type Args, type Context } from '../../dispatch/index.js';
+import type { AnyModel } from '../../orm/index.js';
+import type { SiteUser } from '../../sessions/index.js';
+import { mayUse, requireRow } from './access.js';
+import { Bulk } from './changes/confirmation.js';
+import { historyOf } from './changes/history.js';
+import { exportOf } from './csv/export.js';
+import { Import } from './csv/import.js';
+import { encodings } from './csv/sheet.js';
+import { frameOf } from './labels.js';
+import { listPage } from './list/list.js';
+import { selectionOf } from './list/selection.js';
+import { overviewOf } from './overview.js';
+import { RowEditor } from './rows/row.js';
+import type { AdminSettings, ShownOf } from './settings.js';
+import { textIn } from './submission.js';
+import type { Settings, Table } from './table.js';
+import { tablesOf, type Tables } from './tables.js';
+
+// The other arguments are named after a table's fields, which these names stay clear of.
+const OfTable = z.looseObject({ _table: z.string() });
+const OfRow = z.looseObject({ _table: z.string(), _id: z.string() });
+const OfFile = z.object({ _table: z.string(), _id: z.string(), field: z.string() });
+
+const Log = z.object({
+  table: z.string().optional(),
+  row: z.string().optional(),
+  before: z.int().optional(),
+});
+
+const Upload = z.object({
+  _table: z.string(),
+  file: z.file().optional(),
+  // Marked so that the sessions' history keeps none of the file.
+  packed: z.string().meta({ writeOnly: true }).optional(),
+  confirmed: z.string().optional(),
+  encoding: z.enum(encodings).optional(),
+  dates: z.enum(['dayFirst', 'monthFirst']).optional(),
+  numbers: z.enum(['point', 'comma']).optional(),
+});
+
+const large = { bodyLimit: 16 * 2 ** 20 };
+
+/**
+ * The database manager: pages for every model. Mount it as `db`, behind a level.
+ *
+ * @example @level(10) db = mount(DatabaseAdmin);
+ */
+export class DatabaseAdmin {
+  readonly #userSettings: Settings | undefined;
+  readonly #known = new WeakMap<readonly AnyModel[], Tables>();
+
+  /** `users` holds the settings of the framework's `User`, as a model's own `admin` option does. */
+  constructor(settings: { users?: AdminSettings<SiteUser, ShownOf<SiteUser>> } = {}) {
+    this.#userSettings = settings.users as Settings | undefined;
+  }
+
+  #tables({ app: { models } }: Context): Tables {
+    const tables = this.#known.get(models) ?? tablesOf(models, this.#userSettings);
+    this.#known.set(models, tables);
+    return tables;
+  }
+
+  #open(c: Context, name: string): [tables: Tables, table: Table] {
+    const tables = this.#tables(c);
+    const table = tables.get(name) ?? [...tables.values()].find(({ slug }) => slug === name);
+    if (!table || !mayUse(c, table)) throw new Refusal(c.refuse(table ? 403 : 404));
+    return [tables, table];
+  }
+
+  @get('/')
+  @adminPage('haxite.admin.db.title')
+  async overview(c: Context): Promise<Answer> {
+    const tables = this.#tables(c);
+    const frame = { ...frameOf(c, tables, undefined), trail: [] };
+    return c.render('admin/db/overview', { frame, page: await overviewOf(c, tables) });
+  }
+
+  @get('/haxite_audit', Log)
+  async audit(c: Context, scope: Args<typeof Log>): Promise<Answer> {
+    const tables = this.#tables(c);
+    const frame = frameOf(c, tables, undefined);
+    frame.audit.current = true;
+    return c.render('admin/db/audit', { frame, history: await historyOf(c, tables, scope, 50) });
+  }
+
+  @get('/:_table', OfTable)
+  async list(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
+    const [tables, table] = this.#open(c, args._table);
+    return c.render('admin/db/list', {
+      frame: frameOf(c, tables, table),
+      page: await listPage(c, table, args),
+    });
+  }
+
+  @get('/:_table/new', OfTable)
+  add(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
+    return new RowEditor(c, ...this.#open(c, args._table), undefined, args).show();
+  }
+
+  @post('/:_table/new', OfTable, large)
+  create(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
+    return new RowEditor(c, ...this.#open(c, args._table), undefined, args).submit();
+  }
+
+  @get('/:_table/:_id', OfRow)
+  row(c: Context, { _table, _id }: Args<typeof OfRow>): Promise<Answer> {
+    return new RowEditor(c, ...this.#open(c, _table), _id, {}).show();
+  }
+
+  @post('/:_table/:_id', OfRow, large)
+  update(c: Context, args: Args<typeof OfRow>): Promise<Answer> {
+    return new RowEditor(c, ...this.#open(c, args._table), args._id, args).submit();
+  }
+
+  @get('/:_table/:_id/file/:field', OfFile)
+  async file(c: Context, { _table, _id, field }: Args<typeof OfFile>): Promise<Answer> {
+    const [, table] = this.#open(c, _table);
+    const row = await requireRow(c, table, _id);
+    const bytes = table.field(field) && row[field];
+    return bytes instanceof Uint8Array
+      ? c.send(bytes, { filename: `${_table}-${_id}-${field}` })
+      : c.refuse(404);
+  }
+
+  @get('/:_table/:_id/delete', OfRow)
+  async askToDelete(c: Context, { _table, _id }: Args<typeof OfRow>): Promise<Answer> {
+    const [tables, table] = this.#open(c, _table);
+    const row = await requireRow(c, table, _id);
+    return new Bulk(c, tables, table, 'delete', {}).ask([row]);
+  }
+
+  @post('/:_table/actions', OfTable)
+  act(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
+    return new Bulk(c, ...this.#open(c, args._table), textIn(args, 'action') ?? '', args).answer();
+  }
+
+  @get('/:_table/export', OfTable)
+  export(c: Context, args: Args<typeof OfTable>): Answer {
+    const [, table] = this.#open(c, args._table);
+    const csv = exportOf(c.app.database, table, selectionOf(c, table, args));
+    return c.send(csv, { type: 'text/csv; charset=utf-8', filename: `${table.slug}.csv` });
+  }
+
+  @get('/:_table/import', OfTable)
+  importForm(c: Context, args: Args<typeof OfTable>): Answer {
+    return new Import(c, ...this.#open(c, args._table)).show(
+      c.fieldErrors && Object.values(c.fieldErrors)[0]?.message,
+    );
+  }
+
+  @post('/:_table/import', Upload, large)
+  import(c: Context, args: Args<typeof Upload>): Promise<Answer> {
+    return new Import(c, ...this.#open(c, args._table), args).submit();
+  }
+}

@@ -1,0 +1,84 @@
+// Between a field's value and its input in a form.
+import type { Choice } from '../choices.js';
+import { fingerprint } from '../submission.js';
+import { isText, type Field } from '../table.js';
+import { fromText, toText, Unreadable, withPlainLineEnds } from '../values.js';
+
+export type Control =
+  | 'text'
+  | 'number'
+  | 'date'
+  | 'datetime-local'
+  | 'password'
+  | 'file'
+  | 'textarea'
+  | 'code'
+  | 'checkbox'
+  | 'select'
+  | 'links';
+
+export interface Input {
+  name: string;
+  label: string;
+  control: Control;
+  value: string;
+  optional: boolean;
+  choices: Choice[];
+  hint?: string | undefined;
+  error?: string | undefined;
+  /** What someone else has saved there since the form was opened. */
+  theirs?: string | undefined;
+  /** The related row, or the stored file. */
+  href?: string | undefined;
+  /** Whether there is a box to tick for null, and whether it is ticked. */
+  clear?: boolean | undefined;
+  /** The text in the search box of a picker that has one. */
+  search?: string | undefined;
+}
+
+export function inputText(field: Field, value: unknown): string {
+  if (field.kind === 'json' && value != null) return JSON.stringify(value, null, 2);
+  const text = toText(field, value);
+  return field.kind === 'timestamp' ? text.replace(/((:00)?\.000)?Z$/, '') : text;
+}
+
+/** The same for a text and for what a browser sends back when nobody has touched it. */
+export function inputPrint(field: Field, text: string): string {
+  const time = field.kind === 'timestamp' && fromText(field, text);
+  return fingerprint(time instanceof Date ? time : withPlainLineEnds(text).replaceAll('\0', '\uFFFD'));
+}
+
+/** The value for what was typed: undefined leaves it to the database. */
+export function valueOfInput(field: Field, text: string, old: unknown, isNew: boolean): unknown {
+  if (text === '' || (!isText(field) && field.kind !== 'enum' && text.trim() === '')) {
+    if (isNew && field.generated) return undefined;
+    return !field.nullable && (isText(field) || field.values?.includes('')) ? '' : null;
+  }
+  const plain = withPlainLineEnds(text);
+  return fromText(
+    field,
+    typeof old === 'string' && old.includes('\r\n') ? plain.replaceAll('\n', '\r\n') : plain,
+  );
+}
+
+const controls: Partial<Record<Field['kind'], Control>> = {
+  integer: 'number',
+  bigint: 'number',
+  float: 'number',
+  decimal: 'number',
+  date: 'date',
+  timestamp: 'datetime-local',
+};
+
+/** Browsers drop what an input cannot hold, so such a value gets a plainer one. */
+export function controlFor(field: Field, text: string): Control {
+  const { kind, nullable, length = 0 } = field;
+  if (kind === 'bytes') return 'file';
+  if (field.secret) return 'password';
+  if (kind === 'json') return 'code';
+  if (kind === 'enum' || (kind === 'boolean' && nullable)) return 'select';
+  if (kind === 'boolean') return 'checkbox';
+  if (kind === 'text' || length > 255 || /[\r\n]/.test(text)) return 'textarea';
+  const fits = text === '' || !(/^\+|\.$|[\sZ]/.test(text) || fromText(field, text) instanceof Unreadable);
+  return (fits && controls[kind]) || 'text';
+}

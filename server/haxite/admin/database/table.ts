@@ -1,0 +1,147 @@
+import { adminLevel, User } from '../../accounts/index.js';
+import { describeModel, queryModel } from '../../orm/index.js';
+import type {
+  AnyModel,
+  DynamicQuery,
+  DynamicRecord,
+  FieldDescription,
+  RelationDefinition,
+} from '../../orm/index.js';
+import { SiteError } from '../../problems/problem.js';
+import { didYouMean } from '../../problems/suggest.js';
+import type { AdminSettings } from './settings.js';
+
+export type Field = FieldDescription;
+export type Row = DynamicRecord;
+export type Settings = AdminSettings<Row, string>;
+
+/** A foreign key: rows of `table` hold, in `field`, the `targetField` of a row of `target`. */
+export interface Reference extends Pick<RelationDefinition, 'name' | 'onDelete'> {
+  table: Table;
+  field: Field;
+  target: Table;
+  targetField: Field;
+}
+
+/** A many-to-many relation, seen from `table`, whether or not that side declares it. */
+export interface Link extends Omit<Reference, 'onDelete'> {
+  through: NonNullable<RelationDefinition['through']>;
+  declared: boolean;
+  /** Whether the target declares it, which makes the links part of the target's rows too. */
+  targetDeclares: boolean;
+  /** The link table, when it has a model of its own. */
+  own: Table | undefined;
+}
+
+/** What `User` keeps for itself. The form has a password input in their place. */
+const accountFields = new Set(['loginKey', 'passwordHash', 'revocations']);
+const likelyLabels = [['title'], ['name'], ['firstName', 'lastName'], ['login'], ['label'], ['subject']];
+const defaultColumns = 7;
+
+export const isText = ({ kind }: Field): boolean => kind === 'string' || kind === 'text';
+export const isSortable = ({ kind }: Field): boolean => !['json', 'bytes', 'opaque'].includes(kind);
+
+/** What the database manager knows of one model. */
+export class Table {
+  readonly name: string;
+  /** Its name in addresses. */
+  slug: string;
+  readonly settings: Settings;
+  readonly level: number;
+  readonly isUsers: boolean;
+  readonly managed: boolean;
+  readonly allFields: Field[];
+  /** The fields that can be shown, searched, sorted and exported. */
+  readonly fields: Field[];
+  /** The fields that can be written and never read. */
+  readonly secrets: Field[];
+  /** Empty when rows cannot be told apart, or only by a secret, which an address would give away. */
+  readonly key: Field[];
+  readonly relations: RelationDefinition[];
+  readonly parents: Reference[] = [];
+  readonly children: Reference[] = [];
+  readonly links: Link[] = [];
+
+  constructor(
+    readonly model: AnyModel,
+    userSettings: Settings | undefined,
+  ) {
+    const { table, key, managed, fields, relations, options } = describeModel(model);
+    // A foreign key that copies a secret is as secret.
+    for (const { kind, field, target, targetField } of relations) {
+      const copied = kind === 'belongsTo' && describeModel(target).fields.find(named(targetField));
+      if (copied && copied.secret) (fields.find(named(field)) as Field).secret = true;
+    }
+    this.name = this.slug = table;
+    this.isUsers = table === User.table;
+    this.settings = (this.isUsers ? userSettings : (options.admin as Settings | undefined)) ?? {};
+    this.level = this.settings.level ?? adminLevel;
+    this.managed = managed;
+    this.relations = relations;
+    this.allFields = fields;
+    this.fields = fields.filter(({ secret }) => !secret);
+    this.secrets = fields.filter(({ secret, name }) => secret && !(this.isUsers && accountFields.has(name)));
+    const keyFields = key.flatMap((name) => this.fields.find(named(name)) ?? []);
+    this.key = keyFields.length === key.length ? keyFields : [];
+  }
+
+  query(): DynamicQuery {
+    return queryModel(this.model);
+  }
+
+  parentBy(field: Field): Reference | undefined {
+    return this.parents.find((parent) => parent.field === field);
+  }
+
+  /** A field that can be shown, by its name or by that of its `belongsTo`. */
+  field(name: string): Field | undefined {
+    const key = this.relations.find((each) => each.kind === 'belongsTo' && each.name === name)?.field;
+    return this.fields.find(named(key ?? name));
+  }
+
+  /** Whether people may set this field, on a new row or on one that exists. */
+  isWritable(field: Field, isNew: boolean): boolean {
+    const fixed = field.readOnly || field.builtIn || (field.generated && this.key.includes(field) && !isNew);
+    return !fixed && !this.settings.readOnly?.some((name) => this.field(name) === field);
+  }
+
+  get labelFields(): Field[] {
+    const texts = this.fields.filter((field) => isText(field) && !field.format && !this.parentBy(field));
+    const usual = likelyLabels.find((names) => names.every((name) => texts.some(named(name))));
+    const required = texts.filter(({ nullable }) => !nullable);
+    const first = required.find(({ kind }) => kind === 'string') ?? required[0];
+    return (
+      this.#listed('rowLabel') ?? usual?.flatMap((name) => this.field(name) ?? []) ?? (first ? [first] : [])
+    );
+  }
+
+  get searchFields(): Field[] {
+    return this.#listed('search') ?? this.fields.filter(isText);
+  }
+
+  get columns(): Field[] {
+    const brief = (field: Field): boolean =>
+      isSortable(field) && field.kind !== 'text' && !(field.builtIn && field.name === 'modified');
+    const all = new Set([...this.key, ...this.labelFields, ...this.fields.filter(brief)]);
+    return this.#listed('columns') ?? (all.size > 0 ? [...all] : this.fields).slice(0, defaultColumns);
+  }
+
+  #listed(setting: 'rowLabel' | 'search' | 'columns'): Field[] | undefined {
+    return this.settings[setting]?.map((name) => {
+      const field = this.field(name);
+      if (field) return field;
+      const hint = didYouMean(
+        name,
+        this.fields.map((each) => each.name),
+      );
+      throw new SiteError(
+        `admin.${setting} of ${this.model.name} names "${name}". It takes fields that are not secret, and belongsTo relations.${hint}`,
+      );
+    });
+  }
+}
+
+export const named =
+  (name: string) =>
+  (member: { name: string }): boolean =>
+    member.name === name;
