@@ -8,7 +8,11 @@ url=http://127.0.0.1:$port
 password='plum harbour 47'
 server=
 
-trap '[ -z "$server" ] || kill -- "-$server" 2>/dev/null; rm -rf "$work"' EXIT
+clean_up() {
+  [ -z "$server" ] || kill -- "-$server" 2>/dev/null || true
+  rm -rf "$work"
+}
+trap clean_up EXIT
 
 say() { printf '\n== %s (%s s)\n' "$1" "$SECONDS"; }
 fail() { echo "FAILED: $1" >&2; exit 1; }

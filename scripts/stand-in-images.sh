@@ -10,7 +10,6 @@ root=$work/root
 mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
 debootstrap --variant=minbase bookworm "$root" $mirror >"$work/log" || { tail "$work/log"; exit 1; }
 rm -rf "$root"/var/cache/apt/archives/*.deb
-chroot "$root" useradd --uid 1000 --create-home node
 apt-config dump Acquire::http Acquire::https | grep -i proxy >"$root/etc/apt/apt.conf.d/proxy" || true
 
 node=$(cd "$work" && npm pack --silent "node-linux-$(node -p process.arch)@24")
@@ -22,6 +21,7 @@ for tool in npm npx; do ln -s "../lib/node_modules/npm/bin/$tool-cli.js" "$root/
 container=$(buildah from scratch)
 buildah add --quiet "$container" "$root" /
 buildah config --env PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin "$container"
+buildah run "$container" -- useradd --uid 1000 --create-home node
 buildah commit --quiet "$container" localhost/haxite-run
 
 buildah run "$container" -- sh -c \

@@ -6,6 +6,13 @@
 source "$(dirname "$0")/site-checks.sh"
 export STORAGE_DRIVER=${STORAGE_DRIVER:-vfs} BUILDAH_ISOLATION=${BUILDAH_ISOLATION:-chroot}
 image=localhost/haxite-under-test
+container=
+
+remove_container() {
+  [ -z "$server" ] || kill "$(cat "$work/volume/pid")" 2>/dev/null || true
+  [ -z "$container" ] || buildah rm "$container" >/dev/null 2>&1 || true
+}
+trap 'remove_container; clean_up' EXIT
 
 if [ -z "${BUILD_IMAGE:-}" ] && ! buildah inspect --type image localhost/haxite-build >/dev/null 2>&1; then
   say 'Making the stand-in base images, which are kept for the next run'
