@@ -29,6 +29,7 @@ export const adminPage = defineMetadata({
   guard: (_label: string) => () => undefined,
 });
 
+/** The framework's pages come first. */
 export function adminPagesIn(routes: readonly Route[]): AdminPage[] {
   const pages = new Map<string, AdminPage>();
   for (const { name, method, path, pathParams, source, guards } of routes) {
@@ -40,5 +41,6 @@ export function adminPagesIn(routes: readonly Route[]): AdminPage[] {
       throw new SiteError(`${source} has @adminPage, so it must answer GET at a path with no argument.`);
     pages.set(name, { route: name, path, label, level: Math.max(0, ...(given('level') as number[])) });
   }
-  return [...pages.values()];
+  const isOwn = ({ label }: AdminPage): number => Number(label.startsWith('haxite.'));
+  return [...pages.values()].sort((a, b) => isOwn(b) - isOwn(a));
 }

@@ -50,6 +50,18 @@ const listed = 10;
 const reachOf = ({ effects }: Deletion): string =>
   fingerprint(effects.map(({ fate, table, rows }) => [fate, table.name, rows.length]));
 
+/** One group for each table and fate, however many cascades reach it. */
+function merged(effects: readonly Effect[]): Effect[] {
+  const groups = new Map<string, Effect>();
+  for (const effect of effects) {
+    const { fate, table, reference, rows, more } = effect;
+    const name = JSON.stringify([fate, table.name, fate === 'cleared' && reference?.name]);
+    const group = groups.get(name) ?? { ...effect, rows: [] };
+    groups.set(name, { ...group, rows: group.rows.concat(rows), more: group.more || more });
+  }
+  return [...groups.values()].sort((a, b) => Number(b.fate === 'deleted') - Number(a.fate === 'deleted'));
+}
+
 /** One action on some rows of a table. */
 export class Bulk {
   readonly #action: BulkAction<Row> | undefined;
@@ -151,7 +163,7 @@ export class Bulk {
     const words = c.t.haxite.admin.db;
     if (rows.length === 0) return c.redirect(this.#listHref, { info: words.confirm.nothingChosen });
     const plan = this.#action ? undefined : await Deletion.plan(c, table, rows);
-    const effects = plan?.effects ?? [];
+    const effects = merged(plan?.effects ?? []);
     const blocking = effects.filter(({ fate }) => fate === 'blocking');
     const obstacles = { ...words, tooManyReached: words.confirm.tooManyReached({ limit: mostReached }) };
     const problems = [
