@@ -1,10 +1,9 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, join } from 'node:path';
 import { afterAll } from 'vitest';
 
-export const repoRoot = resolve(import.meta.dirname, '../..');
-export const sharedFolder = resolve(repoRoot, '../shared');
+export { repoRoot, sharedFolder } from './paths.js';
 
 const made: string[] = [];
 afterAll(() => {

@@ -7,7 +7,7 @@ import { promisify } from 'node:util';
 import { Redis } from 'ioredis';
 import mysql from 'mysql2/promise';
 import pg from 'pg';
-import { sharedFolder } from './folders.js';
+import { sharedFolder } from './paths.js';
 import { eventually, findProgram, freePort } from './programs.js';
 
 const run = promisify(execFile);

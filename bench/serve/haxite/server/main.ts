@@ -1,0 +1,4 @@
+import { start } from 'haxite';
+import site from './site/index.js';
+
+await start(site);
