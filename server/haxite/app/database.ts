@@ -1,4 +1,5 @@
-import { migrate, openDatabase, type Database } from '../orm/index.js';
+import { DatabaseUnavailableError, migrate, openDatabase, type Database } from '../orm/index.js';
+import { SiteError } from '../problems/problem.js';
 import type { LoadedSite } from './load-site.js';
 import type { Project } from './project.js';
 
@@ -8,13 +9,16 @@ export async function openSiteDatabase(
   url: string,
   { models, migrations }: LoadedSite,
 ): Promise<Database> {
-  const database = await openDatabase(url, { root: project.root });
+  let database: Database | undefined;
   try {
+    database = await openDatabase(url, { root: project.root });
     database.useModels(models);
     await migrate(database, migrations);
     return database;
   } catch (error) {
-    await database.close();
-    throw error;
+    await database?.close();
+    throw error instanceof DatabaseUnavailableError
+      ? new SiteError(`DATABASE_URL: ${error.message}`, { cause: error })
+      : error;
   }
 }
