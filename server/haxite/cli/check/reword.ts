@@ -98,7 +98,7 @@ function aboutNames(lines: string[], { role, subject, object, callee }: Topic): 
     );
   if (!role) return text.includes('Did you mean') ? undefined : missing(lines[0] ?? '');
   if (type === 'never') return { message: `"${object}" can have no value here, so it has no "${name}".` };
-  return missing(`"${object ?? subject}" has no property "${name}".`);
+  return missing(`"${object ?? subject?.replace(/\[[^[]*\]$/, '')}" has no property "${name}".`);
 }
 
 /** A value of one type where another is needed, and the property that it is for, if the compiler names one. */
@@ -139,7 +139,8 @@ function aboutValues(code: number, lines: string[], { role, subject }: Topic): s
   const refusal = /haxite: ([^"]*)"/.exec(first)?.[1];
   if (refusal) return `${shown} ${refusal}.`;
 
-  const [, value, absent] = POSSIBLY_ABSENT.exec(first) ?? [];
+  const [, named, absent] = POSSIBLY_ABSENT.exec(first) ?? [];
+  const value = named ?? (code === 2722 ? subject?.replace(/\(…\).*/, '') : undefined);
   if (absent) {
     const advice = `Test it first with {% if ${value ? `${value} ` : ''}%}.`;
     return `${value ? `"${value}"` : 'This'} may be ${absent.replaceAll("'", '')}. ${advice}`;
@@ -148,6 +149,7 @@ function aboutValues(code: number, lines: string[], { role, subject }: Topic): s
   if (role === 'view' && actual)
     return `${shown} may not be a template's name. Declare it as a union of names.`;
   if (role === 'loop' && actual) return `${shown} is ${brief(actual)}, which this loop cannot go through.`;
+  if (code === 2488) return 'This loop has several names, but its items are not pairs or lists.';
   if (code === 2349) return 'This is not a function, so it takes no brackets.';
   if (code === 2362 || code === 2363) return `${shown} is not a number, so it cannot be used in arithmetic.`;
   const [, left, right] = /types '(.*)' and '(.*)' have no overlap/.exec(first) ?? [];
@@ -161,6 +163,11 @@ function aboutValues(code: number, lines: string[], { role, subject }: Topic): s
 function aboutArguments(lines: string[], { callee, key }: Topic): Wording | undefined {
   if (!callee) return undefined;
   const who = capitalised(callee);
+  if (/^(url|asset)$/.test(callee) && /^Expected|'keyof (Routes|Assets)'/.test(lines[0] ?? '')) {
+    return {
+      message: `${who} needs a name that the compiler knows, not just any string, and that name's arguments.`,
+    };
+  }
   const [, wanted, given] = /^Expected (.*) arguments?, but got (\d+)/.exec(lines[0] ?? '') ?? [];
   if (wanted && given) {
     // The first argument of a filter or a test is the value before it.

@@ -51,7 +51,7 @@ export function translateLoop(node: For, around: Scope): Code {
         `for (${index} = 0; ${index} < (${keys} ?? ${items}).length; ${index}++) {\n` +
         `if (${keys}) { ${own(first)} = ${ids[0]} = ${keys}[${index}]; ${own(second)} = ${ids[1]} = ${items}[${ids[0]}]; }\n` +
         `else { ${unpack} }\n`,
-      code`const ${items} = ${source};\nfor (let [${typed.join(', ')}] of h.pairs(${marked(startOf(node.arr), 'loop', spell(node.arr), items)})) {\n`,
+      code`const ${items} = ${source};\nfor (let ${marked(node.name, 'key', names.join(', '), `[${typed.join(', ')}]`)} of h.pairs(${marked(startOf(node.arr), 'loop', spell(node.arr), items)})) {\n`,
     );
   }
 

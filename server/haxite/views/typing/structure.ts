@@ -54,7 +54,7 @@ export function structureProblems(set: TemplateSet, isOwn: (file: string) => boo
         else report(reference, `"${other.name}" is unchecked, so what it is given is not checked.`, true);
       }
     }
-    found.push(...blockProblems(set, template), ...variantProblems(set, template));
+    found.push(...blockProblems(set, template, isOwn), ...variantProblems(set, template));
   }
   return found;
 }
@@ -73,7 +73,7 @@ function ancestry(set: TemplateSet, template: Analysis): Analysis[] | 'unknown' 
   return parents;
 }
 
-function blockProblems(set: TemplateSet, template: Analysis): Problem[] {
+function blockProblems(set: TemplateSet, template: Analysis, isOwn: (file: string) => boolean): Problem[] {
   const { file, translated } = template;
   const parents = ancestry(set, template);
   if (!translated || parents === 'unknown') return [];
@@ -87,6 +87,14 @@ function blockProblems(set: TemplateSet, template: Analysis): Problem[] {
   return [...missing.values()]
     .filter(({ value }) => !known.includes(value))
     .map((name) => {
+      // A library's template cannot be edited, so it is the site's parent that has to change.
+      const editable = isOwn(file) ? undefined : parents.find((parent) => isOwn(parent.file));
+      if (editable)
+        return problemAt(
+          editable.file,
+          TOP,
+          `${template.name} fills the block "${name.value}". Add that block here.`,
+        );
       const message = parents[0]
         ? `${parents[0].name} has no block "${name.value}".${didYouMean(name.value, known)}`
         : `The block "${name.value}" calls super(), but this template extends no other.`;
