@@ -18,7 +18,8 @@ export interface Config {
   adminPassword: string | undefined;
   workers: number;
   logLevel: string;
-  trustProxy: boolean | string[];
+  /** How many proxies stand before the site, or their addresses. */
+  trustProxy: number | string[];
 }
 
 /** Reads one variable's text, and gives undefined for a bad one. */
@@ -48,11 +49,13 @@ const host: Reader<string> = {
   read: (text) => (isIP(text) || /^[\w.-]+$/.test(text) ? text : undefined),
 };
 
-const proxies: Reader<boolean | string[]> = {
-  accepts: 'off, true, or a list of addresses and ranges such as "10.0.0.0/8, loopback, uniquelocal"',
+const proxies: Reader<Config['trustProxy']> = {
+  accepts:
+    'off, true, a number of proxies, or a list of addresses and ranges such as "10.0.0.0/8, loopback, uniquelocal"',
   read(text) {
-    if (['off', 'false', '0'].includes(text)) return false;
-    if (['on', 'true', '1'].includes(text)) return true;
+    if (['off', 'false'].includes(text)) return 0;
+    if (['on', 'true'].includes(text)) return 1;
+    if (/^\d$/.test(text)) return Number(text);
     const list = text.split(',').map((item) => item.trim());
     const isRange = (item: string): boolean => ipaddr.isValidCIDR(item) && !item.endsWith('/0');
     const known = (item: string): boolean =>
@@ -112,7 +115,7 @@ export function readConfig(root: string, environment: Environment = process.env)
       'info',
       oneOf(['fatal', 'error', 'warn', 'info', 'debug', 'trace', 'silent']),
     ),
-    trustProxy: setting('TRUST_PROXY', false, proxies),
+    trustProxy: setting('TRUST_PROXY', 0, proxies),
   };
   if (config.workers > 1 && config.sessionStore === 'memory') {
     mistakes.push(

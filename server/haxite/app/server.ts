@@ -5,6 +5,7 @@ import Fastify, {
   type FastifyInstance,
   type FastifyReply,
   type FastifyRequest,
+  type FastifyServerOptions,
 } from 'fastify';
 import {
   bodyLimits,
@@ -40,6 +41,12 @@ interface ServerOptions {
   limits: ServerLimits;
 }
 
+/** A count never believes more of X-Forwarded-For than the proxies wrote: the rest is the visitor's own. */
+function trusted(proxies: Config['trustProxy']): FastifyServerOptions['trustProxy'] {
+  if (typeof proxies !== 'number') return proxies;
+  return proxies > 0 && ((_address, hop) => hop < proxies);
+}
+
 /** A Fastify instance with the site's limits, headers and request log, and no route yet. */
 export function createServer({ config, log, dispatcher, policy, limits }: ServerOptions): FastifyInstance {
   const setHeaders = securityHeaders(policy);
@@ -50,7 +57,7 @@ export function createServer({ config, log, dispatcher, policy, limits }: Server
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true }),
     genReqId: () => `${processId}-${(++requests).toString(36)}`,
-    trustProxy: config.trustProxy,
+    trustProxy: trusted(config.trustProxy),
     bodyLimit: bodyLimits.bytes,
     requestTimeout: limits.requestMs,
     connectionTimeout: limits.silenceMs,

@@ -41,8 +41,7 @@ export class Session {
   #data: Data;
   #changes: Change[] = [];
   #saving: Promise<unknown> | undefined;
-  /** @internal The cookie's new value, or null to remove it. */
-  token: string | null | undefined;
+  #token: string | null | undefined;
 
   /** @internal */
   constructor(
@@ -112,7 +111,7 @@ export class Session {
     const issued = await this.#keeper.create(this.ip, user, data, visits);
     if (latest) await store.delete([latest.id]);
     this.#adopt(issued.stored);
-    this.token = issued.token;
+    this.#token = issued.token;
     this.#user = user as SiteUser;
   }
 
@@ -124,7 +123,7 @@ export class Session {
     this.#user = null;
     this.#data = {};
     this.#changes = [];
-    this.token = null;
+    this.#token = null;
     if (lang) this.setOwn('lang', lang);
   }
 
@@ -149,6 +148,11 @@ export class Session {
     return flash;
   }
 
+  /** @internal The cookie's new value, or null to remove it. As a getter it stays out of logs and JSON. */
+  get token(): string | null | undefined {
+    return this.#token;
+  }
+
   /** @internal */
   get unsaved(): boolean {
     return this.#changes.length > 0 || this.#saving !== undefined;
@@ -166,7 +170,7 @@ export class Session {
 
   /** @internal */
   record(visit: Visit): void {
-    if (this.#stored) this.#keeper.history.record(this.#stored.id, this.ip, this.token === undefined, visit);
+    if (this.#stored) this.#keeper.history.record(this.#stored.id, this.ip, this.#token === undefined, visit);
   }
 
   async #store(create: boolean): Promise<void> {
@@ -181,7 +185,7 @@ export class Session {
       const data = applyChanges('{}', this.#changes.splice(0), maxDataBytes);
       const issued = await this.#keeper.create(this.ip, null, data);
       this.#adopt(issued.stored);
-      this.token = issued.token;
+      this.#token = issued.token;
     }
   }
 

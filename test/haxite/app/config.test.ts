@@ -14,7 +14,7 @@ test('every setting has a default, and an empty variable keeps it', () => {
     adminPassword: undefined,
     workers: 1,
     logLevel: 'info',
-    trustProxy: false,
+    trustProxy: 0,
   });
 });
 

@@ -84,6 +84,17 @@ describe('the cookie', () => {
     expect([(await read(visitor)).user, (await read(planted)).user]).toEqual(['admin', null]);
   });
 
+  test.each([
+    ['off', '127.0.0.1'],
+    ['true', '203.0.113.5'],
+    ['2', '198.51.100.9'],
+    ['10.0.0.0/8', '127.0.0.1'],
+  ])('with TRUST_PROXY=%s belongs to the address %s', async (TRUST_PROXY, ip) => {
+    const app = await open({ env: { TRUST_PROXY } });
+    await app.visitor().get('/', { 'x-forwarded-for': '192.0.2.66, 198.51.100.9, 203.0.113.5' });
+    expect((await all(app))[0].ip).toBe(ip);
+  });
+
   test('is plain behind a proxy that is not trusted, and one log line names the setting', async () => {
     const app = await open({ env: { LOG_LEVEL: 'warn' } });
     const visitor = app.visitor({ headers: { 'x-forwarded-proto': 'https' } });
