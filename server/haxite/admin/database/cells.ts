@@ -16,7 +16,7 @@ export function formatTime(lang: string, time: Date, timeStyle?: 'short' | 'medi
   const format =
     formats.get(key) ?? new Intl.DateTimeFormat(lang, { dateStyle: 'medium', timeStyle, timeZone: 'UTC' });
   formats.set(key, format);
-  return format.format(time);
+  return timeStyle ? `${format.format(time)} UTC` : format.format(time);
 }
 
 export const isNumeric = ({ kind }: Field): boolean =>

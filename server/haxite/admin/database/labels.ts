@@ -37,7 +37,7 @@ export function tableLabel(c: Context, { settings, slug, isUsers }: Table): stri
 
 /** A foreign key goes by the name of its relation. */
 export function fieldLabel(c: Context, table: Table, field: Field): string {
-  const name = table.parentBy(field)?.name ?? field.name;
+  const name = table.settings.labels?.[field.name] ? field.name : (table.parentBy(field)?.name ?? field.name);
   const own = `haxite.admin.db.fields.${name}`;
   if ((field.builtIn || table.isUsers) && !table.settings.labels?.[name] && c.app.texts.has(own))
     return say(c, own);

@@ -13,7 +13,7 @@ import { listPage } from './list/list.js';
 import { selectionOf } from './list/selection.js';
 import { overviewOf } from './overview.js';
 import { RowEditor } from './rows/row.js';
-import type { AdminSettings, ShownOf } from './settings.js';
+import type { SettingsOf } from './settings.js';
 import { textIn } from './submission.js';
 import type { Settings, Table } from './table.js';
 import { tablesOf, type Tables } from './tables.js';
@@ -52,7 +52,7 @@ export class DatabaseAdmin {
   readonly #known = new WeakMap<readonly AnyModel[], Tables>();
 
   /** `users` holds the settings of the framework's `User`, as a model's own `admin` option does. */
-  constructor(settings: { users?: AdminSettings<SiteUser, ShownOf<SiteUser>> } = {}) {
+  constructor(settings: { users?: SettingsOf<SiteUser> } = {}) {
     this.#userSettings = settings.users as Settings | undefined;
   }
 

@@ -10,15 +10,15 @@ export interface BulkAction<R> {
 }
 
 /** How the database manager shows one model. Labels are text ids, or the words themselves. */
-export interface AdminSettings<R, Name extends PropertyKey> {
+export interface AdminSettings<R, Fields> {
   label?: string;
   /** The labels of fields and relations. */
-  labels?: { readonly [K in Name]?: string };
+  labels?: { readonly [K in Shown<Fields>]?: string };
   /** The fields that name a row, wherever it is linked to. */
-  rowLabel?: readonly Name[];
-  columns?: readonly Name[];
-  search?: readonly Name[];
-  readOnly?: readonly Name[];
+  rowLabel?: readonly Listed<Fields>[];
+  columns?: readonly Listed<Fields>[];
+  search?: readonly Listed<Fields>[];
+  readOnly?: readonly Shown<Fields>[];
   /** The level that is needed to see or change the rows; 10 unless set. */
   level?: number;
   actions?: Readonly<Record<string, BulkAction<R>>>;
@@ -26,12 +26,18 @@ export interface AdminSettings<R, Name extends PropertyKey> {
 
 type Traits<Member> = Member extends { types: { traits: infer All } } ? All : never;
 
-/** The fields and relations of a model, without its secrets. */
-type Shown<Fields> = keyof {
-  [K in keyof Fields as 'secret' extends Traits<Fields[K]> ? never : K]: true;
-};
+/** The names of a model's fields and relations, without its secrets. */
+type Shown<Fields> = string &
+  keyof { [K in keyof Fields as 'secret' extends Traits<Fields[K]> ? never : K]: 1 };
 
-export type ShownOf<R> = R extends { '~model': { fields: infer Fields } } ? Shown<Fields> : never;
+/** Those that have one value in each row. */
+type Listed<Fields> = Shown<{
+  [
+    K in keyof Fields as Fields[K] extends { kind: 'hasOne' | 'hasMany' | 'manyToMany' } ? never : K
+  ]: Fields[K];
+}>;
+
+export type SettingsOf<R extends { '~model': { fields: unknown } }> = AdminSettings<R, R['~model']['fields']>;
 
 type RecordOf<Fields> = Model & Values<Fields> & { readonly '~model': { fields: Fields } };
 
@@ -39,7 +45,7 @@ declare global {
   namespace Haxite {
     interface ModelOptions<Fields> {
       /** How the database manager shows this model. */
-      admin?: AdminSettings<RecordOf<Fields>, Shown<Fields>>;
+      admin?: AdminSettings<RecordOf<Fields>, Fields>;
     }
   }
 }

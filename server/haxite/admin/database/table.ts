@@ -13,7 +13,7 @@ import type { AdminSettings } from './settings.js';
 
 export type Field = FieldDescription;
 export type Row = DynamicRecord;
-export type Settings = AdminSettings<Row, string>;
+export type Settings = AdminSettings<Row, Record<string, unknown>>;
 
 /** A foreign key: rows of `table` hold, in `field`, the `targetField` of a row of `target`. */
 export interface Reference extends Pick<RelationDefinition, 'name' | 'onDelete'> {
@@ -109,7 +109,7 @@ export class Table {
     const texts = this.fields.filter((field) => isText(field) && !field.format && !this.parentBy(field));
     const usual = likelyLabels.find((names) => names.every((name) => texts.some(named(name))));
     const required = texts.filter(({ nullable }) => !nullable);
-    const first = required.find(({ kind }) => kind === 'string') ?? required[0];
+    const first = required.find(({ kind }) => kind === 'string') ?? required[0] ?? texts[0];
     return (
       this.#listed('rowLabel') ?? usual?.flatMap((name) => this.field(name) ?? []) ?? (first ? [first] : [])
     );
@@ -120,8 +120,12 @@ export class Table {
   }
 
   get columns(): Field[] {
+    // Where no text has a length, as is usual in SQLite, nothing says which texts are long.
+    const hasShortText = this.fields.some(({ kind }) => kind === 'string');
     const brief = (field: Field): boolean =>
-      isSortable(field) && field.kind !== 'text' && !(field.builtIn && field.name === 'modified');
+      isSortable(field) &&
+      !(field.kind === 'text' && hasShortText) &&
+      !(field.builtIn && field.name === 'modified');
     const all = new Set([...this.key, ...this.labelFields, ...this.fields.filter(brief)]);
     return this.#listed('columns') ?? (all.size > 0 ? [...all] : this.fields).slice(0, defaultColumns);
   }

@@ -83,8 +83,11 @@ export async function historyOf(c: Context, tables: Tables, scope: Scope, count:
   const names = [...tables.values()]
     .filter((table) => mayUse(c, table) && (scope.table ?? table.name) === table.name)
     .map(({ name }) => name);
-  let query: Query<AuditEntry> = AuditEntry.where('tableName', 'in', names).orderBy('id', 'desc');
-  if (scope.row !== undefined) query = query.where('rowId', '=', loggedId(scope.row));
+  // Asked this way round, the database reads back from the latest entry, rather than sort a table's whole log.
+  const anyRow = AuditEntry.where((is) => is.not(is('tableName', 'not in', names)));
+  const ofRow = (id: string): Query<AuditEntry> =>
+    AuditEntry.where('tableName', 'in', names).where('rowId', '=', loggedId(id));
+  let query = (scope.row === undefined ? anyRow : ofRow(scope.row)).orderBy('id', 'desc');
   if (scope.before !== undefined) query = query.where('id', '<', scope.before);
   const found = await query.limit(count + 1);
   return {

@@ -131,7 +131,7 @@ export class Import {
   /** Commits only what a preview has promised; anything else throws `Undone`. */
   async #attempt(sheet: Sheet, reader: CellReader, confirmed: string | undefined): Promise<RowResult[]> {
     const { c, table } = this;
-    const run = (rehearsal: boolean): Promise<RowResult[]> =>
+    const run = (inEarnest: boolean): Promise<RowResult[]> =>
       Writer.run(c, async (writer) => {
         // A confirmation that is sent twice finds the first one here.
         const latest = await AuditEntry.where({
@@ -141,10 +141,12 @@ export class Import {
         })
           .orderBy('id', 'desc')
           .first();
+        const since = `${latest?.id ?? 0}.`;
+        const rehearsal = !inEarnest || !confirmed?.startsWith(since);
         const results = await new RowImport(c, table, sheet, reader, writer, rehearsal).run();
         const { dates, numbers, encoding } = this.upload;
         const outcomes = results.map(({ outcome, replaces }) => outcome + replaces);
-        const promise = fingerprint([latest?.id, dates, numbers, encoding, outcomes]);
+        const promise = since + fingerprint([dates, numbers, encoding, outcomes]);
         const { refused } = countsOf(results);
         const problem =
           refused > 0
@@ -157,9 +159,9 @@ export class Import {
         return results;
       });
     // Hooks run only once a rehearsal has shown that the import is still what the preview said.
-    return run(true).catch((error: unknown) => {
+    return run(false).catch((error: unknown) => {
       if (error instanceof Undone && !error.attempt.problem && error.attempt.promise === confirmed)
-        return run(false);
+        return run(true);
       throw error;
     });
   }

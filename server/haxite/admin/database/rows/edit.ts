@@ -92,7 +92,7 @@ export class Edit {
 
   /** Links are sent as what was ticked and unticked, so those that the form never showed stay as they are. */
   linkChanges({ name }: Link): { add: string[]; remove: string[] } {
-    const [ticked, were] = [textsIn(this.sent, name), idsIn(this.sent, `linked-${name}`)];
+    const [ticked, were] = [textsIn(this.sent, name), this.isNew ? [] : idsIn(this.sent, `linked-${name}`)];
     return {
       add: ticked.filter((id) => id && !were.includes(id)),
       remove: were.filter((id) => !ticked.includes(id)),
