@@ -5,6 +5,7 @@ import { stampOf } from './check/cache.js';
 import { classProblems } from './check/classes.js';
 import { isInside, isOwn } from './check/inputs.js';
 import { linkProblems } from './check/links.js';
+import { messageIdProblems } from './check/message-ids.js';
 import { migrationProblems } from './check/places.js';
 import { Survey } from './check/survey.js';
 import { typeProblems } from './check/type-problems.js';
@@ -53,7 +54,10 @@ async function textProblems(survey: Survey, strict: boolean): Promise<Problem[]>
     async () => {
       const { checkTexts } = await import('../texts/check-texts.js');
       const sources = files.map((file) => ({ file, text: readFileSync(file, 'utf8') }));
-      return { value: checkTexts(await survey.catalogue(), { strict, sources }) };
+      const catalogue = await survey.catalogue();
+      const code = sources.filter(({ file }) => /(?<!\.test)\.ts$/.test(file));
+      const ids = new Set(catalogue.texts.map(({ id }) => id));
+      return { value: [...checkTexts(catalogue, { strict, sources }), ...messageIdProblems(code, ids)] };
     },
   );
 }

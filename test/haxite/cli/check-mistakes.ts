@@ -192,6 +192,26 @@ export const batches = {
       "c.t.shop.count({ ‸count: 'two' });",
       't.shop.count needs "count" to be number | bigint, but is given string.',
     ),
+    handler(
+      "z.string().regex(/['(]/).min(3, ‸'shop.cuont');",
+      'There is no text "shop.cuont", so visitors would see this id. Did you mean "shop.count"?',
+    ),
+    handler(
+      "z.string().refine((s) => s.startsWith('a.b'), { error: ‸'tooShrt' });",
+      'There is no text "tooShrt"',
+    ),
+    handler(
+      "c.invalid('fieldName', ‸'shop.gone'); c.invalid({ a: 'shop.count', b: 'Plain words.' });",
+      'There is no text "shop.gone"',
+    ),
+    models(
+      "void string(9).validate((s) => ['a.b', 'c.d'].includes(s), ‸'labelRequird');",
+      'There is no text "labelRequird"',
+    ),
+    models(
+      "void model('crates', { a: string(9) }, { admin: { label: 'Crates', labels: { a: ‸'shop.a' } } });",
+      'There is no text "shop.a"',
+    ),
     browser(
       "void (await import('haxite/browser')).css.shop.‸pricetag;",
       'The style module "shop" has no class "pricetag". Did you mean "priceTag"?',
