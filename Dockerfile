@@ -16,14 +16,14 @@ RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 # lib/ and bin/ are the framework, where the site is Haxite's own repository.
 RUN mkdir /site && mv package.json node_modules dist /site \
-  && if [ -f bin/haxite.js ]; then mv bin lib /site; fi
+  && if [ -f bin/haxite.js ]; then mv bin lib /site && ln -s ../../bin/haxite.js /site/node_modules/.bin/haxite; fi
 
 FROM ${RUN_IMAGE}
 WORKDIR /app
 COPY --from=build /site ./
 RUN mkdir data && chown node:node data
 
-ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000
+ENV NODE_ENV=production HOST=0.0.0.0 PORT=3000 PATH=/app/node_modules/.bin:$PATH
 USER node
 VOLUME /app/data
 EXPOSE 3000

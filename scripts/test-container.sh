@@ -76,7 +76,7 @@ for subject in ${*:-repository site}; do
   expect 'Node' "$("${inside[@]}" node -p 'process.version.split(".")[0]')" v24
   expect_no_tools "$("${inside[@]}" ls -1 node_modules)"
   "${inside[@]}" "${health[@]}" || fail 'the health check fails'
-  "${inside[@]}" npx haxite db status
+  "${inside[@]}" haxite db status
   sign_in
   stop
 

@@ -1,3 +1,5 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -89,7 +91,7 @@ describe('a site made from the packed package', () => {
 
   test('runs under haxite dev', async () => {
     const dev = await startDev(site, {}, ['node_modules/haxite/bin/haxite.js']);
-    onTestFinished(async () => void (await dev.stop()));
+    onTestFinished(() => dev.stop());
     expect(await dev.page('/crash')).toMatch(/server\/site\/site\.ts:\d+:\d+: inner secret/);
     expect(await dev.page('/__haxite/client.js')).toContain('EventSource');
   });
@@ -99,14 +101,14 @@ describe('its build, on a production install', () => {
   async function serve(env = {}) {
     const settings = { DATABASE_URL: 'sqlite::memory:', LOG_LEVEL: 'info', ...env };
     const server = await startServer('dist/server/main.js', settings, deployed);
-    onTestFinished(async () => void (await server.stop()));
+    onTestFinished(() => server.stop());
     const logs = () =>
       server
         .output()
         .trim()
         .split('\n')
         .map((line) => JSON.parse(line));
-    return { ...server, logs };
+    return { url: server.url, stop: () => server.stop(), logs };
   }
 
   test.for(stores.filter(({ name, available }) => available && ['memory', 'redis', 'sqlite'].includes(name)))(
@@ -128,6 +130,19 @@ describe('its build, on a production install', () => {
     expect(await stop()).toBe(0);
     expect(logs()).toContainEqual(expect.objectContaining({ msg: `Server listening at ${url}` }));
     expect(logs()).toContainEqual(expect.objectContaining({ uri: '/login', reqId: expect.any(String) }));
+  });
+
+  test('stops when "npm start" is sent SIGTERM', async () => {
+    const env = { ...process.env, PORT: '0', DATABASE_URL: 'sqlite::memory:' };
+    const started = spawn('npm', ['start'], { cwd: deployed, env });
+    let output = '';
+    started.stdout.on('data', (chunk) => (output += chunk));
+    const closed = once(started, 'close');
+    await expect.poll(() => output, { timeout: 50_000 }).toContain('Server listening');
+    started.kill();
+    // The pipes close when the server, which shares them, has ended too.
+    await closed;
+    expect(output).toContain('Stopping once');
   });
 
   test('answers a fault with the request id of its log line, and no internals', async () => {

@@ -29,7 +29,10 @@ async function startNginx(replicas: { port: string }[]) {
     stdio: 'inherit',
   });
   const exited = once(nginx, 'exit');
-  onTestFinished(async () => void (nginx.kill() && (await exited)));
+  onTestFinished(async () => {
+    nginx.kill();
+    await exited;
+  });
   const url = `http://127.0.0.1:${port}`;
   await eventually(() => fetch(`${url}/healthz`));
   return url;
@@ -40,7 +43,9 @@ test.skipIf(!needs('nginx') || !needs('postgres') || !needs('redis'))(
   { timeout: 180_000 },
   async () => {
     const [postgres, redis] = await Promise.all([startPostgres(), startRedis()]);
-    onTestFinished(async () => void (await Promise.all([postgres.stop(), redis.stop()])));
+    onTestFinished(async () => {
+      await Promise.all([postgres.stop(), redis.stop()]);
+    });
     const env = {
       DATABASE_URL: postgres.url,
       SESSION_STORE: 'redis',
@@ -50,7 +55,9 @@ test.skipIf(!needs('nginx') || !needs('postgres') || !needs('redis'))(
     };
     // Together, on an empty database, as Compose starts them.
     const replicas = await Promise.all([1, 2].map(() => startServer('server/main.ts', env)));
-    onTestFinished(async () => void (await Promise.all(replicas.map(({ stop }) => stop()))));
+    onTestFinished(async () => {
+      await Promise.all(replicas.map((replica) => replica.stop()));
+    });
     const url = await startNginx(replicas);
 
     const admin = client();
@@ -87,9 +94,9 @@ test.skipIf(!needs('nginx') || !needs('postgres') || !needs('redis'))(
     const clients = Array.from({ length: load.clients }, keepAsking);
     try {
       await bothServe();
-      for (const [index, { stop, port }] of replicas.entries()) {
-        expect(await stop()).toBe(0);
-        replicas[index] = await startServer('server/main.ts', { ...env, PORT: port });
+      for (const [index, replica] of replicas.entries()) {
+        expect(await replica.stop()).toBe(0);
+        replicas[index] = await startServer('server/main.ts', { ...env, PORT: replica.port });
         await bothServe();
       }
     } finally {

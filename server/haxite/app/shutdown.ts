@@ -54,6 +54,16 @@ export function prepareShutdown(app: App, { graceMs, drainMs } = shutdownLimits)
   };
 }
 
+/** An npm script that is this server alone, in the foreground. */
+const ownScript = /^"?(haxite|node [^&]*main\.[jt]s)\b[^&]*$/;
+
+/** npm passes a signal to its shell, and Debian's shell dies without passing it on, which leaves an orphan. */
+function whenNpmIsStopped(stop: () => void): void {
+  if (!ownScript.test(process.env['npm_lifecycle_script'] ?? '')) return;
+  const parent = process.ppid;
+  setInterval(() => process.ppid === parent || stop(), sweepMs).unref();
+}
+
 /** Runs `stop` once, on SIGTERM, on Ctrl-C, or when the returned function is called, and exits with its code. */
 export function exitOnSignal(stop: () => Promise<number>): (leastCode: number) => void {
   let stopping = false;
@@ -71,5 +81,6 @@ export function exitOnSignal(stop: () => Promise<number>): (leastCode: number) =
   }
   // Not `once`: a terminal, npm and a primary process may each pass on the same signal.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => exit(0));
+  whenNpmIsStopped(() => exit(0));
   return exit;
 }

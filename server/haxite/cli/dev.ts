@@ -36,8 +36,8 @@ export async function dev(): Promise<void> {
 
   const watching = watch(project, (change) => supervisor.apply(change));
   exitOnSignal(async () => {
-    await (await watching).unsubscribe();
     await supervisor.stop();
+    await (await watching).unsubscribe();
     return 0;
   });
   console.log('Starting…');
@@ -46,4 +46,5 @@ export async function dev(): Promise<void> {
   await supervisor.port();
   const host = isIPv6(config.host) ? `[${config.host}]` : config.host;
   console.log(`The site is at http://${host}:${(server.address() as AddressInfo).port}/ (Ctrl-C stops it).`);
+  await once(server, 'close');
 }

@@ -1,5 +1,4 @@
 import { createRequire } from 'node:module';
-import { inspect } from 'node:util';
 import { Command } from 'commander';
 import { SiteError } from '../problems/problem.js';
 import { explainMissingTool } from './tools.js';
@@ -104,8 +103,11 @@ try {
   await program.parseAsync();
 } catch (caught) {
   const error = explainMissingTool(caught);
-  // A failed command may hold a port or a connection, which must not keep the process alive.
-  process.stderr.write(`${error instanceof SiteError ? error.message : inspect(error)}\n`, () =>
-    process.exit(1),
-  );
+  console.error(error instanceof SiteError ? error.message : error);
+  process.exitCode = 1;
 }
+
+// The site's code may have left a timer or a connection, which must not keep a finished command alive.
+for (const stream of [process.stdout, process.stderr])
+  await new Promise((flushed) => stream.on('error', flushed).write('', flushed));
+process.exit();

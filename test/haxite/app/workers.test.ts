@@ -18,8 +18,8 @@ const soon = <T>(read: () => T) => expect.poll(read, { timeout: 50_000 });
 
 async function serve(env) {
   const server = await startServer(entry, { DATABASE_URL: newDatabase(), ...env });
-  onTestFinished(async () => void (await server.stop()));
-  return server;
+  onTestFinished(() => server.stop());
+  return { ...server, stop: () => server.stop() };
 }
 
 /** The processes that answer a few new connections. */

@@ -35,14 +35,15 @@ const echo = `setup: ({ server }) => server.on('upgrade', (_, socket) => {
   socket.once('data', (data) => socket.end(data));
 }),`;
 
-const { root, write } = copySite();
+const site = copySite();
+const { root } = site;
 const edit = (name, from, to) => editFile(root, name, from, to);
 const soon = <T>(read: () => T) => expect.poll(read, { timeout: 50_000 });
 let dev;
 
 beforeAll(async () => {
   cpSync(join(repoRoot, 'server/main.ts'), join(root, 'server/main.ts'));
-  write({ 'server/site/probes.ts': probes });
+  site.write({ 'server/site/probes.ts': probes });
   edit(
     'server/site/site.ts',
     'export class Site {',
@@ -142,7 +143,7 @@ describe.skipIf(!needs('chromium'))('in Chromium', { timeout: 120_000 }, () => {
     expect(await panel().innerText()).toContain(`views/home.njk:${line}:`);
     expect(await text()).toContain('Edited:');
     const seen = dev.output().length;
-    write({ 'locales/later.xml': '<texts><t id="later"><en>At last</en></t></texts>' });
+    site.write({ 'locales/later.xml': '<texts><t id="later"><en>At last</en></t></texts>' });
     await soon(text).toContain('At last');
     await soon(() => dev.output().slice(seen)).toContain('Checked: no errors');
     expect(await panel().count()).toBe(0);
@@ -187,8 +188,15 @@ test('a crash shows its line, and a later request starts the site again', async 
   await soon(() => dev.page('/probes/word')).toBe('"second"');
 });
 
+test('an import of a missing file shows its line, and making the file mends it', async () => {
+  edit('server/site/probes.ts', /^/, "import './later.js';\n");
+  await soon(() => dev.page('/probes/word')).toContain("> 1 | import './later.js';");
+  site.write({ 'server/site/later.ts': 'export {};\n' });
+  await soon(() => dev.page('/probes/word')).toBe('"second"');
+});
+
 test('a new file in public/ is served', async () => {
-  write({ 'public/humans.txt': 'hello' });
+  site.write({ 'public/humans.txt': 'hello' });
   await soon(() => dev.page('/humans.txt')).toBe('hello');
 });
 

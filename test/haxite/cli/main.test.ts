@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { haxite } from '../../support/processes.js';
+import { copySite } from './check-site.js';
+import { editFile } from './dev-server.js';
 
 test('--help lists every command', () => {
   const { status, stdout } = haxite(['--help']);
@@ -22,4 +24,13 @@ test.each([
   ['new', "missing required argument 'folder'"],
 ])('"haxite %s" exits with 2 and says: %s', (command, said) => {
   expect(haxite(command.split(' '))).toMatchObject({ status: 2, stderr: expect.stringContaining(said) });
+});
+
+test('a command ends although the site’s code keeps a timer going', () => {
+  const { root } = copySite();
+  editFile(root, 'server/site/index.ts', /$/, 'setTimeout(() => process.exit(9), 50_000);');
+  expect(haxite(['routes'], { cwd: root })).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('/about'),
+  });
 });

@@ -26,7 +26,9 @@ export function mistakesOf(error: unknown, root: string): Mistake[] {
   if (error instanceof ProblemsError) return [...error.problems];
   const stack = error instanceof Error ? (error.stack ?? error.message) : inspect(error);
   const place = placeIn(stack, root);
-  const isEnough = error instanceof Error && (place.file !== undefined || error instanceof SiteError);
+  const isEnough =
+    error instanceof Error &&
+    (place.file !== undefined || error instanceof SiteError || stack.includes('ERR_MODULE_NOT_FOUND'));
   return [{ ...place, message: isEnough ? error.message : stack, severity: 'error' }];
 }
 

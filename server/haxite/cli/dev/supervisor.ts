@@ -9,7 +9,7 @@ import { asText, print } from './mistakes.js';
 import { SiteProcess } from './site-process.js';
 import { larger, type Change } from './watch.js';
 
-/** A failure with no place, such as a database that is down, is tried again by a request this much later. */
+/** A failure that is in no file, such as a database that is down, is tried again by a request this much later. */
 const retryMs = 2000;
 
 /** Keeps the site's process, the terminal and the open pages in step with the files. */
@@ -49,6 +49,7 @@ export class Supervisor {
 
   apply(change: Change): void {
     this.#pending = larger(this.#pending, change);
+    this.#retryAt = Infinity;
     this.#checker.outdate();
     // Code that never finishes loading must not keep its own mending waiting.
     if (this.#updating && isCode(change)) void this.#process?.stop();
@@ -91,16 +92,17 @@ export class Supervisor {
     if (this.#stopped) return undefined;
     this.#spare = undefined;
     const next = (this.#process = spare ?? new SiteProcess(this.#root, this.#scratchFolder));
-    next.onCrash = (mistakes) => this.#fail(mistakes, true);
+    next.onCrash = (mistakes) => {
+      this.#fail(mistakes);
+      this.#retryAt = Date.now() + retryMs;
+    };
     const outcome = await next.order('start');
     if ('mistakes' in outcome) await next.stop();
     return outcome;
   }
 
   #settle(outcome: Outcome, ms: number): void {
-    if ('mistakes' in outcome) {
-      return this.#fail(outcome.mistakes, outcome.mistakes[0]?.file === undefined);
-    }
+    if ('mistakes' in outcome) return this.#fail(outcome.mistakes);
     // A class that a template was missing needs new markup as well.
     const mayMendMarkup = this.#checkFailed && outcome.styles.classes !== this.#running?.styles.classes;
     const swap = this.#owed === 'styles' && !mayMendMarkup;
@@ -108,14 +110,12 @@ export class Supervisor {
     this.#running = outcome;
     this.#failure = [];
     this.#owed = undefined;
-    this.#retryAt = Infinity;
     this.browsers.update(outcome.styles.sheets, !swap);
   }
 
-  #fail(mistakes: Mistake[], mayPass: boolean): void {
+  #fail(mistakes: Mistake[]): void {
     if (this.#stopped) return;
     this.#failure = mistakes;
-    this.#retryAt = mayPass ? Date.now() + retryMs : Infinity;
     print(asText(mistakes, this.#root));
     this.browsers.report(mistakes, this.#root, false);
   }
@@ -127,11 +127,12 @@ export class Supervisor {
     const warnings = found.length - errors.length;
     const fresh = errors.filter((error) => !isShown(error));
     if (fresh.length > 0) print(asText(fresh, this.#root));
-    else if (errors.length === 0) {
+    else if (errors.length === 0 && this.#failure.length === 0) {
       const rest = warnings > 0 ? `, and ${warnings} warning(s) that "haxite check" lists` : '';
       console.log(`Checked: no errors${rest}.`);
     }
     this.#checkFailed = errors.length > 0;
+    if (this.#failure.length > 0 && !this.#checkFailed) this.#retryAt = Date.now() + retryMs;
     this.browsers.report([...this.#failure, ...fresh], this.#root, this.#failure.length === 0);
   }
 }
