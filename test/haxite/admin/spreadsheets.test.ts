@@ -22,6 +22,8 @@ test.each(
     'Windows-1252, semicolons, decimal commas, empty rows and other cases': iconv.encode(french, 'win1252'),
     'a sep= line': `sep=;\r\n${french}`,
     'a title above the header': `Price list,,,\n\n${plain}`,
+    'a space after each comma': plain.replaceAll(',', ', ').replace(/^(.+?), (.+?),/gm, '$2, $1,'),
+    exponents: plain.replace('1234.5', '1.2345E+03').replace('-0.25', '-2.5E-01'),
     'old Mac line ends': plain.replaceAll('\n', '\r'),
     'empty columns at the end': plain.replaceAll('\n', ',,\n'),
     'quotes on every cell': plain.replace(/[^,\n]+/g, '"$&"'),
@@ -52,6 +54,13 @@ test('says where a date or a number is ambiguous, and takes the answer without a
   expect(await Item.all()).toMatchObject([{ seen: new Date('2024-02-01T14:30Z'), price: '1234.000' }]);
 });
 
+test('says which columns and rows it leaves out', async () => {
+  const page = await preview(admin, 'items', 'Price list\ncolour,name\nred,Lamp');
+  expect(textOf(page)).toMatch(/left out: colour\. What stands above the header, in row 2/);
+  await confirm(admin, 'items', page);
+  expect(await Item.all()).toMatchObject([{ name: 'Lamp' }]);
+});
+
 test('says which code page it assumed, and takes another', async () => {
   const file = iconv.encode('name\nŁódź', 'windows-1250');
   expect(textOf(await preview(admin, 'items', file))).toContain('was read as windows-1252');
@@ -64,7 +73,7 @@ test.each(
     ['', 'no rows'],
     ['name\n', 'no rows'],
     ['a,b\n1,2', 'No header was found'],
-    ['name,colour\na,red', 'no column “colour”'],
+
     ['name,Name\na,b', '“Name” is there twice'],
     ['name\na\n"b\nc', 'in row 3 is never closed'],
     ['PK\x03\x04…', 'This is a workbook'],
@@ -89,4 +98,5 @@ test('refuses a secret column, and does not send the file back', async () => {
   const page = await preview(admin, 'items', 'name,token\na,hush');
   expect(textOf(page)).toContain('“token” is secret');
   expect(page.text).not.toMatch(/hush|name="packed"/);
+  expect(textOf(await preview(admin, 'users', 'login,Password\na,hush'))).toContain('“Password” is secret');
 });

@@ -16,6 +16,7 @@ const booleans = new Map([
   ...['false', 'no', 'n', 'f', '0', 'faux', 'non', 'falsch', 'nein'].map((word) => [word, false] as const),
 ]);
 
+const fold = (text: string): string => text.normalize().toLowerCase();
 const isDated = ({ kind }: Field): boolean => kind === 'date' || kind === 'timestamp';
 
 function readingsOf(field: Field, cell: string): Map<string, string> {
@@ -57,8 +58,7 @@ export class CellReader {
     if (isText(field) || field.values?.includes(rearm(cell))) return rearm(cell);
     const text = rearm(cell.trim());
     if (text === '') return field.kind === 'bytes' ? new Uint8Array() : null;
-    if (field.kind === 'enum')
-      return field.values?.find((value) => value.toLowerCase() === text.toLowerCase()) ?? text;
+    if (field.kind === 'enum') return field.values?.find((value) => fold(value) === fold(text)) ?? text;
     if (field.kind === 'boolean') return booleans.get(text.toLowerCase()) ?? fromText(field, text);
     return isDated(field) || isNumeric(field) ? this.#settle(field, text) : fromText(field, text);
   }

@@ -99,8 +99,8 @@ export class RowImport {
     const { table, sheet } = this;
     const [values, errors] = [new Map<Field, unknown>(), {} as FieldErrors];
     // Too few cells, or too many, mean that the rest may stand under the wrong headers.
-    const width = sheet.columns.findLastIndex(Boolean) + 1;
-    if (cells.length < width || cells.some((cell, at) => cell?.trim() && !sheet.columns[at]))
+    const width = sheet.headers.findLastIndex(Boolean) + 1;
+    if (cells.length < width || cells.some((cell, at) => cell?.trim() && !sheet.headers[at]))
       throw invalid('', 'haxite.admin.db.import.ragged', { found: cells.length, expected: width });
 
     for (const [at, field] of sheet.columns.entries()) {

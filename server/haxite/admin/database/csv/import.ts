@@ -166,10 +166,13 @@ export class Import {
     });
   }
 
-  #notes({ guessedEncoding }: Sheet, { found }: CellReader): string[] {
+  #notes({ guessedEncoding, headers, columns, skippedTo }: Sheet, { found }: CellReader): string[] {
     const words = this.c.t.haxite.admin.db.import.read;
     const { dates = found.dates, numbers = found.numbers } = this.upload;
+    const unknown = headers.filter((header, at) => header && !columns[at]);
     return [
+      unknown.length > 0 && words.without({ names: unknown.join(', ') }),
+      skippedTo && words.fromRow({ row: skippedTo }),
       guessedEncoding && words.encoding({ encoding: guessedEncoding }),
       dates && words[dates],
       numbers === 'comma' && words.comma,

@@ -13,16 +13,26 @@ const patterns = Object.entries(signs).map(([mark, { decimal, group }]) => {
   ] as const;
 });
 
+/** From twelve digits on, a spreadsheet writes an exponent in place of digits that it drops, which no exact field may take. */
+function numeral(whole: string, fraction: string, exponent: string): string {
+  const power = Number(exponent.slice(1));
+  if (power > 10 || power < -40) return `${whole || 0}.${fraction || 0}${exponent}`;
+  const point = whole.length + power;
+  const digits = '0'.repeat(Math.max(0, -point)) + (whole + fraction).padEnd(point, '0');
+  const [before, after] = [
+    digits.slice(0, Math.max(0, point)),
+    digits.slice(Math.max(0, point)).replace(/0+$/, ''),
+  ];
+  return `${before || 0}${after && '.'}${after}`;
+}
+
 /** The plain numeral that a cell is under each decimal mark that it could have. */
 export function numberReadings(cell: string): Map<DecimalMark, string> {
   const text = cell.trim().replace(/^\u2212/, '-');
   const readings = new Map<DecimalMark, string>();
   for (const [mark, pattern] of text.length <= 400 ? patterns : []) {
     const [, sign = '', whole = '', fraction = '', exponent = ''] = pattern.exec(text) ?? [];
-    // Spreadsheets pad whole numbers with ",00".
-    const digits = fraction.replace(/0+$/, '');
-    if (whole || fraction)
-      readings.set(mark, `${sign}${whole.replace(/\D/g, '') || 0}${digits && '.'}${digits}${exponent}`);
+    if (whole || fraction) readings.set(mark, sign + numeral(whole.replace(/\D/g, ''), fraction, exponent));
   }
   return readings;
 }

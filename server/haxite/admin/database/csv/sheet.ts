@@ -40,8 +40,11 @@ export interface Sheet {
   /** The code page that was assumed, for a file that is not Unicode. */
   guessedEncoding: string | undefined;
   delimiter: string;
-  /** Undefined for a column with no header, which must be empty. */
+  /** A column with no header must be empty, and one with a header and no field is left out. */
+  headers: string[];
   columns: (Field | undefined)[];
+  /** The header's row, when others stand above it. */
+  skippedTo: number | undefined;
   rows: SheetRow[];
 }
 
@@ -89,12 +92,16 @@ function fieldFinder(
 function split(text: string, delimiter: string, to: number): { cells: SheetRow['cells']; quoted: boolean }[] {
   const rows: ReturnType<typeof split> = [];
   let [quoted, filled] = [false, 0];
+  // A file that is typed has a space after each delimiter, from its first line on.
+  const [, ...firstCells] = (/^.*/.exec(text)?.[0] ?? '').split(delimiter, 50);
+  const spaced = firstCells.length > 0 && firstCells.every((cell) => /^ +\S/.test(cell));
   try {
     parse(text, {
       delimiter,
       record_delimiter: ['\r\n', '\n', '\r'],
       relax_column_count: true,
       relax_quotes: true,
+      ltrim: spaced,
       cast(value, { quoting, index }) {
         if (index >= importLimits.columns) throw new SheetError('tooWide', { limit: importLimits.columns });
         if (index === 0) quoted = quoting;
@@ -125,13 +132,14 @@ function findDelimiter(text: string, fieldFor: (header: string) => Field | undef
 }
 
 function columnsOf(
+  table: Table,
   header: SheetRow['cells'],
   fieldFor: (header: string | null) => Field | undefined,
 ): Sheet['columns'] {
   return header.map((text, at) => {
     const [field, name] = [fieldFor(text), clip(text?.trim() ?? '', 60)];
-    if (name && !field) throw new SheetError('unknownColumn', { name });
-    if (field?.secret) throw new SheetError('secretColumn', { name });
+    const isPassword = !field && table.isUsers && /^(pass|motdepasse)/.test(fold(name));
+    if (field?.secret || isPassword) throw new SheetError('secretColumn', { name });
     if (field && header.slice(0, at).some((other) => fieldFor(other) === field))
       throw new SheetError('repeatedColumn', { name });
     return field;
@@ -162,14 +170,16 @@ export function readSheet(
   if (!header) throw new SheetError('empty');
   if (best === 0)
     throw new SheetError('noHeader', { names: table.fields.map(({ name }) => name).join(', ') });
-  const columns = columnsOf(header.cells, fieldFor);
+  const columns = columnsOf(table, header.cells, fieldFor);
   const rows = filled.slice(filled.indexOf(header) + 1);
   if (rows.length === 0) throw new SheetError('empty');
   if (rows.length > importLimits.rows) throw new SheetError('tooLong', { limit: importLimits.rows });
   return {
     guessedEncoding,
     delimiter,
+    headers: header.cells.map((cell) => clip(cell?.trim() ?? '', 60)),
     columns,
+    skippedTo: header === filled[0] ? undefined : header.number,
     // In a file that quotes every cell, quotes do not tell empty text from null.
     rows: rows.map(({ number, cells }) => ({
       number,
