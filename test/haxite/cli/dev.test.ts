@@ -123,7 +123,7 @@ describe.skipIf(!needs('chromium'))('in Chromium', { timeout: 120_000 }, () => {
     async (file, from, to) => {
       const { line, undo } = edit(file, from, to);
       await soon(dev.output).toContain(`${file}:${line}:`);
-      expect(dev.output()).toContain(to);
+      await soon(dev.output).toContain(to);
       // The page may be reloading by itself as well.
       await soon(() =>
         page.goto('/').then(
