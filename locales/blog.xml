@@ -33,4 +33,9 @@
   <t id="blog.logInToComment"><en>Log in to comment</en><fr>Connectez-vous pour commenter</fr></t>
   <t id="blog.commented"><en>Thank you for your comment.</en><fr>Merci pour votre commentaire.</fr></t>
   <t id="blog.commentRequired"><en>Write something first.</en><fr>Écrivez d’abord quelque chose.</fr></t>
+  <t id="blog.labels.posts"><en>Posts</en><fr>Articles</fr></t>
+  <t id="blog.labels.post"><en>Post</en><fr>Article</fr></t>
+  <t id="blog.labels.comments"><en>Comments</en><fr>Commentaires</fr></t>
+  <t id="blog.labels.author"><en>Author</en><fr>Auteur</fr></t>
+  <t id="blog.labels.name"><en>Name</en><fr>Nom</fr></t>
 </texts>

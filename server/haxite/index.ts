@@ -20,6 +20,6 @@ export {
   type Context,
   type Failure,
 } from './dispatch/index.js';
-export * from './orm/public.js';
+export * from './orm/browser.js';
 export type { SessionSummary } from './sessions/index.js';
 export type { Html } from './texts/index.js';

@@ -12,6 +12,14 @@ const Listing = z.object({
 
 const OneSession = z.object({ id: z.string().max(64) });
 
+/** Made here rather than in the template, which is type-checked even in a site that has no such routes. */
+export interface SessionLinks {
+  list(listing: Args<typeof Listing>): string;
+  end(id: string): string;
+  clearSessions: string;
+  clearCache: string;
+}
+
 /** The sessions page. Mount it as `admin`, behind a level. */
 export class Admin {
   @get('/', Listing)
@@ -27,6 +35,12 @@ export class Admin {
       active,
       store: sessions.storeName,
       chart: trafficChart(traffic),
+      links: {
+        list: (listing) => c.url('admin.sessions', listing),
+        end: (id) => c.url('admin.deleteSession', { id }),
+        clearSessions: c.url('admin.clearSessions'),
+        clearCache: c.url('admin.clearCache'),
+      },
     });
   }
 

@@ -1,6 +1,7 @@
 export * from './browser.js';
 export type { Database } from './database/database.js';
 export type { Dialect } from './database/driver.js';
+export { checkValue } from './fields/check.js';
 export type { Field } from './fields/field.js';
 export { fromJson, toJson } from './fields/json.js';
 export type { Kind } from './fields/value-type.js';

@@ -11,7 +11,13 @@ export class Post extends model(
     tags: manyToMany(() => Tag),
     comments: hasMany(() => Comment),
   },
-  { indexes: [['created']], admin: { labels: { title: 'blog.postTitle', body: 'blog.postBody' } } },
+  {
+    indexes: [['created']],
+    admin: {
+      label: 'blog.labels.posts',
+      labels: { title: 'blog.postTitle', body: 'blog.postBody', author: 'blog.labels.author' },
+    },
+  },
 ) {
   get paragraphs(): string[] {
     return this.body.split(/\n\s*\n/).map((paragraph) => paragraph.trim());

@@ -7,7 +7,7 @@ export class Tag extends model(
     name: string(40).unique(),
     posts: manyToMany(() => Post),
   },
-  { admin: { label: 'blog.tags' } },
+  { admin: { label: 'blog.tags', labels: { name: 'blog.labels.name' } } },
 ) {
   /** The tags with these names, made where they do not exist yet. */
   static async named(names: string[]): Promise<Tag[]> {

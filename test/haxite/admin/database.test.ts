@@ -6,6 +6,7 @@ import { deleting } from './suite/deleting.js';
 import { forms } from './suite/forms.js';
 import { levels } from './suite/levels.js';
 import { lists } from './suite/lists.js';
+import { nonsense } from './suite/nonsense.js';
 
 const start = workshop();
 
@@ -22,6 +23,7 @@ for (const { name, available, start: startDatabase } of databases) {
       await the.app?.close();
       await server?.stop();
     });
-    for (const suite of [lists, forms, deleting, levels, csv]) describe(suite.name, () => suite(the));
+    for (const suite of [lists, forms, deleting, levels, csv, nonsense])
+      describe(suite.name, () => suite(the));
   });
 }

@@ -13,7 +13,6 @@ export interface Anchor {
 /** What every page of the database manager shows around its content. */
 export interface Frame {
   tables: (Anchor & { current: boolean })[];
-  audit: Anchor & { current: boolean };
   trail: Anchor[];
 }
 
@@ -76,7 +75,6 @@ export function frameOf(c: Context, tables: Tables, current: Table | undefined, 
       .filter((table) => mayUse(c, table))
       .map((table) => ({ ...tableAnchor(c, table), current: table === current }))
       .sort((a, b) => a.label.localeCompare(b.label, c.lang)),
-    audit: { label: words.audit.title, href: c.url('db.audit'), current: false },
     trail: [{ label: words.title, href: c.url('db.overview') }, ...trail],
   };
 }

@@ -78,10 +78,10 @@ export class DatabaseAdmin {
   }
 
   @get('/haxite_audit', Log)
+  @adminPage('haxite.admin.db.audit.title')
   async audit(c: Context, scope: Args<typeof Log>): Promise<Answer> {
     const tables = this.#tables(c);
     const frame = frameOf(c, tables, undefined);
-    frame.audit.current = true;
     return c.render('admin/db/audit', { frame, history: await historyOf(c, tables, scope, 50) });
   }
 

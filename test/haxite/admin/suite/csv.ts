@@ -14,7 +14,13 @@ export function csv(the) {
     await Word.create({ lang: 'fr', spelling: 'x' });
     expect((await exported('words', '?is.lang=en&sort=-uses')).split('\r\n')).toEqual([
       '\uFEFFlang,spelling,uses',
-      ...["en,'=1,0", "en,'+1,-1", "en,'-1,-2", "en,'@a,-3", 'en,"\'\tb",-4', 'en,"c;=2",-5', ''],
+      "en,'=1,0",
+      "en,'+1,-1",
+      "en,'-1,-2",
+      "en,'@a,-3",
+      'en,"\'\tb",-4',
+      'en,"c;=2",-5',
+      '',
     ]);
   });
 

@@ -45,16 +45,22 @@ export function forms(the) {
     expect(location).toBe(`/db/items/${item.id}`);
     expect(item.id).not.toBe(77777);
     expect(item).toMatchObject({
-      ...{ name: 'Lamp', notes: 'a\nb', stock: -3, serial: 9007199254740993n, weight: 1500, price: '9.500' },
-      ...{
-        onSale: true,
-        checked: false,
-        size: 'large',
-        shelfId: shelf.id,
-        made: '2024-02-29',
-        extra: { a: 1 },
-      },
-      ...{ seen: new Date('2024-03-01T10:30Z'), token: 's3', origin: 'shop', photo: Uint8Array.of(0, 255) },
+      name: 'Lamp',
+      notes: 'a\nb',
+      stock: -3,
+      serial: 9007199254740993n,
+      weight: 1500,
+      price: '9.500',
+      onSale: true,
+      checked: false,
+      size: 'large',
+      shelfId: shelf.id,
+      made: '2024-02-29',
+      extra: { a: 1 },
+      seen: new Date('2024-03-01T10:30Z'),
+      token: 's3',
+      origin: 'shop',
+      photo: Uint8Array.of(0, 255),
     });
     expect(item.labels.map(({ name }) => name)).toEqual(['New']);
     expect((await the.admin.get(`${location}/file/photo`)).headers['content-length']).toBe('2');

@@ -44,7 +44,7 @@ export function levels(the) {
       await edit(the.admin, `/db/teams/${owned.id}`, { members: root.id }),
     ])
       expect(textOf(page)).toContain('A user of a higher level than yours');
-    expect({ ...(await Member.get(root.id)) }).toEqual({ ...root });
+    expect(await Member.get(root.id)).toEqual(root);
     expect((await root.teams.query()).map(({ name }) => name)).toEqual(['b']);
     expect(
       textOf(await preview(the.admin, 'users', (await the.admin.get('/db/users/export')).text)),

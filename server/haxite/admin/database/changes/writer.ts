@@ -21,7 +21,7 @@ export const activeAdmins = (): Query<User> =>
 /** A check, a trigger or a column type that the model does not know of. */
 function isRefusedByDatabase(error: unknown): error is Error {
   const { code = '', sqlState = code } = Object(error) as { code?: string; sqlState?: string };
-  return String(code).startsWith('SQLITE_CONSTRAINT') || /^(2[23]\w{3}|P0001|45000)$/.test(sqlState);
+  return String(code).startsWith('SQLITE_CONSTRAINT') || /^(2[23]\w{3}|54000|P0001|45000)$/.test(sqlState);
 }
 
 /** Why a change was refused, in the user's language. Any other error is thrown on. */

@@ -1,6 +1,6 @@
 // What a list's address asks for: a search, filters and an order.
 import { Refusal, type Context } from '../../../dispatch/index.js';
-import type { DynamicQuery } from '../../../orm/index.js';
+import { checkValue, type DynamicQuery } from '../../../orm/index.js';
 import { mayUse, usableLinks } from '../access.js';
 import { linkedTo, matches } from '../conditions.js';
 import { nullId, valueOfId } from '../row-ids.js';
@@ -52,7 +52,8 @@ function narrow(
   const compared = link?.targetField ?? field;
   const value = compared && isSortable(compared) ? valueOfId(compared, text) : undefined;
   if (value === undefined || value instanceof Unreadable) return undefined;
-  return link ? query.where(linkedTo(link, [value])) : field && query.where(field.name, '=', value);
+  if (!link) return field && query.where(field.name, '=', value);
+  return checkValue(link.targetField, value) ? undefined : query.where(linkedTo(link, [value]));
 }
 
 function orderOf(table: Table, sort: string | undefined): Order | undefined {
