@@ -56,7 +56,7 @@ async function textProblems(survey: Survey, strict: boolean): Promise<Problem[]>
       const sources = files.map((file) => ({ file, text: readFileSync(file, 'utf8') }));
       const catalogue = await survey.catalogue();
       const code = sources.filter(({ file }) => /(?<!\.test)\.ts$/.test(file));
-      const ids = new Set(catalogue.texts.map(({ id }) => id));
+      const ids = new Map(catalogue.texts.map(({ id, args }) => [id, args.map(([name]) => name)]));
       return { value: [...checkTexts(catalogue, { strict, sources }), ...messageIdProblems(code, ids)] };
     },
   );

@@ -10,7 +10,7 @@ export { wantsJson } from './request/client.js';
 export type { Context } from './request/context.js';
 export { plainCookieName } from './request/cookie.js';
 export type { Failure } from './request/failures.js';
-export { translate } from './request/run-route.js';
+export { translate } from './request/translate.js';
 export type { AppParts, Locale, Services } from './request/services.js';
 export { traceUri } from './request/trace.js';
 export { routeTypes } from './route-types.js';

@@ -201,7 +201,7 @@ export const batches = {
       'There is no text "tooShrt"',
     ),
     handler(
-      "c.invalid('fieldName', ‸'shop.gone'); c.invalid({ a: 'shop.count', b: 'Plain words.' });",
+      "c.invalid('fieldName', ‸'shop.gone'); c.invalid({ a: 'wrongLogin', b: 'Plain words.' });",
       'There is no text "shop.gone"',
     ),
     models(
@@ -211,6 +211,10 @@ export const batches = {
     models(
       "void model('crates', { a: string(9) }, { admin: { label: 'Crates', labels: { a: ‸'shop.a' } } });",
       'There is no text "shop.a"',
+    ),
+    models(
+      "void model('bins', { a: string(9) }, { admin: { label: ‸'shop.count' } });",
+      'The text "shop.count" needs {count}, which nothing gives it here.',
     ),
     browser(
       "void (await import('haxite/browser')).css.shop.‸pricetag;",

@@ -60,6 +60,9 @@ class Routes {
   @post(Custom) custom(c) {
     return c.json(null);
   }
+  @post() byHand(c) {
+    return c.invalid({ a: 'wrongLogin', b: 'Never right' });
+  }
   @post(Either) either(c, args) {
     return c.json(args);
   }
@@ -235,10 +238,13 @@ describe('errors', () => {
     ]);
   });
 
-  test('use the schema’s own message, as a text id or as it is', async () => {
-    const { fields } = (await send('custom', { a: 'x', b: 'y' })).error;
-    expect([fields.a.message, fields.b.message]).toEqual(['Wrong login or password.', 'Never right']);
-  });
+  test.each(['custom', 'byHand'])(
+    'of %s use the site’s own message, as a text id or as it is',
+    async (path) => {
+      const { fields } = (await send(path, { a: 'x', b: 'y' })).error;
+      expect([fields.a.message, fields.b.message]).toEqual(['Wrong login or password.', 'Never right']);
+    },
+  );
 
   test('come from any Standard Schema validator', async () => {
     expect(await send('other', { n: '1' })).toEqual({ n: 1 });

@@ -13,6 +13,9 @@ const MESSAGE_SECOND =
 const MESSAGE_FIRST =
   /@adminPage$|\.(nonempty|(non)?(positive|negative))$|^(z|coerce)\.(string|number|int|bigint|boolean|date|file|email|url|uuid)$/;
 
+/** Their message is given the bound, as `limit`. */
+const BOUND = /\.(min|max|length|[gl]te?)$/;
+
 /** An open bracket. */
 interface Level {
   bracket: string;
@@ -34,13 +37,30 @@ function isMessage(levels: Level[]): boolean {
   return (inner.key === 'message' || inner.key === 'error') && outer !== undefined && takesMessage(outer);
 }
 
+function faultOf(
+  id: string,
+  ids: ReadonlyMap<string, readonly string[]>,
+  levels: Level[],
+): string | undefined {
+  const args = ids.get(id);
+  if (!args) {
+    return LOOKS_LIKE_ID.test(id)
+      ? `There is no text "${id}", so visitors would see this id.${didYouMean(id, ids.keys())}`
+      : undefined;
+  }
+  const isBound = levels.slice(-2).some(({ callee }) => BOUND.test(callee));
+  const needed = args.find((name) => !(isBound && name === 'limit'));
+  return needed && `The text "${id}" needs {${needed}}, which nothing gives it here.`;
+}
+
 /**
  * A validation message or an admin label is either a text id or the words themselves, so no type can catch a misspelt
- * id. This finds those that have the shape of an id, and no text.
+ * id. This finds those that have the shape of an id, and no text, and those whose text needs an argument.
  */
 export function messageIdProblems(
   sources: readonly { file: string; text: string }[],
-  ids: ReadonlySet<string>,
+  /** Each text's id, with the names of its arguments. */
+  ids: ReadonlyMap<string, readonly string[]>,
 ): Problem[] {
   const problems: Problem[] = [];
   for (const { file, text } of sources) {
@@ -57,8 +77,8 @@ export function messageIdProblems(
       else if (level?.bracket === '{' && token === ':') level.key ??= at(index - 1);
       else if (/^['"`]/.test(token) && '(,:'.includes(at(index - 1)) && '),}'.includes(at(index + 1))) {
         const id = token.slice(1, -1);
-        if (!LOOKS_LIKE_ID.test(id) || ids.has(id) || !isMessage(levels)) continue;
-        const message = `There is no text "${id}", so visitors would see this id.${didYouMean(id, ids)}`;
+        const message = isMessage(levels) && faultOf(id, ids, levels);
+        if (!message) continue;
         problems.push({ ...placeAt(file, text, offset), message, severity: 'error' });
       }
     }

@@ -7,6 +7,7 @@ import type { OptionalWhenEmpty, Url } from '../routes/links.js';
 import type { Route } from '../routes/route.js';
 import { localAddress, referringPage } from './client.js';
 import type { AppParts, Locale, Services } from './services.js';
+import { translate } from './translate.js';
 
 interface Flash {
   /** Shown once, as `info`, on the page that follows. */
@@ -155,12 +156,14 @@ export class Context {
     return { kind: 'body', status, body, type: type ?? usual };
   }
 
-  /** Answers 422: the form again, with these messages and the values that were typed. */
+  /** Answers 422: the form again, with these messages, or the texts of these ids, and the values that were typed. */
   invalid(field: string, message: string): Answer;
   invalid(messages: Readonly<Record<string, string>>): Answer;
   invalid(first: string | Readonly<Record<string, string>>, only = ''): Answer {
     const messages = typeof first === 'string' ? [[first, only] as const] : Object.entries(first);
-    const fields = messages.map(([name, message]) => [name, { kind: 'invalid', message }] as const);
+    const fields = messages.map(
+      ([name, message]) => [name, { kind: 'invalid', message: translate(this, { message }) }] as const,
+    );
     return { kind: 'invalid', fields: Object.fromEntries(fields) };
   }
 

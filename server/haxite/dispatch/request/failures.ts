@@ -3,7 +3,7 @@ import { isOutage, SessionTooLargeError } from '../../sessions/index.js';
 import { Refusal, type Answer } from '../answer.js';
 import { BodyError } from '../arguments/body.js';
 import type { Context } from './context.js';
-import { translate } from './run-route.js';
+import { translate } from './translate.js';
 
 /** The answer for an error that the visitor caused or that passes by itself; undefined for a fault in the site. */
 export function answerForError(c: Context, error: unknown): Answer | undefined {

@@ -1,9 +1,9 @@
 import type { Answer, FieldErrors } from '../answer.js';
-import type { Message } from '../arguments/messages.js';
 import { pickParams, readArguments, withoutEmpty, type Submission } from '../arguments/read.js';
 import type { Guard, Verdict } from '../routes/declarations.js';
 import type { Route } from '../routes/route.js';
 import type { Context } from './context.js';
+import { translate } from './translate.js';
 
 /** Runs guards in order until one answers. It makes no promise unless a guard does. */
 export function runGuards(c: Context, guards: readonly Guard[], from = 0): Verdict | Promise<Verdict> {
@@ -13,11 +13,6 @@ export function runGuards(c: Context, guards: readonly Guard[], from = 0): Verdi
     if (verdict !== undefined) return verdict;
   }
   return undefined;
-}
-
-export function translate(c: Context, { message, args }: Message): string {
-  const { texts } = c.app;
-  return texts.has(message) ? texts.resolve(c.lang, message, args) : message;
 }
 
 /** Fills `c.params` and `c.args`, or gives the answer that refuses the arguments. */

@@ -3,7 +3,7 @@ import { isPasswordName } from '../arguments/secrets.js';
 import type { AdminLink } from '../routes/admin-pages.js';
 import type { Url } from '../routes/links.js';
 import type { Context } from './context.js';
-import { translate } from './run-route.js';
+import { translate } from './translate.js';
 
 type ByName<T> = Readonly<Record<string, T | undefined>>;
 
