@@ -36,7 +36,10 @@ function importsUnder(folder) {
 
 test('the framework’s imports run down its layers, and never into the site', () => {
   const rank = (path) => layers.indexOf(path.split(sep)[0]);
-  const imports = importsUnder(framework).filter(({ from }) => from.includes(sep));
+  const imports = importsUnder(framework)
+    .filter(({ from }) => from.includes(sep))
+    // The commands load the package's entry, as a site does.
+    .filter(({ from, to }) => !(from.startsWith('cli') && to === 'index.js'));
   expect(imports.length).toBeGreaterThan(500);
   expect(imports.filter(({ from, to }) => rank(from) < 0 || rank(to) < rank(from))).toEqual([]);
 });
