@@ -4,6 +4,7 @@ import type { DestinationStream } from 'pino';
 import { makeFirstAdmin, User } from '../accounts/index.js';
 import type { Assets } from '../assets/index.js';
 import { Dispatcher, linker, type AppParts, type Locale } from '../dispatch/index.js';
+import { getEach } from '../orm/index.js';
 import { formatProblem, SiteError } from '../problems/problem.js';
 import { defaultLimits, openStore, SessionDirectory, Sessions, type SiteUser } from '../sessions/index.js';
 import { CacheSignal } from './cache-signal.js';
@@ -87,9 +88,9 @@ export async function createApp(site: SiteDefinition, options: AppOptions = {}):
     const store = await openStore(config.sessionStore, { database, redisUrl: config.redisUrl, warn });
     closers.unshift(() => store.close());
 
-    const findUser = (id: number): Promise<SiteUser | null> =>
-      database.run(() => User.get(id) as Promise<SiteUser | null>);
-    const sessions = new Sessions({ store, limits: { ...defaultLimits, ...site.sessions }, findUser });
+    const findUsers = (ids: number[]): Promise<(SiteUser | undefined)[]> =>
+      getEach<SiteUser>(database, User as never, ids);
+    const sessions = new Sessions({ store, limits: { ...defaultLimits, ...site.sessions }, findUsers });
     const cache = new CacheSignal(store, () => resources.views.clear());
     const chores = new Chores(database, log);
     const flush = (): Promise<void> => sessions.history.flush();

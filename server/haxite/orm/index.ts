@@ -17,6 +17,7 @@ export type { CheckResult, Model } from './models/record.js';
 export { resolveModels } from './models/resolve-models.js';
 export type { Values } from './models/types.js';
 export { openDatabase } from './open.js';
+export { getEach } from './queries/get-each.js';
 export { newRecord, queryModel } from './queries/engine.js';
 export type {
   Condition,

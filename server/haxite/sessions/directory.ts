@@ -1,6 +1,6 @@
 import type { Visit } from './history.js';
-import type { Sessions } from './sessions.js';
-import type { Position, Range, StoredSession } from './store.js';
+import type { Entry, Sessions } from './sessions.js';
+import type { Position, Range } from './store.js';
 import type { Identity, SiteUser } from './types.js';
 
 /** A session as a list shows it. */
@@ -22,11 +22,6 @@ export interface SessionPage {
 export interface PageRequest extends Pick<Range, 'by' | 'descending' | 'limit'> {
   after?: string | undefined;
   before?: string | undefined;
-}
-
-interface Entry {
-  stored: StoredSession;
-  user: SiteUser | null;
 }
 
 const activeMs = 15 * 60_000;
@@ -127,8 +122,7 @@ export class SessionDirectory {
   }
 
   async #endIf(id: string, allowed: (entry: Entry) => boolean): Promise<boolean> {
-    const stored = await this.#sessions.store.get(id);
-    const [entry] = stored ? await this.#withUsers([stored]) : [];
+    const [entry] = await this.#sessions.entries([id]);
     if (!entry || !allowed(entry)) return false;
     await this.#sessions.store.delete([id]);
     return true;
@@ -139,20 +133,12 @@ export class SessionDirectory {
     let { after } = range;
     for (;;) {
       const batch = await this.#sessions.store.list({ ...range, after });
-      yield (await this.#withUsers(batch)).filter(
+      yield (await this.#sessions.withUsers(batch)).filter(
         ({ stored, user }) =>
           this.#sessions.isLive(stored, user) && (user?.level ?? -Infinity) <= viewer.level,
       );
       if (batch.length < range.limit) return;
       after = batch.at(-1);
     }
-  }
-
-  async #withUsers(batch: StoredSession[]): Promise<Entry[]> {
-    const users = new Map<number | null, SiteUser | null>([[null, null]]);
-    for (const { userId } of batch) {
-      if (userId !== null && !users.has(userId)) users.set(userId, await this.#sessions.findUser(userId));
-    }
-    return batch.map((stored) => ({ stored, user: users.get(stored.userId) ?? null }));
   }
 }

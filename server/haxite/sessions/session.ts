@@ -100,7 +100,7 @@ export class Session {
   async signIn(user: Identity): Promise<void> {
     await this.save(false);
     const { store, history, limits } = this.#keeper;
-    const latest = this.#stored && (await store.get(this.#stored.id));
+    const [latest] = this.#stored ? await store.get([this.#stored.id]) : [];
     const carried = latest && (latest.userId === null || latest.userId === user.id) ? latest : undefined;
     const data = applyChanges(
       carried?.data ?? this.#languageOnly(),

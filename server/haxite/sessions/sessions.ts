@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { batched } from './batch.js';
 import { applyChanges, type Change } from './data.js';
 import { History } from './history.js';
 import { isOutage } from './outage.js';
@@ -11,7 +12,8 @@ import type { Identity, SessionLimits, SiteUser } from './types.js';
 export interface SessionsOptions {
   store: SessionStore;
   limits: SessionLimits;
-  findUser: (id: number) => Promise<SiteUser | null>;
+  /** Gives the users in the order of their ids, as a record of its own for each. */
+  findUsers: (ids: number[]) => Promise<(SiteUser | undefined)[]>;
 }
 
 /** A session's stored record with the token that opens it. */
@@ -20,30 +22,52 @@ export interface Issued {
   stored: StoredSession;
 }
 
+export interface Entry {
+  stored: StoredSession;
+  user: SiteUser | null;
+}
+
 /** The rules that sessions follow on every store. */
 export class Sessions {
   readonly store: SessionStore;
   readonly limits: SessionLimits;
   readonly history: History;
-  readonly findUser: SessionsOptions['findUser'];
+  readonly #findUsers: SessionsOptions['findUsers'];
+  readonly #read = batched((ids: string[]) => this.entries(ids));
   readonly #writes = new KeyedQueue(isOutage);
   #createdSinceSweep = 0;
 
-  constructor({ store, limits, findUser }: SessionsOptions) {
+  constructor({ store, limits, findUsers }: SessionsOptions) {
     this.store = store;
     this.limits = limits;
-    this.findUser = findUser;
+    this.#findUsers = findUsers;
     this.history = new History(store);
   }
 
   /** The user is read afresh each time, so a change to them takes effect at once in every process. */
   async open(token: string | undefined, ip: string): Promise<Session> {
-    const stored = token !== undefined && isToken(token) ? await this.store.get(idOf(token)) : undefined;
-    if (!stored) return new Session(this, ip);
-    const user = stored.userId === null ? null : await this.findUser(stored.userId);
-    if (this.isLive(stored, user)) return new Session(this, ip, stored, user);
-    await this.store.delete([stored.id]);
+    const entry = token !== undefined && isToken(token) ? await this.#read(idOf(token)) : undefined;
+    if (entry && this.isLive(entry.stored, entry.user))
+      return new Session(this, ip, entry.stored, entry.user);
+    if (entry) await this.store.delete([entry.stored.id]);
     return new Session(this, ip);
+  }
+
+  /** The sessions of these ids with their users, in two queries. */
+  async entries(ids: string[]): Promise<(Entry | undefined)[]> {
+    const found = await this.store.get(ids);
+    const entries = await this.withUsers(found.filter((stored) => stored !== undefined));
+    let next = 0;
+    return found.map((stored) => stored && entries[next++]);
+  }
+
+  async withUsers(sessions: StoredSession[]): Promise<Entry[]> {
+    const users = await this.#findUsers(sessions.map(({ userId }) => userId).filter((id) => id !== null));
+    let next = 0;
+    return sessions.map((stored) => ({
+      stored,
+      user: stored.userId === null ? null : (users[next++] ?? null),
+    }));
   }
 
   isLive(session: StoredSession, user: Identity | null): boolean {
@@ -80,7 +104,7 @@ export class Sessions {
     // Requests in this process take turns, so only other processes can make a swap fail.
     return this.#writes.run(id, async () => {
       for (let attempt = 0; ; attempt++) {
-        const stored = await this.store.get(id);
+        const [stored] = await this.store.get([id]);
         if (!stored) return undefined;
         const data = applyChanges(stored.data, changes, this.limits.maxDataBytes);
         if (data === stored.data) return stored;

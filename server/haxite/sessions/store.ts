@@ -54,7 +54,8 @@ export const historyLength = 20;
 
 /** Where sessions live. Each method is atomic, and only `create` brings a session into being. */
 export interface SessionStore {
-  get(id: string): Promise<StoredSession | undefined>;
+  /** Gives the sessions in the order of their ids, in one round trip. */
+  get(ids: readonly string[]): Promise<(StoredSession | undefined)[]>;
   create(session: StoredSession, history: string[]): Promise<void>;
   /** Replaces the data if the session is still there and still at `version`. */
   swap(id: string, version: number, data: string): Promise<boolean>;

@@ -161,6 +161,25 @@ describe('a session ends', () => {
   });
 });
 
+test('requests that are read together each get their own session, and a user of their own', async () => {
+  class Rename {
+    @get() async me(c) {
+      const login = c.user?.login ?? null;
+      if (c.user) c.user.login = 'changed by this request';
+      return c.json(login);
+    }
+  }
+  const app = await open({ routes: Rename });
+  const [ada, guest, gone, bob] = [app.visitor(), app.visitor(), app.visitor(), app.visitor()];
+  await guest.get('/');
+  await (await gone.signIn('gone')).delete();
+  await Promise.all([ada.signIn('ada'), bob.signIn('bob')]);
+  const answers = await Promise.all(
+    [guest, ada, gone, app.visitor(), bob, ada].map((one) => one.get('/t/me')),
+  );
+  expect(answers.map((answer) => answer.json())).toEqual([null, 'ada', null, null, 'bob', 'ada']);
+});
+
 describe('data', () => {
   test('takes any key, and forgets a removed one', async () => {
     const visitor = (await open()).visitor();

@@ -42,6 +42,7 @@ describe.each(stores)('the store on $name', ({ available, start }) => {
     });
     afterEach(() => app.close());
 
+    const get = async (id) => (await store.get([id]))[0];
     const create = (...sessions) => Promise.all(sessions.map((one) => store.create(one, [])));
     const remaining = async () =>
       (await store.list({ by: 'user', descending: false, limit: 2000 }))
@@ -54,21 +55,30 @@ describe.each(stores)('the store on $name', ({ available, start }) => {
         data: JSON.stringify({ '.a': '🦊"\\\u0000', big: 'x'.repeat(65_000) }),
       });
       await store.create(stored, ['["é"]']);
-      expect([await store.get(stored.id), await store.history(stored.id)]).toEqual([stored, ['["é"]']]);
+      expect([await get(stored.id), await store.history(stored.id)]).toEqual([stored, ['["é"]']]);
       await store.delete([stored.id, idOf(2)]);
       expect([
-        await store.get(stored.id),
+        await get(stored.id),
         await store.history(stored.id),
         await store.ofUser(7),
         await remaining(),
       ]).toEqual([undefined, [], [], []]);
     });
 
+    test('many are read at once, in order, with gaps and repeats', async () => {
+      await create(...Array.from({ length: 70 }, (_, n) => session(n)));
+      const wanted = [69, 500, 3, 3, ...Array.from({ length: 67 }, (_, n) => n)];
+      expect(await store.get(wanted.map(idOf))).toEqual(
+        wanted.map((n) => (n === 500 ? undefined : session(n))),
+      );
+      expect(await store.get([])).toEqual([]);
+    });
+
     test('of overlapping swaps from one version, exactly one wins', async () => {
       await create(session(1));
       const won = await Promise.all([1, 2, 3, 4, 5].map((n) => store.swap(idOf(1), 0, `{"n":${n}}`)));
       expect(won.filter(Boolean)).toHaveLength(1);
-      expect(await store.get(idOf(1))).toMatchObject({ version: 1, data: `{"n":${won.indexOf(true) + 1}}` });
+      expect(await get(idOf(1))).toMatchObject({ version: 1, data: `{"n":${won.indexOf(true) + 1}}` });
     });
 
     test('neither a write nor a visit brings an ended session back', async () => {
@@ -76,7 +86,7 @@ describe.each(stores)('the store on $name', ({ available, start }) => {
       await store.delete([idOf(1)]);
       expect(await store.swap(idOf(1), 0, '{"a":1}')).toBe(false);
       await store.touch([activity(1)]);
-      expect([await store.get(idOf(1)), await store.history(idOf(1)), await remaining()]).toEqual([
+      expect([await get(idOf(1)), await store.history(idOf(1)), await remaining()]).toEqual([
         undefined,
         [],
         [],
@@ -88,9 +98,9 @@ describe.each(stores)('the store on $name', ({ available, start }) => {
       await store.swap(idOf(1), 0, '{"a":1}');
       const visits = Array.from({ length: 30 }, (_, n) => `[${n}]`);
       await store.touch([activity(1, { returned: false, lastSeen: base + 9, visits: visits.slice(0, 15) })]);
-      expect((await store.get(idOf(1))).kind).toBe('new');
+      expect((await get(idOf(1))).kind).toBe('new');
       await store.touch([activity(1, { visits: visits.slice(15) })]);
-      expect(await store.get(idOf(1))).toMatchObject({
+      expect(await get(idOf(1))).toMatchObject({
         kind: 'guest',
         ip: '192.0.2.2',
         lastSeen: base + 9,

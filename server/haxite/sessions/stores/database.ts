@@ -1,5 +1,5 @@
 import { sql, type Kysely } from 'kysely';
-import type { Database } from '../../orm/index.js';
+import { getEach, integer, model, string, text, type Database } from '../../orm/index.js';
 import type { Activity, Counter, Range, SessionStore, StoredSession, Sweep } from '../store.js';
 import { historyLength } from '../store.js';
 
@@ -8,28 +8,24 @@ interface Tables {
   haxite_counters: Counter & { name: string };
 }
 
-const columns = [
-  'id',
-  'kind',
-  'userId',
-  'login',
-  'stamp',
-  'ip',
-  'created',
-  'lastSeen',
-  'version',
-  'data',
-] as const;
-const batchSize = 500;
+const fields = {
+  id: string(64),
+  kind: string(8),
+  userId: integer().nullable(),
+  login: string(191),
+  stamp: string(64),
+  ip: string(45),
+  created: integer(),
+  lastSeen: integer(),
+  version: integer(),
+  data: text(),
+};
 
-/** Drivers give 64-bit columns as numbers, bigints or text. */
-function fromRow(row: StoredSession): StoredSession {
-  row.userId = row.userId === null ? null : Number(row.userId);
-  row.created = Number(row.created);
-  row.lastSeen = Number(row.lastSeen);
-  row.version = Number(row.version);
-  return row;
-}
+/** A session without its history, which a request does not need. */
+class SessionRow extends model('haxite_sessions', fields, { key: 'id', timestamps: false }) {}
+
+const columns = Object.keys(fields) as (keyof typeof fields)[];
+const batchSize = 500;
 
 const linesOf = (history: string): string[] => (history === '' ? [] : history.split('\n'));
 
@@ -37,19 +33,14 @@ const linesOf = (history: string): string[] => (history === '' ? [] : history.sp
 export class DatabaseStore implements SessionStore {
   readonly #database: Database;
   readonly #db: Kysely<Tables>;
-  readonly #find: (id: string) => Promise<StoredSession[]>;
 
   constructor(database: Database) {
     this.#database = database;
     this.#db = database.kysely as unknown as Kysely<Tables>;
-    this.#find = database.prepare((argument) =>
-      this.#db.selectFrom('haxite_sessions').select(columns).where('id', '=', argument(0)),
-    );
   }
 
-  async get(id: string): Promise<StoredSession | undefined> {
-    const [row] = await this.#find(id);
-    return row && fromRow(row);
+  get(ids: readonly string[]): Promise<(StoredSession | undefined)[]> {
+    return getEach(this.#database, SessionRow, ids) as Promise<(StoredSession | undefined)[]>;
   }
 
   async create(session: StoredSession, history: string[]): Promise<void> {
@@ -94,7 +85,7 @@ export class DatabaseStore implements SessionStore {
         const { ip, lastSeen, returned, visits } = activities.get(row.id) as Activity;
         const kind = returned && row.kind === 'new' ? 'guest' : row.kind;
         const history = linesOf(row.history).concat(visits).slice(-historyLength).join('\n');
-        await update(row.id, ip, kind, Math.max(lastSeen, Number(row.lastSeen)), history);
+        await update(row.id, ip, kind, Math.max(lastSeen, row.lastSeen), history);
       }
     });
   }
@@ -108,7 +99,7 @@ export class DatabaseStore implements SessionStore {
     return linesOf(row?.history ?? '');
   }
 
-  async list({ by, descending, after, limit }: Range): Promise<StoredSession[]> {
+  list({ by, descending, after, limit }: Range): Promise<StoredSession[]> {
     const column = by === 'date' ? 'lastSeen' : 'login';
     const [direction, past, from] = descending
       ? (['desc', '<', '<='] as const)
@@ -126,13 +117,11 @@ export class DatabaseStore implements SessionStore {
     } else if (after) {
       query = query.where((is) => is(is.refTuple(column, 'id'), past, is.tuple(after[column], after.id)));
     }
-    return (await query.limit(limit).execute()).map(fromRow);
+    return query.limit(limit).execute();
   }
 
-  async ofUser(userId: number): Promise<StoredSession[]> {
-    return (
-      await this.#db.selectFrom('haxite_sessions').select(columns).where('userId', '=', userId).execute()
-    ).map(fromRow);
+  ofUser(userId: number): Promise<StoredSession[]> {
+    return this.#db.selectFrom('haxite_sessions').select(columns).where('userId', '=', userId).execute();
   }
 
   async seenSince(time: number): Promise<{ sessions: number; users: number }> {

@@ -27,8 +27,8 @@ export class MemoryStore implements SessionStore {
     member: new BTree(undefined, byAge),
   };
 
-  async get(id: string): Promise<StoredSession | undefined> {
-    return this.#sessions.get(id);
+  async get(ids: readonly string[]): Promise<(StoredSession | undefined)[]> {
+    return ids.map((id) => this.#sessions.get(id));
   }
 
   async create(session: StoredSession, history: string[]): Promise<void> {

@@ -3,7 +3,7 @@ import { historyLength } from '../store.js';
 /*
  * The stored format, under the prefix `haxite:`:
  *
- *   session:<id>   hash of the session's fields
+ *   session:<id>   the session, as JSON
  *   history:<id>   list of visits
  *   by-date        "<last seen, 15 digits> <id>", sorted as text
  *   by-user        "<login> <id>", sorted as text
@@ -16,13 +16,21 @@ export const prefix = 'haxite:';
 
 const shared = `
 local P = '${prefix}'
-local function dated(time, id) return string.rep('0', 15 - #time) .. time .. ' ' .. id end
+local function whole(number) return string.format('%.0f', number) end
+local function dated(time, id) return string.format('%015.0f ', time) .. id end
 
-local function markSeen(id, userId, time)
-  redis.call('ZADD', P .. 'by-date', 0, dated(time, id))
-  if userId == '' then return end
-  redis.call('ZADD', P .. 'user:' .. userId, time, id)
-  redis.call('ZADD', P .. 'users', 'GT', time, userId)
+local function read(id)
+  local json = redis.call('GET', P .. 'session:' .. id)
+  return json and cjson.decode(json)
+end
+
+local function write(s) redis.call('SET', P .. 'session:' .. s.id, cjson.encode(s)) end
+
+local function markSeen(s)
+  redis.call('ZADD', P .. 'by-date', 0, dated(s.lastSeen, s.id))
+  if s.userId == cjson.null then return end
+  redis.call('ZADD', P .. 'user:' .. whole(s.userId), whole(s.lastSeen), s.id)
+  redis.call('ZADD', P .. 'users', 'GT', whole(s.lastSeen), whole(s.userId))
 end
 
 local function addVisits(id, visits)
@@ -32,36 +40,35 @@ local function addVisits(id, visits)
 end
 
 local function remove(id)
-  local kind, userId, login, seen =
-    unpack(redis.call('HMGET', P .. 'session:' .. id, 'kind', 'userId', 'login', 'lastSeen'))
+  local s = read(id)
   redis.call('DEL', P .. 'session:' .. id, P .. 'history:' .. id)
-  if not kind then return end
-  redis.call('ZREM', P .. 'by-date', dated(seen, id))
-  redis.call('ZREM', P .. 'by-user', login .. ' ' .. id)
-  redis.call('ZREM', P .. 'kind:' .. kind, id)
-  if userId == '' then return end
+  if not s then return end
+  redis.call('ZREM', P .. 'by-date', dated(s.lastSeen, id))
+  redis.call('ZREM', P .. 'by-user', s.login .. ' ' .. id)
+  redis.call('ZREM', P .. 'kind:' .. s.kind, id)
+  if s.userId == cjson.null then return end
+  local userId = whole(s.userId)
   redis.call('ZREM', P .. 'user:' .. userId, id)
   local latest = redis.call('ZRANGE', P .. 'user:' .. userId, -1, -1, 'WITHSCORES')[2]
   if latest then redis.call('ZADD', P .. 'users', latest, userId) else redis.call('ZREM', P .. 'users', userId) end
 end
 `;
 
-/** Times travel as strings: Lua would print a large number with an exponent. */
+/** Redis writes JSON numbers with 14 digits, which holds a time in milliseconds exactly. */
 export const scripts = {
   createSession: `${shared}
 local s = cjson.decode(ARGV[1])
-for field, value in pairs(s) do
-  if field ~= 'id' then redis.call('HSET', P .. 'session:' .. s.id, field, value) end
-end
+write(s)
 redis.call('ZADD', P .. 'by-user', 0, s.login .. ' ' .. s.id)
-redis.call('ZADD', P .. 'kind:' .. s.kind, s.created, s.id)
-markSeen(s.id, s.userId, s.lastSeen)
+redis.call('ZADD', P .. 'kind:' .. s.kind, whole(s.created), s.id)
+markSeen(s)
 addVisits(s.id, cjson.decode(ARGV[2]))`,
 
-  swapSession: `
-local key = '${prefix}session:' .. ARGV[1]
-if redis.call('HGET', key, 'version') ~= ARGV[2] then return 0 end
-redis.call('HSET', key, 'data', ARGV[3], 'version', ARGV[2] + 1)
+  swapSession: `${shared}
+local s = read(ARGV[1])
+if not s or s.version ~= tonumber(ARGV[2]) then return 0 end
+s.data, s.version = ARGV[3], s.version + 1
+write(s)
 return 1`,
 
   deleteSessions: `${shared}
@@ -69,21 +76,21 @@ for _, id in ipairs(ARGV) do remove(id) end`,
 
   touchSessions: `${shared}
 for _, a in ipairs(cjson.decode(ARGV[1])) do
-  local key = P .. 'session:' .. a.id
-  local kind, userId, created, seen = unpack(redis.call('HMGET', key, 'kind', 'userId', 'created', 'lastSeen'))
-  if kind then
-    if tonumber(a.lastSeen) > tonumber(seen) then
-      redis.call('ZREM', P .. 'by-date', dated(seen, a.id))
-      markSeen(a.id, userId, a.lastSeen)
-      seen = a.lastSeen
+  local s = read(a.id)
+  if s then
+    if a.lastSeen > s.lastSeen then
+      redis.call('ZREM', P .. 'by-date', dated(s.lastSeen, s.id))
+      s.lastSeen = a.lastSeen
+      markSeen(s)
     end
-    if a.returned and kind == 'new' then
-      kind = 'guest'
-      redis.call('ZREM', P .. 'kind:new', a.id)
-      redis.call('ZADD', P .. 'kind:guest', created, a.id)
+    if a.returned and s.kind == 'new' then
+      s.kind = 'guest'
+      redis.call('ZREM', P .. 'kind:new', s.id)
+      redis.call('ZADD', P .. 'kind:guest', whole(s.created), s.id)
     end
-    redis.call('HSET', key, 'ip', a.ip, 'kind', kind, 'lastSeen', seen)
-    addVisits(a.id, a.visits)
+    s.ip = a.ip
+    write(s)
+    addVisits(s.id, a.visits)
   end
 end`,
 
@@ -97,7 +104,7 @@ local function removeAll(index, members)
   end
   removed = removed + #members
 end
-removeAll(P .. 'by-date', redis.call('ZRANGEBYLEX', P .. 'by-date', '-', '(' .. dated(ARGV[1], ''), 'LIMIT', 0, 200))
+removeAll(P .. 'by-date', redis.call('ZRANGEBYLEX', P .. 'by-date', '-', '(' .. dated(tonumber(ARGV[1]), ''), 'LIMIT', 0, 200))
 for kind, room in pairs({ new = ARGV[3], guest = ARGV[4], member = false }) do
   local index = P .. 'kind:' .. kind
   removeAll(index, redis.call('ZRANGEBYSCORE', index, '-inf', '(' .. ARGV[2], 'LIMIT', 0, 200))

@@ -1,20 +1,10 @@
 import { once } from 'node:events';
 import { Redis } from 'ioredis';
-import type {
-  Activity,
-  Counter,
-  Position,
-  Range,
-  SessionKind,
-  SessionStore,
-  StoredSession,
-  Sweep,
-} from '../store.js';
+import type { Activity, Counter, Position, Range, SessionStore, StoredSession, Sweep } from '../store.js';
 import { StoreUnavailableError } from '../store.js';
 import { prefix, scripts } from './redis-scripts.js';
 
 const patienceMs = 1500;
-const fields = ['kind', 'userId', 'login', 'stamp', 'ip', 'created', 'lastSeen', 'version', 'data'];
 
 type Client = Redis & Record<keyof typeof scripts, (...args: (string | number)[]) => Promise<unknown>>;
 
@@ -59,29 +49,14 @@ export class RedisStore implements SessionStore {
     return store;
   }
 
-  async get(id: string): Promise<StoredSession | undefined> {
-    const values = await this.#redis.hmget(`${prefix}session:${id}`, ...fields).catch(unavailable);
-    const [kind, userId, login, stamp, ip, created, lastSeen, version, data] = values;
-    if (!kind) return undefined;
-    return {
-      id,
-      kind: kind as SessionKind,
-      userId: userId ? Number(userId) : null,
-      login: login ?? '',
-      stamp: stamp ?? '',
-      ip: ip ?? '',
-      created: Number(created),
-      lastSeen: Number(lastSeen),
-      version: Number(version),
-      data: data ?? '{}',
-    };
+  async get(ids: readonly string[]): Promise<(StoredSession | undefined)[]> {
+    if (ids.length === 0) return [];
+    const records = await this.#redis.mget(ids.map((id) => `${prefix}session:${id}`)).catch(unavailable);
+    return records.map((json) => (json === null ? undefined : (JSON.parse(json) as StoredSession)));
   }
 
   async create(session: StoredSession, history: string[]): Promise<void> {
-    const hash = Object.fromEntries(
-      Object.entries(session).map(([field, value]) => [field, String(value ?? '')]),
-    );
-    await this.#redis.createSession(JSON.stringify(hash), JSON.stringify(history)).catch(unavailable);
+    await this.#redis.createSession(JSON.stringify(session), JSON.stringify(history)).catch(unavailable);
   }
 
   async swap(id: string, version: number, data: string): Promise<boolean> {
@@ -93,8 +68,7 @@ export class RedisStore implements SessionStore {
   }
 
   async touch(batch: Activity[]): Promise<void> {
-    const activities = batch.map((activity) => ({ ...activity, lastSeen: String(activity.lastSeen) }));
-    await this.#redis.touchSessions(JSON.stringify(activities)).catch(unavailable);
+    await this.#redis.touchSessions(JSON.stringify(batch)).catch(unavailable);
   }
 
   history(id: string): Promise<string[]> {
@@ -110,9 +84,7 @@ export class RedisStore implements SessionStore {
         ? this.#redis.zrevrangebylex(index, from ?? '+', '-', 'LIMIT', 0, limit)
         : this.#redis.zrangebylex(index, from ?? '-', '+', 'LIMIT', 0, limit)
     ).catch(unavailable);
-    const sessions = await Promise.all(
-      members.map((entry) => this.get(entry.slice(entry.lastIndexOf(' ') + 1))),
-    );
+    const sessions = await this.get(members.map((entry) => entry.slice(entry.lastIndexOf(' ') + 1)));
 
     // A short page would read as the last one, so entries whose session is gone are dropped first.
     const gone = members.filter((_, at) => !sessions[at]);
@@ -123,7 +95,7 @@ export class RedisStore implements SessionStore {
 
   async ofUser(userId: number): Promise<StoredSession[]> {
     const ids = await this.#redis.zrangebyscore(`${prefix}user:${userId}`, '-inf', '+inf').catch(unavailable);
-    return (await Promise.all(ids.map((id) => this.get(id)))).filter((session) => session !== undefined);
+    return (await this.get(ids)).filter((session) => session !== undefined);
   }
 
   async seenSince(time: number): Promise<{ sessions: number; users: number }> {
