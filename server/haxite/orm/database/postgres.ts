@@ -82,7 +82,8 @@ export function openPostgres(url: string): Driver {
       super({ ...settings, connectionTimeoutMillis: connectPatienceMs });
     }
   }
-  const pool = new pg.Pool({ Client: TimedClient, max: poolSize });
+  // Idle connections stay open, with their prepared statements: closing them late costs a timer for every query.
+  const pool = new pg.Pool({ Client: TimedClient, max: poolSize, idleTimeoutMillis: 0 });
   // A broken connection fails its query, if it has one, and leaves the pool.
   pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
   // Raising it makes every connection prepare its statements again.

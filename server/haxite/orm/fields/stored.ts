@@ -4,8 +4,23 @@ import type { Kind, ValueType } from './value-type.js';
 
 export type Decoder = (stored: unknown, type: ValueType) => unknown;
 
+/** `2024-02-29 10:30:00.000`, as Haxite writes it, from the year 1000 on. */
+const usualTimestamp =
+  /^[1-9]\d{3}-(0[1-9]|1[0-2])-(0[1-9]|[12]\d|3[01]) ([01]\d|2[0-3]):[0-5]\d:[0-5]\d\.\d{3}$/;
+
+/** Several times faster than Date's parser, and every request reads a user's two timestamps. */
+function decodeUsualTimestamp(text: string): Date {
+  const digit = (at: number): number => text.charCodeAt(at) - 48;
+  const pair = (at: number): number => digit(at) * 10 + digit(at + 1);
+  const milliseconds = pair(20) * 10 + digit(22);
+  return new Date(
+    Date.UTC(pair(0) * 100 + pair(2), pair(5) - 1, pair(8), pair(11), pair(14), pair(17), milliseconds),
+  );
+}
+
 function decodeTimestamp(stored: unknown): Date {
   if (typeof stored !== 'string') return new Date(stored as Date | number);
+  if (usualTimestamp.test(stored)) return decodeUsualTimestamp(stored);
   const iso = stored.length === 10 ? `${stored}T00:00` : stored.replace(' ', 'T');
   if (iso.endsWith('+00')) return new Date(`${iso}:00`);
   // A time with no zone is in UTC, whatever the zone of this process.

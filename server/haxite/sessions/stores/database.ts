@@ -1,7 +1,7 @@
 import { sql, type Kysely } from 'kysely';
 import { getEach, integer, model, string, text, type Database } from '../../orm/index.js';
 import type { Activity, Counter, Range, SessionStore, StoredSession, Sweep } from '../store.js';
-import { historyLength } from '../store.js';
+import { visitsIn, withVisits } from './history-text.js';
 
 interface Tables {
   haxite_sessions: StoredSession & { history: string };
@@ -27,8 +27,6 @@ class SessionRow extends model('haxite_sessions', fields, { key: 'id', timestamp
 const columns = Object.keys(fields) as (keyof typeof fields)[];
 const batchSize = 500;
 
-const linesOf = (history: string): string[] => (history === '' ? [] : history.split('\n'));
-
 /** Sessions in the site's own database. */
 export class DatabaseStore implements SessionStore {
   readonly #database: Database;
@@ -46,7 +44,7 @@ export class DatabaseStore implements SessionStore {
   async create(session: StoredSession, history: string[]): Promise<void> {
     await this.#db
       .insertInto('haxite_sessions')
-      .values({ ...session, history: history.join('\n') })
+      .values({ ...session, history: withVisits('', history) })
       .execute();
   }
 
@@ -84,7 +82,7 @@ export class DatabaseStore implements SessionStore {
       for (const row of rows) {
         const { ip, lastSeen, returned, visits } = activities.get(row.id) as Activity;
         const kind = returned && row.kind === 'new' ? 'guest' : row.kind;
-        const history = linesOf(row.history).concat(visits).slice(-historyLength).join('\n');
+        const history = withVisits(row.history, visits);
         await update(row.id, ip, kind, Math.max(lastSeen, row.lastSeen), history);
       }
     });
@@ -96,7 +94,7 @@ export class DatabaseStore implements SessionStore {
       .select('history')
       .where('id', '=', id)
       .executeTakeFirst();
-    return linesOf(row?.history ?? '');
+    return visitsIn(row?.history ?? '');
   }
 
   list({ by, descending, after, limit }: Range): Promise<StoredSession[]> {

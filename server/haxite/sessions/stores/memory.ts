@@ -1,6 +1,6 @@
 import sortedBtree from 'sorted-btree';
 import type { Activity, Counter, Position, Range, SessionStore, StoredSession, Sweep } from '../store.js';
-import { historyLength } from '../store.js';
+import { visitsIn, withVisits } from './history-text.js';
 
 // A CommonJS package: Node gives its exports object where bundlers give the class.
 const BTree = sortedBtree.default ?? sortedBtree;
@@ -14,7 +14,8 @@ const byAge = (a: StoredSession, b: StoredSession): number => a.created - b.crea
 /** Sessions in this process's memory. Records are replaced, never changed, so readers hold snapshots. */
 export class MemoryStore implements SessionStore {
   readonly #sessions = new Map<string, StoredSession>();
-  readonly #histories = new Map<string, string[]>();
+  /** One string for each session, which is a twentieth of the work for the garbage collector. */
+  readonly #histories = new Map<string, string>();
   readonly #ofUser = new Map<number, Set<string>>();
   readonly #counters = new Map<string, Counter>();
   readonly #sorted: Record<Range['by'], Index<Position>> = {
@@ -34,7 +35,7 @@ export class MemoryStore implements SessionStore {
   async create(session: StoredSession, history: string[]): Promise<void> {
     const { id, userId } = session;
     this.#sessions.set(id, session);
-    this.#histories.set(id, history);
+    this.#histories.set(id, withVisits('', history));
     for (const index of this.#indexes(session)) index.set(session, session);
     if (userId !== null) this.#ofUser.set(userId, (this.#ofUser.get(userId) ?? new Set<string>()).add(id));
   }
@@ -57,7 +58,7 @@ export class MemoryStore implements SessionStore {
       const kind = returned && old.kind === 'new' ? 'guest' : old.kind;
       const session = { ...old, ip, kind, lastSeen: Math.max(lastSeen, old.lastSeen) };
       this.#sessions.set(id, session);
-      this.#histories.set(id, (this.#histories.get(id) ?? []).concat(visits).slice(-historyLength));
+      this.#histories.set(id, withVisits(this.#histories.get(id) ?? '', visits));
       this.#sorted.date.delete(old);
       this.#sorted.date.set(session, session);
       if (kind === old.kind) continue;
@@ -67,7 +68,7 @@ export class MemoryStore implements SessionStore {
   }
 
   async history(id: string): Promise<string[]> {
-    return this.#histories.get(id) ?? [];
+    return visitsIn(this.#histories.get(id) ?? '');
   }
 
   async list({ by, descending, after, limit }: Range): Promise<StoredSession[]> {

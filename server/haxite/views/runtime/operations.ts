@@ -23,15 +23,19 @@ const runtime = nunjucks.runtime as typeof nunjucks.runtime & {
 export const { SafeString, makeKeywordArgs: keywords, inOperator: contains } = runtime;
 
 const SPECIAL = /["&'<>\\]/;
-/** Below this length, a loop is done before a regular expression has started. */
-const SHORT = 12;
+/** Below this length, one pass of a loop costs less than a regular expression and then, perhaps, the loop. */
+const SHORT = 48;
+const BACKSLASH = 92;
 
-function entityOf(unit: number): string | undefined {
-  if (unit > 62) return unit === 92 ? '&#92;' : undefined;
-  if (unit < 34) return undefined;
-  if (unit >= 60) return unit === 60 ? '&lt;' : unit === 62 ? '&gt;' : undefined;
-  return unit === 34 ? '&quot;' : unit === 38 ? '&amp;' : unit === 39 ? '&#39;' : undefined;
-}
+const entities: Partial<Record<string, string>> = {
+  '"': '&quot;',
+  '&': '&amp;',
+  "'": '&#39;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '\\': '&#92;',
+};
+const entityOf = Array.from({ length: BACKSLASH + 1 }, (_, unit) => entities[String.fromCharCode(unit)]);
 
 function escape(text: string): string {
   const { length } = text;
@@ -39,7 +43,8 @@ function escape(text: string): string {
   let escaped = '';
   let from = 0;
   for (let index = 0; index < length; index++) {
-    const entity = entityOf(text.charCodeAt(index));
+    const unit = text.charCodeAt(index);
+    const entity = unit > BACKSLASH ? undefined : entityOf[unit];
     if (entity === undefined) continue;
     escaped += from === index ? entity : text.slice(from, index) + entity;
     from = index + 1;
