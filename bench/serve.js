@@ -15,7 +15,7 @@ const { values: flags } = parseArgs({
   options: {
     /** A pattern for the contenders' names. */
     only: { type: 'string', default: '' },
-    rounds: { type: 'string', default: '5' },
+    rounds: { type: 'string', default: '7' },
     seconds: { type: 'string', default: '4' },
     /** Check the pages, and time nothing. */
     check: { type: 'boolean' },
@@ -66,6 +66,8 @@ async function measure(started) {
   for (let round = 0; round <= Number(flags.rounds); round++) {
     console.log(round === 0 ? 'Warming up…' : `Round ${round} of ${flags.rounds}…`);
     for (const { name, server, url, cookies } of round % 2 ? started.toReversed() : started) {
+      // A process that has been idle first grows its heap again.
+      await load(url, cookies, 1);
       const result = await load(url, cookies, flags.seconds);
       if (round > 0) rounds[name].push({ ...result, memory: server.memory() });
     }

@@ -9,7 +9,6 @@ const page = (stack, store, extra = {}) => ({
   ...extra,
 });
 const stores = ['memory', 'redis', 'database'];
-const stacks = ['haxite', 'limit', 'fastify', 'express', 'adonis'];
 
 export const stackNames = {
   haxite: 'Haxite',
@@ -19,26 +18,28 @@ export const stackNames = {
   adonis: 'AdonisJS',
 };
 
+const crowded = (store) => page('haxite', store, { sessions: 100_000 });
+const fortunes = (database) =>
+  ['limit', 'haxite', 'fastify', 'express', 'adonis'].map((stack) => [
+    `fortunes/${stack}/${database}`,
+    { work: 'fortunes', stack, store: 'memory', database, sessions: 1000 },
+  ]);
+
+/** In running order, which keeps those that are compared close together in time. */
 export const contenders = {
-  ...Object.fromEntries(stacks.map((stack) => [`page/${stack}/memory`, page(stack, 'memory')])),
+  'page/adonis/memory': page('adonis', 'memory'),
+  'page/express/memory': page('express', 'memory'),
+  'page/fastify/memory': page('fastify', 'memory'),
+  'page/limit/memory': page('limit', 'memory'),
+  'page/haxite/memory': page('haxite', 'memory'),
   'page/haxite/memory/2000-routes': page('haxite', 'memory', { routes: 2000 }),
+  'page/haxite/memory/100000-sessions': crowded('memory'),
+  'page/haxite/database': page('haxite', 'database'),
+  'page/haxite/database/100000-sessions': crowded('database'),
+  'page/haxite/redis/100000-sessions': crowded('redis'),
   'page/haxite/redis': page('haxite', 'redis'),
   'page/fastify/redis': page('fastify', 'redis'),
-  'page/haxite/database': page('haxite', 'database'),
-  ...Object.fromEntries(
-    stores.map((store) => [
-      `page/haxite/${store}/100000-sessions`,
-      page('haxite', store, { sessions: 100_000 }),
-    ]),
-  ),
-  ...Object.fromEntries(
-    ['sqlite', 'postgres'].flatMap((database) =>
-      stacks.map((stack) => [
-        `fortunes/${stack}/${database}`,
-        { work: 'fortunes', stack, store: 'memory', database, sessions: 1000 },
-      ]),
-    ),
-  ),
+  ...Object.fromEntries(['sqlite', 'postgres'].flatMap(fortunes)),
 };
 
 /** Requests a second of the first, over those of the second, should reach the third. */

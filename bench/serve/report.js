@@ -23,13 +23,16 @@ export function report(rounds) {
   });
   const ratio = (key, [ours, theirs, target], bound) => {
     if (!rounds[ours] || !rounds[theirs]) return [];
-    const value = median(of(ours, key)) / median(of(theirs, key));
+    // Taken within each round, since a machine's speed drifts from one to the next.
+    const each = of(ours, key).map((figure, round) => figure / of(theirs, key)[round]);
+    const value = median(each);
     const met = bound === 'at least' ? value >= target : value <= target;
     return [
       [
         `\`${ours}\`${key === 'memory' ? ', memory' : ''}`,
         `\`${theirs}\``,
         value.toFixed(2),
+        `${Math.min(...each).toFixed(2)} to ${Math.max(...each).toFixed(2)}`,
         `${bound} ${target}`,
         met ? 'met' : '**missed**',
       ],
@@ -40,7 +43,7 @@ export function report(rounds) {
     ...ratio('memory', memoryTarget, 'at most'),
   ];
   return [
-    table(['Haxite', 'Against', 'Ratio', 'Aim', 'Result'], ratios),
+    table(['Haxite', 'Against', 'Ratio', 'Spread', 'Aim', 'Result'], ratios),
     table(['Contender', 'Requests/s', 'Spread', 'p99, ms', 'Memory, MB'], figures),
   ].join('\n\n');
 }
