@@ -38,7 +38,7 @@ describe.skipIf(!needs('chromium'))('in Chromium', () => {
       ['-user', ['admin', 'ada']],
     ]) {
       await admin.getByRole('link', { name: 'User', exact: true }).click();
-      await admin.waitForURL(`/admin?sort=${sort}`);
+      await admin.waitForURL(`/admin?sort=${String(sort)}`);
       expect(await users()).toEqual(order);
     }
     const row = admin.getByRole('row', { name: /^ada/ });

@@ -1,6 +1,8 @@
 /** A session's data: the framework's keys as they are, and the site's behind a dot. */
 export type Data = Record<string, unknown>;
 
+export const siteKey = (key: string): string => `.${key}`;
+
 /** Changes data in place. It may run again on newer data, after a write by another request. */
 export type Change = (data: Data) => void;
 

@@ -1,4 +1,4 @@
-import { applyChanges, type Change, type Data } from './data.js';
+import { applyChanges, siteKey, type Change, type Data } from './data.js';
 import type { Visit } from './history.js';
 import type { SessionStore, StoredSession } from './store.js';
 import type { Identity, SessionLimits, SiteUser } from './types.js';
@@ -69,17 +69,17 @@ export class Session {
 
   /** Reads a key of `Haxite.SessionData`. Changing the value in place stores nothing: call `set`. */
   get<K extends Key>(key: K): Value<K> | undefined {
-    return this.#data[`.${key}`] as Value<K> | undefined;
+    return this.#data[siteKey(key)] as Value<K> | undefined;
   }
 
   /** Writes one key, and leaves the others as overlapping requests made them. */
   set<K extends Key>(key: K, value: Value<K>): void {
-    this.#write(`.${key}`, value);
+    this.#write(siteKey(key), value);
   }
 
   /** Removes one key. */
   delete(key: Key): void {
-    this.#write(`.${key}`, undefined);
+    this.#write(siteKey(key), undefined);
   }
 
   /**
@@ -90,7 +90,7 @@ export class Session {
   async update<K extends Key>(key: K, next: (value: Value<K> | undefined) => Value<K>): Promise<Value<K>> {
     let result: Value<K> | undefined;
     this.#changes.push((data) => {
-      data[`.${key}`] = result = next(data[`.${key}`] as Value<K> | undefined);
+      data[siteKey(key)] = result = next(data[siteKey(key)] as Value<K> | undefined);
     });
     await this.save();
     return result as Value<K>;

@@ -7,7 +7,7 @@ export type { TestResponse, Visitor } from './visitor.js';
 
 export interface TestSite extends App {
   /** A new client, with no cookies yet. */
-  visitor(options?: VisitorOptions): Visitor;
+  readonly visitor: (options?: VisitorOptions) => Visitor;
 }
 
 /** Set outright, so that a developer's .env file never points tests at real data. */

@@ -134,7 +134,7 @@ function requestsFor({ method, path, shape }: Route) {
     })
     .map(({ verb, parts, query, headers, cookie, body: [type, bytes] }) => [
       verb,
-      `${path.replace(/:\w+|\*/g, () => parts.pop())}?${query}`,
+      `${path.replace(/:\w+|\*/g, () => parts.pop())}?${String(query)}`,
       {
         headers: { ...headers, ...cookie, 'content-type': type },
         body: method === 'GET' ? undefined : bytes,

@@ -10,7 +10,8 @@ const entry = join(import.meta.dirname, 'server.ts');
 
 /** Writes distinct keys, from three loops, until it is stopped. */
 function traffic(browser, url) {
-  const [acknowledged, statuses] = [[], new Set()];
+  const acknowledged: string[] = [];
+  const statuses = new Set();
   let [next, running] = [0, true];
   const loops = [1, 2, 3].map(async () => {
     while (running && next < 1200) {
@@ -97,7 +98,7 @@ describe.each(stores.filter(({ name }) => name !== 'memory'))(
       if (name === 'redis')
         test('a site starts while Redis is silent, and serves once it answers', async () => {
           service.freeze();
-          const late = await startServer(entry, env).finally(() => setTimeout(service.thaw, 300));
+          const late = await startServer(entry, env).finally(() => service.thaw());
           onTestFinished(() => late.stop());
           expect(late.output()).toContain('REDIS_URL');
           await eventually(async () => expect((await client().send(late.url)).status).toBe(200));

@@ -49,7 +49,7 @@ export class SessionRoutes {
     return c.json(null);
   }
   @get(Gate) open(c, args) {
-    setTimeout(gate(args.gate).open, args.afterMs);
+    setTimeout(() => gate(args.gate).open(), args.afterMs);
     return c.json(null);
   }
 }

@@ -21,10 +21,10 @@ export interface Database {
   detached<T>(work: () => T): T;
   /** Runs `work` in a transaction on this database. */
   transaction<T>(work: () => T | PromiseLike<T>): Promise<T>;
-  /** Names the site's models, so that one which extends another is read in its place. */
+  /** @internal Names the site's models, so that one which extends another is read in its place. */
   useModels(models: Iterable<AnyModel>): void;
   /**
-   * Compiles a query once, to run it often. `argument(0)` stands for the first argument, and so on.
+   * @internal Compiles a query once, to run it often. `argument(0)` stands for the first argument, and so on.
    *
    * @example const find = database.prepare((argument) => db.selectFrom('t').selectAll().where('id', '=', argument(0)));
    */
