@@ -3,7 +3,7 @@ import type { Visit } from './history.js';
 import type { SessionStore, StoredSession } from './store.js';
 import type { Identity, SessionLimits, SiteUser } from './types.js';
 
-type Key = keyof Haxite.SessionData & string;
+type Key = Extract<keyof Haxite.SessionData, string>;
 type Value<K extends Key> = Haxite.SessionData[K];
 
 /** What one session needs of the rules that all share. */
