@@ -16,7 +16,7 @@ const { values: flags } = parseArgs({
     /** A pattern for the contenders' names. */
     only: { type: 'string', default: '' },
     rounds: { type: 'string', default: '7' },
-    seconds: { type: 'string', default: '4' },
+    seconds: { type: 'string', default: '3' },
     /** Check the pages, and time nothing. */
     check: { type: 'boolean' },
     /** Watch memory for five minutes, with a tenth of the requests sent without a cookie. */
