@@ -50,7 +50,7 @@ export interface App extends AppParts {
   readonly assets: Assets;
 }
 
-const intervals = { history: 2000, sweep: 60_000, cache: 1000 };
+const intervals = { history: 5000, sweep: 60_000, cache: 1000 };
 
 function localesOf({ texts, assets }: Resources): Map<string, Locale> {
   const locale = (lang: string): Locale => ({
