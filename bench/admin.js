@@ -4,11 +4,14 @@ import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import Sqlite from 'better-sqlite3';
+
+// The copy beside the peers is compiled for their Node, not for this one.
+const Sqlite = createRequire(new URL('../package.json', import.meta.url))('better-sqlite3');
 
 const ROUNDS = Number(process.env.ROUNDS ?? 41);
 const LIMITS = { ratio: 3, megabytes: 100 };
