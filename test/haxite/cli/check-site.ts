@@ -16,17 +16,22 @@ const SITE_FILES = [
   'tsconfig.json',
 ];
 
+/** Gives a site this checkout's Haxite and libraries. */
+export function linkPackages(root: string) {
+  mkdirSync(join(root, 'node_modules'));
+  symlinkSync(repoRoot, join(root, 'node_modules/haxite'));
+  for (const name of readdirSync(join(repoRoot, 'node_modules')).filter((each) => each[0] !== '.')) {
+    symlinkSync(join(repoRoot, 'node_modules', name), join(root, 'node_modules', name));
+  }
+}
+
 /** A copy of this repository's site, which finds Haxite and the libraries in its node_modules. */
 export function copySite() {
   const root = tempFolder({ 'package.json': '{ "type": "module" }' });
   for (const path of SITE_FILES.filter((each) => existsSync(join(repoRoot, each)))) {
     cpSync(join(repoRoot, path), join(root, path), { recursive: true });
   }
-  mkdirSync(join(root, 'node_modules'));
-  symlinkSync(repoRoot, join(root, 'node_modules/haxite'));
-  for (const name of readdirSync(join(repoRoot, 'node_modules')).filter((each) => each[0] !== '.')) {
-    symlinkSync(join(repoRoot, 'node_modules', name), join(root, 'node_modules', name));
-  }
+  linkPackages(root);
   return {
     root,
     write(files) {
