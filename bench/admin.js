@@ -1,14 +1,15 @@
 // Compares the admin's pages on 1,000,000 posts with those on 1,000, and watches memory during an export.
-// Run `npm run build`, then `node bench/admin.js`.
+// Run `npm run build`, then `node --import tsx bench/admin.js`.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { freePort } from '../test/support/programs.ts';
+import { median } from './median.js';
 
 // The copy beside the peers is compiled for their Node, not for this one.
 const Sqlite = createRequire(new URL('../package.json', import.meta.url))('better-sqlite3');
@@ -16,17 +17,8 @@ const Sqlite = createRequire(new URL('../package.json', import.meta.url))('bette
 const ROUNDS = Number(process.env.ROUNDS ?? 41);
 const LIMITS = { ratio: 3, megabytes: 100 };
 const PASSWORD = 'a password for the bench';
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const folder = mkdtempSync(join(tmpdir(), 'haxite-bench-'));
 const children = [];
-
-async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
-  return port;
-}
 
 function fill(file, rows) {
   const database = new Sqlite(file);

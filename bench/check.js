@@ -5,10 +5,10 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { generateSite } from './check/generate-site.js';
+import { median } from './median.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 5);
 const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [200, 2000];
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 function measure(root, pages) {
   generateSite(root, pages);

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import nunjucks from 'nunjucks';
 import { loadViews } from '../lib/views/public.js';
+import { median } from './median.js';
 
 const ROUNDS = 15;
 const ROUND_MICROSECONDS = 150_000;
@@ -65,7 +66,6 @@ function microseconds(render) {
   }
 }
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const pages = {
   'a layout with 20 rows': 'rows.njk',
   'the same with an include and macros in each row': 'composed.njk',

@@ -1,6 +1,6 @@
 import { contenders, memoryTarget, stackNames, targets } from './contenders.js';
+import { median } from '../median.js';
 
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const whole = (number) => Math.round(number).toLocaleString('en');
 
 function table(head, rows) {

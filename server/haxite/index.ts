@@ -1,10 +1,9 @@
 export { authenticate, newPassword, User } from './accounts/index.js';
-export { Admin, DatabaseAdmin } from './admin/index.js';
-export { createApp, type App } from './app/create-app.js';
+export { Admin, adminPage, DatabaseAdmin } from './admin/index.js';
+export { createApp } from './app/create-app.js';
 export { defineSite } from './app/site.js';
 export { start } from './app/start.js';
 export {
-  adminPage,
   defineMetadata,
   del,
   get,
@@ -16,10 +15,12 @@ export {
   rateLimit,
   validPattern,
   type Answer,
+  type App,
   type Args,
   type Context,
   type Failure,
 } from './dispatch/index.js';
 export * from './orm/browser.js';
+export { definePart, type Part } from './parts/part.js';
 export type { SessionSummary } from './sessions/index.js';
 export type { Html } from './texts/index.js';

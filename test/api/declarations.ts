@@ -37,16 +37,35 @@ function statementOf(node) {
   return node;
 }
 
-function textOf(statement) {
-  return statement
-    .getSourceFile()
-    .text.slice(statement.pos, statement.end)
-    .replace(/^\s*\/\*\*[^]*?\*\/\n/gm, '')
+const sourceOf = (statement) => statement.getSourceFile().text.slice(statement.pos, statement.end);
+const comments = /^\s*\/\*\*[^]*?\*\/\n/gm;
+
+function tidy(source) {
+  return source
     .replace(/^ *(#private|private \w[^;(]*);\n/gm, '')
     .replace(/import\(["'][^"']*\.js["']\)\./g, '')
     .replace(/^(\s*)(export )?(declare (?!global))?/, '')
     .replace(/^ +/gm, (indent) => indent.slice(indent.length / 2))
     .trim();
+}
+
+export interface Declaration {
+  name: string;
+  /** With no comments. */
+  text: string;
+  comment: string;
+  /** With the comments of its members. */
+  documented: string;
+}
+
+function declarationOf(name: string, source: string): Declaration {
+  const [, comment = '', rest] = /^\s*(?:\/\*\*([^]*?)\*\/\n)?([^]*)/.exec(source)!;
+  return {
+    name,
+    text: tidy(source.replace(comments, '')),
+    comment: comment.replace(/^ *\* ?/gm, '').trim(),
+    documented: tidy(rest),
+  };
 }
 
 /** The exports of each entry point, then every declaration that they reach, and what is wrong with those. */
@@ -62,7 +81,7 @@ export function publicApi() {
       options,
     );
     const { checker } = program.getProject();
-    const reached = new Map<string, { name: string; text: string }>();
+    const reached = new Map<string, Declaration>();
 
     const errors: string[] = [];
 
@@ -73,7 +92,7 @@ export function publicApi() {
         const key = `${handle.path}:${statement.pos}`;
         if (statement.kind === SyntaxKind.SourceFile || reached.has(key)) continue;
         const name = (statement.name ?? statement.declarationList?.declarations[0].name)?.text ?? '';
-        reached.set(key, { name, text: textOf(statement) });
+        reached.set(key, declarationOf(name, sourceOf(statement)));
         for (const { pos, text } of program.getSemanticDiagnostics(handle.path))
           if (pos >= statement.pos && pos < statement.end) errors.push(`${name}: ${text}`);
         const names = [];
@@ -86,16 +105,36 @@ export function publicApi() {
       }
     }
 
-    const lists = entries.map(({ name, file }) => {
+    function declarationsOf(symbol) {
+      const target = symbol.flags & SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+      return target.declarations.map((handle) =>
+        reached.get(`${handle.path}:${statementOf(handle.resolve()).pos}`),
+      );
+    }
+
+    const exported = entries.map(({ name, file }) => {
       const symbols = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)));
       symbols.forEach(reach);
-      return [`== ${name}`, ...symbols.map((symbol) => symbol.name).sort()].join('\n');
+      return {
+        entry: name,
+        exports: new Map<string, Declaration[]>(
+          symbols.map((symbol) => [symbol.name, declarationsOf(symbol)]),
+        ),
+      };
     });
+    const lists = exported.map(({ entry, exports }) =>
+      [`== ${entry}`, ...[...exports.keys()].sort()].join('\n'),
+    );
     const declarations = [...reached.values()]
       .map(({ name, text }) => `${name}\0${text}`)
       .sort()
       .map((keyed) => keyed.split('\0')[1]);
-    return { errors, text: `${[...lists, '== Declarations', ...declarations].join('\n\n')}\n` };
+    return {
+      errors,
+      exported,
+      reached: [...reached.values()],
+      text: `${[...lists, '== Declarations', ...declarations].join('\n\n')}\n`,
+    };
   } finally {
     api.close();
   }

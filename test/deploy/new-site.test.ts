@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { editFile, startDev } from '../haxite/cli/dev-server.js';
+import { editFile, startDev } from '../support/dev.js';
 import { tempFolder } from '../support/folders.js';
 import { client, startServer } from '../support/processes.js';
 import { stores } from '../support/stores.js';

@@ -7,7 +7,8 @@ import { expect, onTestFinished, test } from 'vitest';
 import { repoRoot, tempFolder } from '../support/folders.js';
 import { client, startServer } from '../support/processes.js';
 import { eventually, freePort } from '../support/programs.js';
-import { needs, programs, startPostgres, startRedis } from '../support/services.js';
+import { needs, programs } from '../support/services.js';
+import { stores } from '../support/stores.js';
 
 const pass = 'plum harbour 47';
 const load = { clients: 6, mostRequests: 200_000 };
@@ -42,14 +43,12 @@ test.skipIf(!needs('nginx') || !needs('postgres') || !needs('redis'))(
   'two replicas behind nginx share a sign-in, and restarting each under load fails no request',
   { timeout: 180_000 },
   async () => {
-    const [postgres, redis] = await Promise.all([startPostgres(), startRedis()]);
-    onTestFinished(async () => {
-      await Promise.all([postgres.stop(), redis.stop()]);
-    });
+    const [postgres, redis] = ['postgres', 'redis'].map((wanted) =>
+      stores.find(({ name }) => name === wanted),
+    );
     const env = {
-      DATABASE_URL: postgres.url,
-      SESSION_STORE: 'redis',
-      REDIS_URL: redis.url,
+      ...(await (await redis.start()).fresh()),
+      DATABASE_URL: (await (await postgres.start()).fresh()).DATABASE_URL,
       TRUST_PROXY: 'loopback',
       ADMIN_PASSWORD: pass,
     };

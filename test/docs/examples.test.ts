@@ -1,11 +1,11 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { repoRoot } from '../support/folders.js';
 import { blocksOf, exampleSite } from './examples.js';
 
 const pages = ['README.md', ...readdirSync(join(repoRoot, 'docs')).map((name) => `docs/${name}`)]
-  .filter((page) => page.endsWith('.md') && existsSync(join(repoRoot, page)))
+  .filter((page) => page.endsWith('.md') && page !== 'docs/api.md')
   .map((page) => ({ page, blocks: blocksOf(page, readFileSync(join(repoRoot, page), 'utf8')) }));
 const placesFiles = ({ blocks }) => blocks.some(({ placed }) => placed);
 const errorsIn = exampleSite();

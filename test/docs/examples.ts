@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { copySite } from '../haxite/cli/check-site.js';
+import { copySite } from '../support/copy-site.js';
 import { repoRoot } from '../support/folders.js';
 
 interface Block {

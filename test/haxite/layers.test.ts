@@ -1,49 +1,67 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, relative, sep } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
 import { expect, test } from 'vitest';
+import { listFiles } from '../../server/haxite/disk/list-files.js';
 import { repoRoot } from '../support/folders.js';
 
-const layers = [
-  'cli',
-  'testing',
-  'app',
-  'admin',
-  'accounts',
-  'dispatch',
-  'sessions',
-  'orm',
-  'views',
-  'texts',
-  'assets',
-  'problems',
-];
-const framework = join(repoRoot, 'server/haxite');
+const layers = `cli dev check testing app admin accounts stores parts dispatch sessions
+  orm views texts assets disk problems`.split(/\s+/);
 
 function importsUnder(folder) {
-  return readdirSync(folder, { recursive: true })
-    .filter((name) => name.endsWith('.ts'))
-    .flatMap((name) =>
-      [
-        ...readFileSync(join(folder, name), 'utf8').matchAll(
-          /(?:^(?:import|export|\}) [^;'`]*|import\()'(\.[^']+)'/gm,
-        ),
-      ].map(([, path]) => ({
-        from: relative(framework, join(folder, name)),
-        to: relative(framework, join(folder, dirname(name), path)),
+  const pattern = /(?:^(import|export)( type)? [^;'`]*|import\(|@import [^']*)'(\.[^']+)'/gm;
+  return listFiles(join(repoRoot, folder))
+    .filter((from) => /\.(ts|njk)$/.test(from))
+    .flatMap((from) =>
+      [...readFileSync(join(repoRoot, folder, from), 'utf8').matchAll(pattern)].map(([, , type, path]) => ({
+        from,
+        to: posix.join(posix.dirname(from), path).replace(/\.js$/, '.ts'),
+        onlyTypes: type !== undefined,
       })),
     );
 }
 
+/** A chain of imports that leads back to its start, if there is one. */
+function findCircle(imports) {
+  const cleared = new Set();
+  function visit(file, chain) {
+    if (chain.includes(file)) return [...chain.slice(chain.indexOf(file)), file];
+    if (cleared.has(file)) return undefined;
+    for (const { to } of imports.filter(({ from }) => from === file)) {
+      const circle = visit(to, [...chain, file]);
+      if (circle) return circle;
+    }
+    cleared.add(file);
+  }
+  return imports.map(({ from }) => visit(from, [])).find(Boolean);
+}
+
+const imports = importsUnder('server/haxite');
+
 test('the framework’s imports run down its layers, and never into the site', () => {
-  const rank = (path) => layers.indexOf(path.split(sep)[0]);
-  const imports = importsUnder(framework)
-    .filter(({ from }) => from.includes(sep))
-    // The commands load the package's entry, as a site does.
-    .filter(({ from, to }) => !(from.startsWith('cli') && to === 'index.js'));
-  expect(imports.length).toBeGreaterThan(500);
-  expect(imports.filter(({ from, to }) => rank(from) < 0 || rank(to) < rank(from))).toEqual([]);
+  const rank = (path) => layers.indexOf(path.split('/')[0]);
+  const between = imports
+    .filter(({ from }) => from.includes('/'))
+    // The commands and the dev server load the package's entry, as a site does.
+    .filter(({ from, to }) => !(/^(cli|dev)\//.test(from) && to === 'index.ts'));
+  expect(between.length).toBeGreaterThan(500);
+  expect(between.filter(({ from, to }) => rank(from) < 0 || rank(to) < rank(from))).toEqual([]);
+});
+
+test('no file imports itself through others, but for the types of records, links and queries', () => {
+  // A record has links, which give queries, which give records.
+  const modelTypes = ['orm/models/types.ts', 'orm/queries/types.ts'];
+  const counted = imports.filter(
+    ({ from, to, onlyTypes }) => !(onlyTypes && from.startsWith('orm/models/') && modelTypes.includes(to)),
+  );
+  expect(findCircle(imports)).toBeDefined();
+  expect(findCircle(counted)).toBeUndefined();
+});
+
+test('the admin reaches the rest of the framework through one file', () => {
+  const outward = imports.filter(({ from, to }) => from.startsWith('admin/') && !to.startsWith('admin/'));
+  expect([...new Set(outward.map(({ from }) => from))]).toEqual(['admin/internal.ts']);
 });
 
 test('the site reaches the framework only as "haxite"', () => {
-  expect(importsUnder(join(repoRoot, 'server/site')).filter(({ to }) => !to.startsWith('..'))).toEqual([]);
+  expect(importsUnder('server/site').filter(({ to }) => to.startsWith('..'))).toEqual([]);
 });

@@ -6,7 +6,7 @@ import { repoRoot, tempFolder } from '../support/folders.js';
 /** The commit of version 0.1.0, which wrote format 1. */
 const release = '1ff3473';
 
-const sitePaths = [
+const releasedPaths = [
   'server/main.ts',
   'server/site',
   'views',
@@ -24,7 +24,7 @@ export const releasedFile = (path: string) => git('show', `${release}:${path}`).
 /** The site that the release's `haxite new` made: its files from git, and those that the command wrote. */
 export function releasedSite() {
   const root = tempFolder();
-  const input = git('archive', release, ...sitePaths, 'test/site', 'scripts/install.js');
+  const input = git('archive', release, ...releasedPaths, 'test/site', 'scripts/install.js');
   execFileSync('tar', ['-x', '-C', root], { input });
   cpSync(join(import.meta.dirname, 'new-site'), root, { recursive: true });
   return root;

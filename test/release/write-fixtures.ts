@@ -87,7 +87,7 @@ const visitors = {
   ]),
   mariadb: await fillServer(startMariadb, 'mariadb.sql', ({ hostname, port }) => [
     'mariadb-dump',
-    ...['--no-defaults', '--hex-blob', '-u', 'root', '-h', hostname, '-P', port, 'test'],
+    ...`--no-defaults --hex-blob -u root -h ${hostname} -P ${port} test`.split(' '),
   ]),
   redis: await fillRedis(),
 };

@@ -31,13 +31,13 @@ test('a failed form keeps the login, and never the password', async () => {
   expect(page.text).not.toContain('abc123');
 });
 
-test('password fields are masked, and open to password managers', async () => {
+test('password fields are masked, and open to password managers (ASVS 6.2.6, 6.2.7)', async () => {
   expect((await app.visitor().get('/login')).text).toContain(
     'type="password" value="" autocomplete="current-password"',
   );
 });
 
-test('changing the password needs the current one, and ends the other sessions', async () => {
+test('changing the password needs the current one, and ends the other sessions (ASVS 6.2.2, 6.2.3)', async () => {
   const [here, elsewhere] = [await arrive('/register', 'bob'), await arrive('/login', 'bob')];
   const refused = await here.post('/account/password', { currentPass: 'wrong', pass: 'a new fine phrase' });
   expect([refused.status, refused.text]).toEqual([

@@ -15,7 +15,7 @@ async function as(login, level) {
 }
 const draft = { title: 'Tides <now>', body: 'First.\r\n\r\nSecond.', tags: 'Sea, moon, sea' };
 
-test('level 5 writes a post, which is listed under its tags', async () => {
+test('level 5 writes a post, which is listed under its tags (ASVS 3.2.2)', async () => {
   expect((await (await as('reader', 4)).post('/blog/new', draft)).status).toBe(403);
   const writer = await as('writer', 5);
   const { text } = await writer.follow(writer.post('/blog/new', draft));

@@ -1,28 +1,27 @@
+import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { tempFolder } from './folders.js';
-import { needs, runSql, startMariadb, startPostgres } from './services.js';
+import { full, needs, runSql, sharedServer, startMariadb, startPostgres } from './services.js';
 
 async function startSqlite() {
-  const fresh = async () => `sqlite:${join(tempFolder(), 'site.db')}`;
-  return { url: await fresh(), fresh, stop: async () => {} };
+  return { fresh: async () => `sqlite:${join(tempFolder(), 'site.db')}`, stop: async () => {} };
 }
 
-function server(start: typeof startPostgres) {
-  return async () => {
-    const service = await start();
-    let count = 0;
+function server(name: 'postgres' | 'mariadb', startOwn: typeof startPostgres) {
+  async function start({ own = false } = {}) {
+    const service = own ? await startOwn() : sharedServer(name);
     async function fresh() {
-      const name = `site_${++count}`;
-      await runSql(service.url, `create database ${name}`);
-      return service.url.replace(/\w+$/, name);
+      const database = `site_${randomUUID().slice(0, 8)}`;
+      await runSql(service.url, `create database ${database}`);
+      return service.url.replace(/\w+$/, database);
     }
     return { ...service, fresh };
-  };
+  }
+  return { name, available: needs(name), start };
 }
 
-/** Every supported database. `fresh()` gives the URL of a new, empty one. */
+/** The databases of this run. `fresh()` gives the URL of a new, empty one; `{ own: true }` a server to break. */
 export const databases = [
   { name: 'sqlite', available: true, start: startSqlite },
-  { name: 'postgres', available: needs('postgres'), start: server(startPostgres) },
-  { name: 'mariadb', available: needs('mariadb'), start: server(startMariadb) },
+  ...(full ? [server('postgres', startPostgres), server('mariadb', startMariadb)] : []),
 ];

@@ -1,24 +1,27 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { join } from 'node:path';
-import { repoRoot } from './folders.js';
-import { freePort } from './programs.js';
+import { join, relative, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { builtSite, repoRoot } from './paths.js';
+import { freePort } from './programs.js';
 
-const fromSource = ['--conditions=haxite-source', '--import', 'tsx'];
+export const haxiteProgram = join(repoRoot, 'bin/haxite.js');
 
-/** Runs the command-line tool to its end. */
-export function haxite(args: string[], { env = {}, input = '', cwd = repoRoot } = {}) {
-  const main = join(repoRoot, 'server/haxite/cli/main.ts');
+/** Runs the built command-line tool to its end. */
+export function haxite(args: string[], { env = {}, input = '', cwd = builtSite } = {}) {
   const options = { cwd, input, encoding: 'utf8', env: { ...process.env, ...env } } as const;
-  return spawnSync(process.execPath, [...fromSource, main, ...args], options);
+  return spawnSync(process.execPath, [haxiteProgram, ...args], options);
 }
 
+/** The global setup compiles server/main.ts, and the tests' own files that are named like a server. */
+export const builtFrom = (source: string) =>
+  join(builtSite, 'dist', relative(repoRoot, resolve(repoRoot, source)).replace(/\.ts$/, '.js'));
+
 /** Starts a server in a process of its own, and waits until it answers. */
-export async function startServer(entry: string, env: Record<string, string>, cwd = repoRoot) {
+export async function startServer(entry: string, env: Record<string, string>, cwd = builtSite) {
   const port = env.PORT ?? `${await freePort()}`;
   const url = `http://127.0.0.1:${port}`;
-  const child = spawn(process.execPath, [...(entry.endsWith('.ts') ? fromSource : []), entry], {
+  const child = spawn(process.execPath, [entry.endsWith('.ts') ? builtFrom(entry) : entry], {
     cwd,
     env: { ...process.env, LOG_LEVEL: 'warn', ...env, PORT: port },
   });
@@ -30,14 +33,14 @@ export async function startServer(entry: string, env: Record<string, string>, cw
     port,
     pid: child.pid!,
     output: () => output,
-    async stop(signal: NodeJS.Signals = 'SIGTERM') {
+    stop: async (signal: NodeJS.Signals = 'SIGTERM') => {
       child.kill(signal);
       return (await exited)[0];
     },
   };
-  for (let tries = 0; tries < 900 && child.exitCode === null; tries++) {
+  for (let tries = 0; tries < 2000 && child.exitCode === null; tries++) {
     if (await fetch(`${url}/healthz`).catch(() => undefined)) return server;
-    await sleep(100);
+    await sleep(30);
   }
   await server.stop('SIGKILL');
   throw new Error(`The server did not start:\n${output}`);

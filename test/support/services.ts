@@ -21,14 +21,29 @@ export const programs = {
   chromium: process.env.CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome'),
 };
 
-/** Whether a real part is here. A missing one is announced, and is a failure in CI. */
-export function needs(part: keyof typeof programs | 'shared') {
-  if (part === 'shared' ? existsSync(sharedFolder) : programs[part]) return true;
-  const missing = part === 'shared' ? 'The folder ../shared is absent' : `${part} is not installed`;
-  if (process.env.HAXITE_NO_SKIPS) throw new Error(`${missing}, and CI skips nothing.`);
-  console.warn(`${missing}: skipping the tests that need it.`);
+/** Whether this is `npm run test:full`. The quick suite uses no server but SQLite, and fuzzes briefly. */
+export const full = process.env.HAXITE_TESTS === 'full';
+
+/** Whether to run the tests that need a program. A missing one is announced, and is a failure in CI. */
+export function needs(program: keyof typeof programs) {
+  if (!full || programs[program]) return full;
+  if (process.env.HAXITE_NO_SKIPS) throw new Error(`${program} is not installed, and CI skips nothing.`);
+  console.warn(`${program} is not installed: skipping the tests that need it.`);
   return false;
 }
+
+/** Whether the public data beside the repository is there. It is no part of a clone, so CI may go without it. */
+export function needsSharedData() {
+  if (existsSync(sharedFolder)) return true;
+  console.warn('The folder ../shared is absent: skipping the tests that need it.');
+  return false;
+}
+
+/** The address of the server that all tests share. A test that stops or freezes one starts its own. */
+export const sharedServer = (name: string) => ({
+  url: process.env[`HAXITE_TEST_${name.toUpperCase()}`]!,
+  stop: async () => {},
+});
 
 interface Recipe {
   url: string;
@@ -109,7 +124,20 @@ export async function startPostgres() {
   await run(findProgram('initdb')!, ['-D', folder, ...settings], { cwd: folder, ...owner });
   const port = await freePort();
   const url = `postgres://haxite@127.0.0.1:${port}/postgres`;
-  const command = [programs.postgres!, '-D', folder, '-p', `${port}`, '-h', '127.0.0.1', '-k', folder, '-F'];
+  const command = [
+    programs.postgres!,
+    '-D',
+    folder,
+    '-p',
+    `${port}`,
+    '-h',
+    '127.0.0.1',
+    '-k',
+    folder,
+    '-F',
+    '-N',
+    '200',
+  ];
   return startService({
     url,
     folder,
@@ -141,7 +169,17 @@ export async function startRedis() {
   const folder = mkdtempSync(join(tmpdir(), 'haxite-redis-'));
   const port = await freePort();
   const url = `redis://127.0.0.1:${port}`;
-  const command = [programs.redis!, '--port', `${port}`, '--bind', '127.0.0.1', '--appendonly', 'yes'];
+  const command = [
+    programs.redis!,
+    '--port',
+    `${port}`,
+    '--bind',
+    '127.0.0.1',
+    '--appendonly',
+    'yes',
+    '--databases',
+    '1000',
+  ];
   async function ready() {
     const client = new Redis(url, { retryStrategy: () => null }).on('error', () => {});
     await client.ping().finally(() => client.disconnect());

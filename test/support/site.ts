@@ -8,15 +8,18 @@ export const asJson = { accept: 'application/json' };
 export const asBrowser = { accept: 'text/html', 'sec-fetch-dest': 'document' };
 export const goodPassword = 'plum harbour 47';
 
-/** The repository's site, with `routes` mounted at /t and its log kept in `logs`. */
-export async function openSite({ routes = class {}, env = {}, limits, ...definition }: any = {}) {
+/** The repository's site, with `routes` mounted at /t, `declared` as its schema of variables, and its log in `logs`. */
+export async function openSite({ routes = class {}, env = {}, declared, limits, ...definition }: any = {}) {
   class Extended extends Site {
     t = mount(routes);
   }
   const logs: string[] = [];
   const logTo = { write: (line) => logs.push(line) };
-  const app = await testSite({ ...site, routes: Extended, ...definition }, { env, limits, logTo });
-  return { ...app, logs };
+  const app = await testSite(
+    { ...site, routes: Extended, env: declared, ...definition },
+    { env, limits, logTo },
+  );
+  return Object.assign(app, { logs });
 }
 
 /** Like `openSite`, and closed when the test ends. */

@@ -14,7 +14,7 @@ const turns = new KeyedQueue(isOutage);
  * @example const user = await authenticate(c, args.login, args.pass);
  */
 export function authenticate(c: Context, login: string, password: string): Promise<SiteUser | null> {
-  const { store } = c.services.sessions;
+  const { counters } = c.app;
   // Both counters include the address, so that a stranger's failures never lock the owner out.
   const network = networkOf(c.session.ip);
   const loginKey = counterKey('sign-in', network, foldLogin(login));
@@ -24,12 +24,12 @@ export function authenticate(c: Context, login: string, password: string): Promi
   // Taking turns keeps right passwords that are still being checked from counting against each other.
   return turns.run(network, async () => {
     // A blocked address makes no more counters, however many logins it tries.
-    const [failures = 0] = await store.counts([addressKey]);
+    const [failures = 0] = await counters.get([addressKey]);
     const byLogin = failures < perAddress.max ? await countTry(c, loginKey, perLogin) : undefined;
     const refusal = byLogin ?? (await countTry(c, addressKey, perAddress));
     if (refusal) throw new Refusal(refusal);
     const user = await User.authenticate(login, password);
-    if (user) await Promise.all([store.reset(loginKey), store.add(addressKey, -1, seconds * 1000)]);
+    if (user) await Promise.all([counters.reset(loginKey), counters.add(addressKey, -1, seconds * 1000)]);
     return user as SiteUser | null;
   });
 }

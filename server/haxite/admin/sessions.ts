@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { adminPage, get, post, type Answer, type Args, type Context } from '../dispatch/index.js';
+import { get, post, type Answer, type Args, type Context } from './internal.js';
+import { adminPage } from './navigation.js';
 import { trafficChart } from './traffic-chart.js';
 
 const pageSize = 25;

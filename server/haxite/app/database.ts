@@ -1,3 +1,4 @@
+import type { FastifyBaseLogger } from 'fastify';
 import { DatabaseUnavailableError, migrate, openDatabase, type Database } from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
 import type { LoadedSite } from './load-site.js';
@@ -8,10 +9,12 @@ export async function openSiteDatabase(
   project: Project,
   url: string,
   { models, migrations }: LoadedSite,
+  log: FastifyBaseLogger,
 ): Promise<Database> {
   let database: Database | undefined;
   try {
-    database = await openDatabase(url, { root: project.root });
+    const onError = (err: unknown): void => log.error({ err }, 'Work that followed a commit failed.');
+    database = await openDatabase(url, { root: project.root, onError });
     database.useModels(models);
     await migrate(database, migrations);
     return database;

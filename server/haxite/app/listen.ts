@@ -1,3 +1,4 @@
+import { isIPv6 } from 'node:net';
 import { SiteError } from '../problems/problem.js';
 import type { Config } from './config.js';
 
@@ -11,4 +12,23 @@ export function listenError({ port, host }: Config, cause: NodeJS.ErrnoException
   };
   const reason = reasons[cause.code ?? ''] ?? cause.message;
   return new SiteError(`Cannot listen on port ${port} of ${host}: ${reason}.`, { cause });
+}
+
+/** The origin at which a browser on this machine reaches a server. */
+export function localOrigin(host: string, port: number): string {
+  const reachable = { '0.0.0.0': '127.0.0.1', '::': '::1' }[host] ?? host;
+  return `http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
+}
+
+/**
+ * The origin in SITE_URL. A bad one is refused only when it is used, since a site that makes no absolute address may
+ * have a SITE_URL of its own.
+ */
+export function siteOrigin(siteUrl: string | undefined): string {
+  const url = siteUrl !== undefined && URL.canParse(siteUrl) ? new URL(siteUrl) : undefined;
+  if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`) return url.origin;
+  throw new SiteError(
+    `SITE_URL is ${siteUrl === undefined ? 'not set' : 'not valid'}, and an absolute address needs it. ` +
+      'It accepts an origin with no path, such as https://example.org.',
+  );
 }

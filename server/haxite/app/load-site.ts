@@ -1,18 +1,29 @@
 import { existsSync } from 'node:fs';
-import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { User } from '../accounts/index.js';
-import { collectRoutes, type Route } from '../dispatch/index.js';
-import { isModel, loadMigrations, resolveModels, type MigrationSet, type AnyModel } from '../orm/index.js';
+import { adminRoutesOf } from '../admin/index.js';
+import { listFiles } from '../disk/list-files.js';
+import { connectRoutes, routesOf, type Route } from '../dispatch/index.js';
+import {
+  isModel,
+  loadMigrations,
+  resolveModels,
+  unmigratedChanges,
+  type MigrationSet,
+  type AnyModel,
+} from '../orm/index.js';
+import type { Part } from '../parts/part.js';
 import { SiteError } from '../problems/problem.js';
-import { frameworkMigrations } from './migrations.js';
+import { loadDotEnv } from './dot-env.js';
+import { builtInParts, partsOf } from './parts.js';
 import type { Project } from './project.js';
 import type { SiteDefinition } from './site.js';
 
 /** A site's code, loaded but not running. */
 export interface LoadedSite {
   site: SiteDefinition;
+  parts: Part[];
   routes: Route[];
   models: AnyModel[];
   migrations: MigrationSet[];
@@ -28,7 +39,9 @@ interface ModelExport {
 
 const importFile = (file: string): Promise<Record<string, unknown>> => import(pathToFileURL(file).href);
 
-async function importSite({ code, built }: Project): Promise<SiteDefinition> {
+/** Imports a site's definition, with .env loaded first, since its files may read `process.env` at their top. */
+export async function importSite({ root, code, built }: Project): Promise<SiteDefinition> {
+  loadDotEnv(root);
   const file = join(code, `server/site/index.${built ? 'js' : 'ts'}`);
   const site = existsSync(file)
     ? ((await importFile(file))['default'] as Partial<SiteDefinition> | undefined)
@@ -38,9 +51,8 @@ async function importSite({ code, built }: Project): Promise<SiteDefinition> {
 }
 
 async function findModels(folder: string): Promise<ModelExport[]> {
-  const files = existsSync(folder) ? await readdir(folder, { recursive: true }) : [];
   const found: ModelExport[] = [];
-  for (const name of files.filter((file) => /(?<!\.d|\.test)\.[jt]s$/.test(file)).sort()) {
+  for (const name of listFiles(folder).filter((file) => /(?<!\.d|\.test)\.[jt]s$/.test(file))) {
     const file = join(folder, name);
     for (const [name, model] of Object.entries(await importFile(file)))
       if (isModel(model)) found.push({ file, name, model });
@@ -48,20 +60,48 @@ async function findModels(folder: string): Promise<ModelExport[]> {
   return found;
 }
 
-/** Imports a site's routes, models and migrations. It opens no database. */
+export async function migrationsOf(part: Part): Promise<MigrationSet> {
+  return {
+    // Databases record the framework's own parts under one name.
+    source: builtInParts.includes(part) ? 'haxite' : part.name,
+    migrations: part.folder === undefined ? [] : await loadMigrations(join(part.folder, 'migrations')),
+  };
+}
+
+/** Imports a site's parts, routes, models and migrations. It opens no database. */
 export async function loadSite(project: Project, given?: SiteDefinition): Promise<LoadedSite> {
   const site = given ?? (await importSite(project));
+  const parts = partsOf(site);
   const exported = await findModels(join(project.code, 'server/site/models'));
-  const models = resolveModels([User, ...exported.map(({ model }) => model)]);
+  const models = resolveModels([
+    ...parts.flatMap((part) => part.models ?? []),
+    ...exported.map(({ model }) => model),
+  ]);
   const userExport = exported.find(({ model }) => model.prototype instanceof User && models.includes(model));
+  const routes = routesOf(site.routes);
   return {
     site,
-    routes: collectRoutes(site.routes),
+    parts,
+    routes: connectRoutes([...routes, ...adminRoutesOf(parts, routes)]),
     models,
     migrations: [
-      frameworkMigrations,
+      ...(await Promise.all(parts.map(migrationsOf))),
       { source: 'site', migrations: await loadMigrations(join(project.code, 'migrations')) },
     ],
     userExport,
   };
+}
+
+/** The models and migrations that one part's own migrations must reconcile, as if it were the site. */
+export function tablesOfPart({ parts, migrations }: LoadedSite, part: Part): [AnyModel[], MigrationSet[]] {
+  const at = parts.indexOf(part);
+  const own = { source: 'site', migrations: migrations[at]?.migrations ?? [] };
+  return [parts.slice(0, at + 1).flatMap(({ models = [] }) => models), [...migrations.slice(0, at), own]];
+}
+
+/** The first of the site's parts whose models have changes that its migrations lack. */
+export function unmigratedPart(loaded: LoadedSite): { name: string; changes: string[] } | undefined {
+  return loaded.site.parts
+    ?.map((part) => ({ name: part.name, changes: unmigratedChanges(...tablesOfPart(loaded, part)) }))
+    .find(({ changes }) => changes.length > 0);
 }

@@ -11,7 +11,7 @@ interface Line {
 }
 
 /** One short line for each entry, for a person at a terminal. */
-const readable: DestinationStream = {
+const readable = (stream: NodeJS.WriteStream): DestinationStream => ({
   write(json) {
     const { level, msg, err, method, uri, status, ms } = JSON.parse(json) as Line;
     const text = method
@@ -19,12 +19,12 @@ const readable: DestinationStream = {
       : `${level >= 40 ? `${pino.levels.labels[level]}: ` : ''}${msg}`;
     const detail = err ? `\n${err.type === 'ProblemsError' ? err.message : err.stack}` : '';
     // A visitor's text must not steer the terminal.
-    process.stdout.write(`${(text + detail).replace(/[^\P{Cc}\n\t]/gu, '?')}\n`);
+    stream.write(`${(text + detail).replace(/[^\P{Cc}\n\t]/gu, '?')}\n`);
   },
-};
+});
 
-/** Logs JSON lines in production, and plain ones in development. */
-export function createLogger(level: string, production: boolean, destination?: DestinationStream): Logger {
+/** Logs JSON lines in production, and plain ones in development. A number is standard output or standard error. */
+export function createLogger(level: string, production: boolean, to: DestinationStream | 1 | 2 = 1): Logger {
   // Database errors carry the row's values in further properties.
   const err = (error: Error): object => {
     const { type, message, stack } = pino.stdSerializers.err(
@@ -32,5 +32,10 @@ export function createLogger(level: string, production: boolean, destination?: D
     );
     return { type, message, stack };
   };
-  return pino({ level, serializers: { err } }, destination ?? (production ? pino.destination(1) : readable));
+  const options = { level, serializers: { err } };
+  if (typeof to !== 'number') return pino(options, to);
+  return pino(
+    options,
+    production ? pino.destination(to) : readable(to === 1 ? process.stdout : process.stderr),
+  );
 }

@@ -13,22 +13,12 @@ export interface Project {
   dist: string;
   /** .haxite/, for what is generated during development. */
   generated: string;
-  locales: { site: string; base: string[] };
-  /** The site's templates, then the framework's. */
-  views: string[];
-  /** The folder behind each stylesheet. */
-  styles: Record<string, string>;
   assets: string;
   /** Files that are served as they are, at the root of the site. */
   public: string;
 }
 
 export const frameworkFolder = dirname(import.meta.dirname);
-
-const inFramework = (parts: string[], kind: string): string[] =>
-  parts.map((part) => join(frameworkFolder, part, kind));
-
-export const frameworkLocales = inFramework(['orm', 'dispatch', 'accounts', 'admin'], 'locales');
 
 function findRoot(folder: string): string {
   for (let at = folder; ; at = dirname(at)) {
@@ -71,9 +61,6 @@ export function findProject(folder?: string): Project {
     code,
     dist,
     generated: join(root, '.haxite'),
-    locales: { site: join(root, 'locales'), base: frameworkLocales },
-    views: [join(root, 'views'), ...inFramework(['admin', 'dispatch'], 'views')],
-    styles: { site: join(root, 'styles'), admin: join(frameworkFolder, 'admin/styles') },
     assets: join(root, 'assets'),
     public: join(code, 'public'),
   };

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Server, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { App } from './create-app.js';
+import type { App } from '../dispatch/index.js';
 
 export const shutdownLimits = {
   /** For a request that is already on its way down an idle connection. */

@@ -1,12 +1,18 @@
 import type { FastifyInstance } from 'fastify';
-import type { ContentSecurityPolicy, Routes } from '../dispatch/index.js';
+import type { ContentSecurityPolicy, Routes, Schema } from '../dispatch/index.js';
+import type { Part } from '../parts/part.js';
 import type { SessionLimits } from '../sessions/index.js';
 import type { ViewOptions } from '../views/index.js';
 
+/** What a site is made of, and its settings that do not differ between machines. */
 export interface SiteDefinition {
   /** `import.meta.dirname` of server/site/index.ts, from which the site's other files are found. */
   folder: string;
   routes: Routes;
+  /** The features that the site turns on, in the order in which they start. */
+  parts?: readonly Part[];
+  /** The schema of the site's own variables. Read them with `app.env(schema)`. */
+  env?: Schema;
   /** The language of the original texts; 'en' unless set. */
   defaultLanguage?: string;
   /** Where a signed-out browser is sent; '/login' unless set. */
@@ -17,7 +23,7 @@ export interface SiteDefinition {
   };
   sessions?: Partial<SessionLimits>;
   contentSecurityPolicy?: ContentSecurityPolicy;
-  /** Runs before the routes are registered, to add Fastify plugins and hooks. */
+  /** Runs before the routes are registered, to add Fastify plugins and hooks. The app is `fastify.haxite`. */
   setup?: (fastify: FastifyInstance) => unknown;
 }
 

@@ -1,11 +1,15 @@
 import cluster from 'node:cluster';
 import { inspect } from 'node:util';
+import { accounts } from '../accounts/index.js';
+import type { App } from '../dispatch/index.js';
 import { SiteError } from '../problems/problem.js';
-import { loadDotEnv, readConfig } from './config.js';
-import { createApp, type App } from './create-app.js';
+import type { Config } from './config.js';
+import { createApp } from './create-app.js';
+import { loadDotEnv } from './dot-env.js';
 import { listenError } from './listen.js';
 import { createLogger } from './logger.js';
 import { findProject } from './project.js';
+import { readSettings } from './settings.js';
 import { exitOnSignal, prepareShutdown } from './shutdown.js';
 import type { SiteDefinition } from './site.js';
 import { Workers, type StartFailure } from './workers.js';
@@ -19,22 +23,19 @@ export function takeOverStart(serve: (site: SiteDefinition) => Promise<void>): v
 
 /** Prints the password that this start made up, whatever the log level, since it is shown only once. */
 export function announceAdmin(app: App): void {
-  const { fastify, firstPassword } = app;
-  if (firstPassword === undefined) return;
-  fastify.log
-    .child({}, { level: 'info' })
-    .info(`Sign in as admin with the password ${firstPassword} (shown this once).`);
+  const { announcement } = app.part(accounts);
+  if (announcement) app.log.child({}, { level: 'info' }).info(announcement);
 }
 
-async function serve(site: SiteDefinition): Promise<void> {
+async function serve(site: SiteDefinition, config: Config): Promise<void> {
   const starting = createApp(site).then(async (app) => {
     announceAdmin(app);
     const shutDown = prepareShutdown(app);
-    const { port, host } = app.config;
+    const { port, host } = config;
     await app.fastify.listen({ port, host }).catch((cause: NodeJS.ErrnoException) => {
-      throw listenError(app.config, cause);
+      throw listenError(config, cause);
     });
-    return { log: app.fastify.log, shutDown };
+    return { log: app.log, shutDown };
   });
   // A signal waits for the start, so that it never cuts a migration short.
   const exit = exitOnSignal(async () => {
@@ -66,9 +67,10 @@ export async function start(site: SiteDefinition): Promise<void> {
   try {
     const { root, built } = findProject(site.folder);
     loadDotEnv(root);
-    const { workers, logLevel } = readConfig(root);
+    const { config } = readSettings(root, site);
+    const { workers, logLevel } = config;
     isOurWorker = workers > 1 && cluster.isWorker;
-    if (workers === 1 || isOurWorker) await serve(site);
+    if (workers === 1 || isOurWorker) await serve(site, config);
     else await supervise(new Workers(createLogger(logLevel, built)), workers);
   } catch (error) {
     const startFailure = error instanceof SiteError ? error.message : inspect(error);

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { SiteError } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
-import { ifAbsent } from './list-files.js';
+import { ifAbsent } from './files.js';
 import { urlOf, type Manifest } from './manifest.js';
 
 declare global {

@@ -1,7 +1,6 @@
 import { readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { hashOf, writeAtomically } from './files.js';
-import { ifAbsent } from './list-files.js';
+import { hashOf, writeAtomically, ifAbsent } from './files.js';
 
 /** The result of a build step, and the files that it read. */
 export interface Made<T> {

@@ -2,7 +2,7 @@ import { join, posix, relative } from 'node:path';
 import { ProblemsError } from '../problems/problem.js';
 import type { BuildCache } from './build-cache.js';
 import type { StyleJob } from './compile-style.js';
-import { listFiles } from './list-files.js';
+import { listFiles } from '../disk/list-files.js';
 import type { Manifest } from './manifest.js';
 import { fillUrls, type StaticFiles } from './style-urls.js';
 
@@ -30,7 +30,7 @@ export async function buildStyles(job: StylesJob): Promise<BuiltStyles> {
   const moduleFiles = new Map<string, string>();
 
   for (const [bundle, folder] of Object.entries(job.styles)) {
-    const names = (await listFiles(folder)).filter((name) => /\.s?css$/.test(name));
+    const names = listFiles(folder).filter((name) => /\.s?css$/.test(name));
     const imports = new Set<string>();
     const pieces: string[] = [];
     for (const name of inCascadeOrder(names)) {

@@ -5,8 +5,8 @@ import { formatProblem, ProblemsError, type Problem } from '../problems/problem.
 import { fillBundle, type BrowserTexts } from './browser-module.js';
 import { BuildCache } from './build-cache.js';
 import { buildStyles } from './build-styles.js';
-import { hashOf, writeAtomically } from './files.js';
-import { ifAbsent, listFiles } from './list-files.js';
+import { hashOf, writeAtomically, ifAbsent } from './files.js';
+import { listFiles } from '../disk/list-files.js';
 import type { Manifest } from './manifest.js';
 import { PublicFolder } from './public-folder.js';
 
@@ -42,7 +42,7 @@ export async function buildAssets(options: BuildOptions): Promise<Manifest> {
       for (const problem of error.problems) problems.set(formatProblem(problem), problem);
     });
 
-  const names = await listFiles(folder);
+  const names = listFiles(folder);
   const staticFiles = { folder, files: new Map<string, string>() };
   for (const name of names.filter((other) => !sourceCode.test(other))) {
     staticFiles.files.set(name, await output.add(name, await readFile(join(folder, name))));
@@ -113,7 +113,7 @@ function conditions(): string[] {
 
 /** Changes with this part's code and with Sass, so an upgrade never reuses old results. */
 async function builderVersion(): Promise<string> {
-  const own = (await listFiles(import.meta.dirname)).map((name) => join(import.meta.dirname, name));
+  const own = listFiles(import.meta.dirname).map((name) => join(import.meta.dirname, name));
   const sass = join(createRequire(import.meta.url).resolve('sass'), '../package.json');
   return hashOf(Buffer.concat(await Promise.all([...own, sass].map((file) => readFile(file)))));
 }

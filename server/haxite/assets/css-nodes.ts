@@ -1,7 +1,6 @@
 import type { AtRule, Node, Root } from 'postcss';
-import { ProblemsError, type Problem } from '../problems/problem.js';
-
-export type Place = Pick<Problem, 'file' | 'line' | 'column'>;
+import type { Place } from '../problems/places.js';
+import { ProblemsError } from '../problems/problem.js';
 
 /** Where a node of compiled CSS was written, in the Sass file or a partial of it. */
 export function placeOf(node: Node): Place {

@@ -18,3 +18,9 @@ export async function writeAtomically(
   await writeFile(scratch, content);
   await rename(scratch, file);
 }
+
+/** For `catch`: gives undefined when a file is not there, and throws any other failure again. */
+export function ifAbsent(error: NodeJS.ErrnoException): undefined {
+  if (error.code === 'ENOENT') return undefined;
+  throw error;
+}

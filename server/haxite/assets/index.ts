@@ -1,5 +1,4 @@
 export { assetTypes } from './asset-types.js';
 export { assetsFrom, loadAssets, type Assets } from './assets.js';
 export type { BrowserTexts } from './browser-module.js';
-export { listFiles } from './list-files.js';
 export type { Manifest } from './manifest.js';

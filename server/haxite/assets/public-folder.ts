@@ -4,7 +4,7 @@ import { join, posix } from 'node:path';
 import { promisify } from 'node:util';
 import { brotliCompress, constants, gzip } from 'node:zlib';
 import { hashOf, writeAtomically } from './files.js';
-import { listFiles } from './list-files.js';
+import { listFiles } from '../disk/list-files.js';
 
 const compressible = /\.(css|m?js|json|map|svg|txt|xml|html|csv|ico|ttf|otf|wasm|webmanifest)$/i;
 // Brotli's best setting takes seconds for each megabyte.
@@ -47,7 +47,7 @@ export class PublicFolder {
 
   async removeStale(): Promise<void> {
     await mkdir(this.folder, { recursive: true });
-    for (const file of await listFiles(this.folder)) {
+    for (const file of listFiles(this.folder)) {
       if (!this.#kept.has(file)) await rm(join(this.folder, file), { force: true });
     }
   }

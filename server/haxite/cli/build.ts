@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { cp, mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { build as esbuild } from 'esbuild';
+import { build as esbuild, type BuildOptions } from 'esbuild';
 import { loadSite } from '../app/load-site.js';
+import { builtPaths, makeAssets, readCatalogue, viewOptions } from '../app/pages.js';
 import { findProject, frameworkFolder, type Project } from '../app/project.js';
-import { builtPaths, makeAssets, readCatalogue, viewOptions } from '../app/resources.js';
-import { listFiles } from '../assets/index.js';
+import { findProblems } from '../check/find-problems.js';
+import { listFiles } from '../disk/list-files.js';
 import { formatProblem, SiteError } from '../problems/problem.js';
 import { compileViews } from '../views/index.js';
-import { findProblems } from './check.js';
 
 async function step(name: string, work: () => Promise<unknown>): Promise<void> {
   const started = performance.now();
@@ -28,15 +28,14 @@ async function check(project: Project, strict: boolean): Promise<void> {
 async function emitCode({ root, dist }: Project): Promise<void> {
   const files: string[] = [];
   for (const folder of ['server', 'migrations']) {
-    for (const name of await listFiles(join(root, folder))) {
+    for (const name of listFiles(join(root, folder))) {
       const file = join(root, folder, name);
       if (file.startsWith(join(frameworkFolder, '/')) || /\.(d|test)\.ts$/.test(name)) continue;
       if (name.endsWith('.ts')) files.push(file);
       else await cp(file, join(dist, folder, name));
     }
   }
-  await esbuild({
-    entryPoints: files,
+  const options: BuildOptions = {
     outbase: root,
     outdir: dist,
     platform: 'node',
@@ -45,14 +44,17 @@ async function emitCode({ root, dist }: Project): Promise<void> {
     keepNames: true,
     sourcemap: true,
     sourcesContent: false,
-  });
+  };
+  const main = join(root, 'server/main.ts');
+  await esbuild({ ...options, entryPoints: files.filter((file) => file !== main) });
+  // As in development, .env is loaded before any of the site's files runs.
+  if (files.includes(main))
+    await esbuild({ ...options, entryPoints: [main], banner: { js: 'import "haxite/env";' } });
 }
 
-export async function build({ strict = false }: { strict?: boolean }): Promise<void> {
-  const project = findProject();
+/** Writes dist/, with no check. */
+export async function writeBuild(project: Project): Promise<void> {
   const paths = builtPaths(project);
-  await step('Checking', () => check(project, strict));
-
   const { site } = await loadSite(project);
   const catalogue = await readCatalogue(project, site);
   await rm(project.dist, { recursive: true, force: true });
@@ -63,10 +65,16 @@ export async function build({ strict = false }: { strict?: boolean }): Promise<v
     await writeFile(paths.texts, JSON.stringify(catalogue));
   });
   await step('Building styles, scripts and static files', async () => {
-    await makeAssets(project, catalogue, true);
+    await makeAssets(project, site, catalogue, true);
     await rm(join(paths.assets, 'cache'), { recursive: true, force: true });
     if (existsSync(project.public))
       await cp(project.public, join(project.dist, 'public'), { recursive: true });
   });
+}
+
+export async function build({ strict = false }: { strict?: boolean }): Promise<void> {
+  const project = findProject();
+  await step('Checking', () => check(project, strict));
+  await writeBuild(project);
   console.log('The site is built in dist/. Serve it with "npm start".');
 }

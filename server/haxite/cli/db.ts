@@ -1,9 +1,11 @@
 import { join, relative } from 'node:path';
 import { readConfig } from '../app/config.js';
-import { loadSite, type LoadedSite } from '../app/load-site.js';
+import { loadSite, tablesOfPart, unmigratedPart, type LoadedSite } from '../app/load-site.js';
 import { findProject, type Project } from '../app/project.js';
 import * as orm from '../orm/index.js';
+import type { Part } from '../parts/part.js';
 import { SiteError } from '../problems/problem.js';
+import { didYouMean } from '../problems/suggest.js';
 
 /** For commands that write source files, which would be lost or unused beside a build. */
 function sourceProject(command: string): Project {
@@ -32,14 +34,32 @@ async function withDatabase(
   }
 }
 
+function partNamed({ site: { parts = [] } }: LoadedSite, name: string): Part {
+  const part = parts.find((each) => each.name === name);
+  const hint = didYouMean(
+    name,
+    parts.map((each) => each.name),
+  );
+  if (!part) throw new SiteError(`The site has no part "${name}".${hint}`);
+  if (!part.folder) throw new SiteError(`The part "${name}" needs a "folder", to keep its migrations in.`);
+  return part;
+}
+
 /** Writes a migration for the change in the models. It needs no database. */
 export async function diff(
   name: string,
-  flags: { rename?: string[]; allowLoss?: boolean } = {},
+  flags: { rename?: string[]; allowLoss?: boolean; part?: string } = {},
 ): Promise<void> {
   const project = sourceProject('diff');
-  const { models, migrations: sets } = await loadSite(project);
-  const folder = join(project.root, 'migrations');
+  const loaded = await loadSite(project);
+  const part = flags.part === undefined ? undefined : partNamed(loaded, flags.part);
+  const behind = part ? undefined : unmigratedPart(loaded);
+  if (behind)
+    throw new SiteError(
+      `The part "${behind.name}" has changes with no migration. Add --part ${behind.name} first.`,
+    );
+  const [models, sets] = part ? tablesOfPart(loaded, part) : [loaded.models, loaded.migrations];
+  const folder = join(part?.folder ?? project.root, 'migrations');
   const { file, steps, warnings } = orm.writeMigration({
     folder,
     name,

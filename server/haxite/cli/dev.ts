@@ -2,13 +2,13 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { isIPv6, type AddressInfo, type Socket } from 'node:net';
 import { readConfig } from '../app/config.js';
-import { listenError } from '../app/listen.js';
+import { listenError, localOrigin } from '../app/listen.js';
 import { findProject } from '../app/project.js';
 import { exitOnSignal } from '../app/shutdown.js';
-import { Browsers } from './dev/browsers.js';
-import { forward, forwardUpgrade } from './dev/proxy.js';
-import { Supervisor } from './dev/supervisor.js';
-import { watch } from './dev/watch.js';
+import { Browsers } from '../dev/browsers.js';
+import { forward, forwardUpgrade } from '../dev/proxy.js';
+import { Supervisor } from '../dev/supervisor.js';
+import { watch } from '../dev/watch.js';
 
 /** `haxite dev`: holds the port, and passes requests to a process that it keeps up to date with the files. */
 export async function dev(): Promise<void> {
@@ -41,10 +41,11 @@ export async function dev(): Promise<void> {
     return 0;
   });
   console.log('Starting…');
-  supervisor.start(watching);
+  const { port } = server.address() as AddressInfo;
+  supervisor.start(watching, localOrigin(config.host, port));
   await watching;
   await supervisor.port();
   const host = isIPv6(config.host) ? `[${config.host}]` : config.host;
-  console.log(`The site is at http://${host}:${(server.address() as AddressInfo).port}/ (Ctrl-C stops it).`);
+  console.log(`The site is at http://${host}:${port}/ (Ctrl-C stops it).`);
   await once(server, 'close');
 }

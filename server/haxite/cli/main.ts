@@ -18,6 +18,7 @@ function from<Module>(
 const program = new Command('haxite')
   .description('Develop, check, build and look after a Haxite site.')
   .version(version)
+  .enablePositionalOptions()
   .showHelpAfterError('(add --help to see how it is used)')
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : 2));
 
@@ -70,6 +71,7 @@ const database = (): Promise<typeof import('./db.js')> => import('./db.js');
 db.command('diff <name>')
   .description('write a migration for what has changed in the models')
   .option('--rename <old=new...>', 'a table or column that was renamed, rather than dropped and added')
+  .option('--part <name>', 'write it for this part, into the part’s own folder')
   .option('--allow-loss', 'allow a step that loses data')
   .action(from(database, 'diff'));
 db.command('migrate').description('run the pending migrations').action(from(database, 'migrate'));
@@ -80,26 +82,29 @@ db.command('pull')
   .option('--force', 'overwrite files that exist')
   .action(from(database, 'pull'));
 
-const user = program.command('user').description('make users and recover accounts');
-const users = (): Promise<typeof import('./user.js')> => import('./user.js');
-const random = [
-  '--random',
-  'make up a password and print it, rather than read one from the terminal or standard input',
-] as const;
-user
-  .command('create <login>')
-  .description('make a user')
-  .option('--level <level>', 'their level; an admin has 10', '1')
-  .option(...random)
-  .action(from(users, 'create'));
-user
-  .command('password <login>')
-  .description('set a user’s password, enable them, and end their sessions')
-  .option(...random)
-  .action(from(users, 'password'));
-user.command('level <login> <level>').description('set a user’s level').action(from(users, 'level'));
+program
+  .command('run <file> [args...]')
+  .description('run a script or a seed with the app open')
+  .passThroughOptions()
+  .action(from(() => import('./run.js'), 'run'));
+
+program
+  .command('console')
+  .description('open a REPL with the app and its models')
+  .action(from(() => import('./console.js'), 'openConsole'));
+
+/** Finding the parts' commands means importing the site, which the commands above need not wait for. */
+async function addPartCommands([word = '--help', next]: string[]): Promise<void> {
+  const own = program.commands.find((command) => command.name() === word);
+  const isGroup = own && own.commands.length > 0 && !own.commands.some((command) => command.name() === next);
+  if ((own && !isGroup) || ['-V', '--version'].includes(word)) return;
+  const wantsHelp =
+    isGroup || process.argv.length === 2 || process.argv.some((each) => /^(help|-h|--help)$/.test(each));
+  await (await import('./part-commands.js')).addPartCommands(program, wantsHelp);
+}
 
 try {
+  await addPartCommands(process.argv.slice(2));
   await program.parseAsync();
 } catch (caught) {
   const error = explainMissingTool(caught);

@@ -19,24 +19,24 @@ export async function texts(folder: string | undefined, options: TextsCommandOpt
 async function catalogueOf(folder: string | undefined, given: string | undefined): Promise<Catalogue> {
   const project = folder === undefined ? findProject() : projectOwning(folder);
   if (!project) return loadCatalogue(folder!, { defaultLanguage: given ?? 'en' });
-  const { site, base } = project.locales;
-  return loadCatalogue(site, { defaultLanguage: given ?? (await defaultLanguageOf(project)), base });
+  const [{ importSite }, { readCatalogue }] = await Promise.all([
+    import('../app/load-site.js'),
+    import('../app/pages.js'),
+  ]);
+  // With the language given, the command works while the site's code does not load.
+  const site = await importSite(project).catch((error: unknown) => (given ? {} : Promise.reject(error)));
+  return readCatalogue(project, { ...site, ...(given && { defaultLanguage: given }) });
 }
 
 /** The current site, if `folder` is its locales folder. */
 function projectOwning(folder: string): Project | undefined {
   try {
     const project = findProject();
-    return project.locales.site === resolve(folder) ? project : undefined;
+    return resolve(project.root, 'locales') === resolve(folder) ? project : undefined;
   } catch (error) {
     if (error instanceof SiteError) return undefined;
     throw error;
   }
-}
-
-async function defaultLanguageOf(project: Project): Promise<string> {
-  const { loadSite } = await import('../app/load-site.js');
-  return (await loadSite(project)).site.defaultLanguage ?? 'en';
 }
 
 function table(catalogue: Catalogue): string {

@@ -1,12 +1,12 @@
 import type { Readable } from 'node:stream';
 
-/** Why an argument was refused, in the visitor's language. */
-export interface FieldError {
+/** A field's error as the visitor reads it, in their language. */
+export interface ShownError {
   kind: 'missing' | 'invalid';
   message: string;
 }
 
-export type FieldErrors = Record<string, FieldError>;
+export type ShownErrors = Record<string, ShownError>;
 
 /** What a handler returns: the result of `c.render`, `c.redirect`, `c.json`, `c.send`, `c.invalid` or `c.refuse`. */
 export type Answer =
@@ -18,7 +18,7 @@ export type Answer =
       readonly type: string;
       readonly body: string | Uint8Array | Readable;
     }
-  | { readonly kind: 'invalid'; readonly fields: FieldErrors }
+  | { readonly kind: 'invalid'; readonly fields: ShownErrors }
   | { readonly kind: 'refusal'; readonly status: number; readonly message: string | undefined };
 
 export type AnswerOf<Kind extends Answer['kind']> = Extract<Answer, { kind: Kind }>;

@@ -1,15 +1,14 @@
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Session } from '../sessions/index.js';
 import type { Answer } from './answer.js';
+import type { App } from './app.js';
 import { addBodyParsers, originOf } from './arguments/body.js';
 import type { Submission, Values } from './arguments/read.js';
 import { isCrossSite, isSafe } from './request/client.js';
 import { Context } from './request/context.js';
 import { readToken } from './request/cookie.js';
-import { Exchange } from './request/exchange.js';
+import { Responder } from './request/responder.js';
 import { runGuards, runRoute } from './request/run-route.js';
-import type { Services } from './request/services.js';
-import { adminPagesIn } from './routes/admin-pages.js';
 import type { Verdict } from './routes/declarations.js';
 import type { Route } from './routes/route.js';
 
@@ -38,10 +37,10 @@ export class Dispatcher {
   /** Requests that are past their first guards and wait for their body. */
   readonly #admitted = new WeakMap<FastifyRequest, Context>();
 
-  constructor(private readonly services: Services) {}
+  constructor(private readonly app: App) {}
 
-  register(fastify: FastifyInstance, routes: readonly Route[]): void {
-    this.services.adminPages = adminPagesIn(routes);
+  register(): void {
+    const { fastify, routes } = this.app;
     fastify.setErrorHandler((error, request, reply) => this.fail(error, request, reply));
     void fastify.register(async (scope) => {
       addBodyParsers(scope);
@@ -115,10 +114,10 @@ export class Dispatcher {
     reply: FastifyReply,
     next: (c: Context) => unknown,
   ): void {
-    const { services } = this;
-    void services.app.database.run(() =>
-      services.sessions.open(readToken(request), addressOf(request)).then(
-        (session) => next(new Context(services, route, request, reply, session)),
+    const { app } = this;
+    void app.database.run(() =>
+      app.sessionLifecycle.open(readToken(request), addressOf(request)).then(
+        (session) => next(new Context(app, route, request, reply, session)),
         (error: unknown) =>
           this.#finish(this.#withoutSession(route, request, reply), () => Promise.reject(error)),
       ),
@@ -127,17 +126,17 @@ export class Dispatcher {
 
   #withoutSession(route: Route | undefined, request: FastifyRequest, reply: FastifyReply): Context {
     return new Context(
-      this.services,
+      this.app,
       route,
       request,
       reply,
-      new Session(this.services.sessions, addressOf(request)),
+      new Session(this.app.sessionLifecycle, addressOf(request)),
     );
   }
 
   #finish(c: Context, work: () => Answer | Promise<Answer>): void {
-    this.services.app.database
-      .run(() => new Exchange(c).finish(work))
+    this.app.database
+      .run(() => new Responder(c).finish(work))
       .catch((error: unknown) => {
         c.request.log.error({ err: error }, 'The response could not be sent.');
         c.reply.raw.destroy();

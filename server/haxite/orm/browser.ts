@@ -18,7 +18,7 @@ export {
   uuid,
 } from './fields/kinds.js';
 export type { Migration } from './migrations/steps.js';
-export { transaction } from './models/engine.js';
+export { afterCommit, transaction } from './models/engine.js';
 export { kysely } from './models/kysely.js';
 export { model } from './models/model.js';
 export { belongsTo, hasMany, hasOne, manyToMany } from './models/relations.js';

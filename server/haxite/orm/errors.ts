@@ -4,6 +4,7 @@ export interface FieldError {
   args?: Record<string, unknown>;
 }
 
+/** The errors of a record, by field. */
 export type FieldErrors = Record<string, FieldError>;
 
 // For logs and stack traces. Visitors read the texts of the same ids in locales/.

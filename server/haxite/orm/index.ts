@@ -3,6 +3,7 @@ export type { Database } from './database/database.js';
 export type { Dialect } from './database/driver.js';
 export { checkValue } from './fields/check.js';
 export type { Field } from './fields/field.js';
+export { parseText, Unreadable } from './fields/from-text.js';
 export { fromJson, toJson } from './fields/json.js';
 export type { Kind } from './fields/value-type.js';
 export { unmigratedChanges } from './migrations/diff.js';
@@ -18,7 +19,7 @@ export { resolveModels } from './models/resolve-models.js';
 export type { Values } from './models/types.js';
 export { openDatabase } from './open.js';
 export { getEach } from './queries/get-each.js';
-export { newRecord, queryModel } from './queries/engine.js';
+export { newRecord, queryModel, withoutAfterSave } from './queries/engine.js';
 export type {
   Condition,
   Direction,

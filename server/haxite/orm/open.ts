@@ -26,9 +26,14 @@ async function openDriver(url: string, root: string): Promise<Driver> {
 /** Opens the database at `url`, for models to use. A relative SQLite path starts from `root`. */
 export async function openDatabase(
   url: string,
-  { root = process.cwd() }: { root?: string } = {},
+  options: {
+    root?: string;
+    /** @internal */
+    onError?: (error: unknown) => void;
+  } = {},
 ): Promise<Database> {
+  const { root = process.cwd(), onError = console.error } = options;
   const driver = await openDriver(url, root);
   installEngine(databaseEngine);
-  return new OpenDatabase(driver);
+  return new OpenDatabase(driver, onError);
 }

@@ -1,6 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
 
-/** A mistake in a file that a person edits. Lines and columns count from 1. */
+/** A mistake in a file that a person edits. Lines and columns count from 1. One with no place has '' as its file. */
 export interface Problem {
   file: string;
   line: number;
@@ -11,6 +11,7 @@ export interface Problem {
 
 /** Gives `path:line:column: message`, with the path relative to `root` when it lies inside. */
 export function formatProblem(problem: Problem, root: string = process.cwd()): string {
+  if (problem.file === '') return problem.message;
   const inside = isAbsolute(problem.file) ? relative(root, problem.file) : problem.file;
   const path = inside.startsWith('..') ? problem.file : inside;
   const prefix = problem.severity === 'warning' ? 'warning: ' : '';

@@ -1,5 +1,5 @@
 import type { Visit } from './history.js';
-import type { Entry, Sessions } from './sessions.js';
+import type { Entry, SessionLifecycle } from './lifecycle.js';
 import type { Position, Range } from './store.js';
 import type { Identity, SiteUser } from './types.js';
 
@@ -45,22 +45,22 @@ function summarise({ stored, user }: Entry): SessionSummary {
 
 /** Lists and ends other sessions on behalf of a user, who never reaches those of a higher level. */
 export class SessionDirectory {
-  readonly #sessions: Sessions;
+  readonly #lifecycle: SessionLifecycle;
 
   /** @internal */
   constructor(
-    sessions: Sessions,
+    lifecycle: SessionLifecycle,
     /** The value of `SESSION_STORE`. */
     readonly storeName: string,
   ) {
-    this.#sessions = sessions;
+    this.#lifecycle = lifecycle;
   }
 
   /** A user's own sessions, latest first. */
   async ofUser(user: SiteUser): Promise<SessionSummary[]> {
-    await this.#sessions.history.flush();
-    return (await this.#sessions.store.ofUser(user.id))
-      .filter((stored) => this.#sessions.isLive(stored, user))
+    await this.#lifecycle.history.flush();
+    return (await this.#lifecycle.store.ofUser(user.id))
+      .filter((stored) => this.#lifecycle.isLive(stored, user))
       .sort((a, b) => b.lastSeen - a.lastSeen)
       .map((stored) => summarise({ stored, user }));
   }
@@ -81,7 +81,7 @@ export class SessionDirectory {
     // By user, a session keeps its place while the walk goes on.
     for await (const entries of this.#walk(viewer, { by: 'user', descending: false, limit: 500 })) {
       const ids = entries.map(({ stored }) => stored.id).filter((id) => id !== exceptId);
-      if (ids.length > 0) await this.#sessions.store.delete(ids);
+      if (ids.length > 0) await this.#lifecycle.store.delete(ids);
       ended += ids.length;
     }
     return ended;
@@ -89,7 +89,7 @@ export class SessionDirectory {
 
   /** @internal */
   async page(viewer: Identity, { by, descending, limit, ...request }: PageRequest): Promise<SessionPage> {
-    await this.#sessions.history.flush();
+    await this.#lifecycle.history.flush();
     const before = readPosition(request.before);
     const after = before ?? readPosition(request.after);
     const found: Entry[] = [];
@@ -103,7 +103,7 @@ export class SessionDirectory {
       sessions: await Promise.all(
         shown.map(async (entry) => ({
           ...summarise(entry),
-          history: await this.#sessions.history.read(entry.stored.id),
+          history: await this.#lifecycle.history.read(entry.stored.id),
         })),
       ),
       previous: hasPrevious && first ? writePosition(first) : undefined,
@@ -117,14 +117,14 @@ export class SessionDirectory {
     users: number;
     traffic: { start: number; requests: number }[];
   }> {
-    const { store, history } = this.#sessions;
+    const { store, history } = this.#lifecycle;
     return { ...(await store.seenSince(Date.now() - activeMs)), traffic: await history.traffic() };
   }
 
   async #endIf(id: string, allowed: (entry: Entry) => boolean): Promise<boolean> {
-    const [entry] = await this.#sessions.entries([id]);
+    const [entry] = await this.#lifecycle.entries([id]);
     if (!entry || !allowed(entry)) return false;
-    await this.#sessions.store.delete([id]);
+    await this.#lifecycle.store.delete([id]);
     return true;
   }
 
@@ -132,10 +132,10 @@ export class SessionDirectory {
   async *#walk(viewer: Identity, range: Range): AsyncGenerator<Entry[]> {
     let { after } = range;
     for (;;) {
-      const batch = await this.#sessions.store.list({ ...range, after });
-      yield (await this.#sessions.withUsers(batch)).filter(
+      const batch = await this.#lifecycle.store.list({ ...range, after });
+      yield (await this.#lifecycle.withUsers(batch)).filter(
         ({ stored, user }) =>
-          this.#sessions.isLive(stored, user) && (user?.level ?? -Infinity) <= viewer.level,
+          this.#lifecycle.isLive(stored, user) && (user?.level ?? -Infinity) <= viewer.level,
       );
       if (batch.length < range.limit) return;
       after = batch.at(-1);

@@ -1,3 +1,4 @@
+import type { Counters } from './counters.js';
 import { historyLength, type Activity, type SessionStore } from './store.js';
 
 /** One request in a session's history. */
@@ -25,7 +26,10 @@ export class History {
   #requests = 0;
   #flushed: Promise<unknown> = Promise.resolve();
 
-  constructor(private readonly store: SessionStore) {}
+  constructor(
+    private readonly store: SessionStore,
+    private readonly counters: Counters,
+  ) {}
 
   record(id: string, ip: string, returned: boolean, visit: Visit): void {
     this.#requests++;
@@ -64,7 +68,7 @@ export class History {
   /** Requests per five minutes over the last two hours, oldest first. */
   async traffic(): Promise<{ start: number; requests: number }[]> {
     const first = Math.floor(Date.now() / slotMs) - slots + 1;
-    const counts = await this.store.counts(Array.from({ length: slots }, (_, at) => `traffic:${first + at}`));
+    const counts = await this.counters.get(Array.from({ length: slots }, (_, at) => `traffic:${first + at}`));
     return counts.map((requests, at) => ({ start: (first + at) * slotMs, requests }));
   }
 
@@ -86,6 +90,6 @@ export class History {
         batch.map((pending) => ({ ...pending, visits: pending.visits.map(writeVisit) })),
       );
     }
-    await this.store.add(`traffic:${Math.floor(Date.now() / slotMs)}`, requests, slotMs * (slots + 1));
+    await this.counters.add(`traffic:${Math.floor(Date.now() / slotMs)}`, requests, slotMs * (slots + 1));
   }
 }

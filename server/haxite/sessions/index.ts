@@ -1,10 +1,10 @@
+export type { Counter, Counters } from './counters.js';
 export { SessionTooLargeError } from './data.js';
 export { SessionDirectory, type SessionPage, type SessionSummary } from './directory.js';
 export type { Visit } from './history.js';
+export { SessionLifecycle } from './lifecycle.js';
 export { isOutage } from './outage.js';
 export { KeyedQueue } from './queue.js';
 export { Session } from './session.js';
-export { Sessions } from './sessions.js';
 export type { SessionStore } from './store.js';
-export { openStore, storeNames, type StoreName } from './stores/open.js';
 export { defaultLimits, type Identity, type SessionLimits, type SiteUser } from './types.js';

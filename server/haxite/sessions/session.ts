@@ -6,8 +6,8 @@ import type { Identity, SessionLimits, SiteUser } from './types.js';
 type Key = Extract<keyof Haxite.SessionData, string>;
 type Value<K extends Key> = Haxite.SessionData[K];
 
-/** What one session needs of the rules that all share. */
-interface Keeper {
+/** What one session needs of `SessionLifecycle`. */
+interface Lifecycle {
   readonly store: SessionStore;
   readonly limits: SessionLimits;
   readonly history: {
@@ -35,7 +35,7 @@ const parse = (json: string | undefined): Data =>
 
 /** One visitor's session, as one request sees it. Writes are stored, key by key, before the response is sent. */
 export class Session {
-  readonly #keeper: Keeper;
+  readonly #lifecycle: Lifecycle;
   #stored: StoredSession | undefined;
   #user: SiteUser | null;
   #data: Data;
@@ -45,13 +45,13 @@ export class Session {
 
   /** @internal */
   constructor(
-    keeper: Keeper,
+    lifecycle: Lifecycle,
     /** The visitor's address. */
     readonly ip: string,
     stored?: StoredSession,
     user: SiteUser | null = null,
   ) {
-    this.#keeper = keeper;
+    this.#lifecycle = lifecycle;
     this.#stored = stored;
     this.#user = user;
     this.#data = parse(stored?.data);
@@ -99,7 +99,7 @@ export class Session {
   /** Signs a user in, under a new token. The data is kept, unless it was another user's. */
   async signIn(user: Identity): Promise<void> {
     await this.save(false);
-    const { store, history, limits } = this.#keeper;
+    const { store, history, limits } = this.#lifecycle;
     const [latest] = this.#stored ? await store.get([this.#stored.id]) : [];
     const carried = latest && (latest.userId === null || latest.userId === user.id) ? latest : undefined;
     const data = applyChanges(
@@ -108,7 +108,7 @@ export class Session {
       limits.maxDataBytes,
     );
     const visits = carried ? await history.lines(carried.id) : [];
-    const issued = await this.#keeper.create(this.ip, user, data, visits);
+    const issued = await this.#lifecycle.create(this.ip, user, data, visits);
     if (latest) await store.delete([latest.id]);
     this.#adopt(issued.stored);
     this.#token = issued.token;
@@ -117,7 +117,7 @@ export class Session {
 
   /** Ends the session for good. The visitor keeps their language and nothing else. */
   async signOut(): Promise<void> {
-    if (this.#stored) await this.#keeper.store.delete([this.#stored.id]);
+    if (this.#stored) await this.#lifecycle.store.delete([this.#stored.id]);
     const lang = this.own('lang');
     this.#stored = undefined;
     this.#user = null;
@@ -170,20 +170,21 @@ export class Session {
 
   /** @internal */
   record(visit: Visit): void {
-    if (this.#stored) this.#keeper.history.record(this.#stored.id, this.ip, this.#token === undefined, visit);
+    if (this.#stored)
+      this.#lifecycle.history.record(this.#stored.id, this.ip, this.#token === undefined, visit);
   }
 
   async #store(create: boolean): Promise<void> {
-    const { maxDataBytes } = this.#keeper.limits;
+    const { maxDataBytes } = this.#lifecycle.limits;
     const stored = this.#stored;
     if (stored && this.#changes.length > 0) {
       const changes = this.#changes.splice(0);
-      const changed = await this.#keeper.change(stored.id, changes);
+      const changed = await this.#lifecycle.change(stored.id, changes);
       // A session that has ended meanwhile stays ended: only this request sees its last changes.
       this.#adopt(changed ?? { ...stored, data: applyChanges(stored.data, changes, maxDataBytes) });
     } else if (!stored && create) {
       const data = applyChanges('{}', this.#changes.splice(0), maxDataBytes);
-      const issued = await this.#keeper.create(this.ip, null, data);
+      const issued = await this.#lifecycle.create(this.ip, null, data);
       this.#adopt(issued.stored);
       this.#token = issued.token;
     }

@@ -45,11 +45,6 @@ export interface Sweep {
   keep: Record<'new' | 'guest', number>;
 }
 
-export interface Counter {
-  count: number;
-  expires: number;
-}
-
 export const historyLength = 20;
 
 /** Where sessions live. Each method is atomic, and only `create` brings a session into being. */
@@ -67,14 +62,6 @@ export interface SessionStore {
   ofUser(userId: number): Promise<StoredSession[]>;
   seenSince(time: number): Promise<{ sessions: number; users: number }>;
   sweep(sweep: Sweep): Promise<void>;
-
-  /** Adds to a counter, which starts again from zero `lifeMs` after it was first added to. */
-  add(key: string, amount: number, lifeMs: number): Promise<Counter>;
-  counts(keys: string[]): Promise<number[]>;
-  reset(key: string): Promise<void>;
-
-  ping(): Promise<void>;
-  close(): Promise<void>;
 }
 
 export class StoreUnavailableError extends Error {

@@ -1,10 +1,14 @@
-import type { Environment } from '../app/config.js';
-import { createApp, type App, type AppOptions } from '../app/create-app.js';
+import { configNames } from '../app/config.js';
+import { createApp } from '../app/create-app.js';
+import type { Environment } from '../app/dot-env.js';
+import type { AppOptions } from '../app/site-app.js';
 import type { SiteDefinition } from '../app/site.js';
+import type { App } from '../dispatch/index.js';
 import { Visitor, type VisitorOptions } from './visitor.js';
 
 export type { TestResponse, Visitor } from './visitor.js';
 
+/** An app that makes visitors. */
 export interface TestSite extends App {
   /** A new client, with no cookies yet. */
   readonly visitor: (options?: VisitorOptions) => Visitor;
@@ -26,6 +30,9 @@ const throwaway: Environment = {
  * @example const app = await testSite(site); const page = await app.visitor().get('/');
  */
 export async function testSite(site: SiteDefinition, options: AppOptions = {}): Promise<TestSite> {
-  const app = await createApp(site, { ...options, env: { ...throwaway, ...options.env } });
-  return { ...app, visitor: (settings = {}) => new Visitor(app, settings) };
+  // The site's own variables may come from the real environment, as they do on a CI server.
+  const real = Object.entries(process.env).filter(([name]) => ![...configNames, 'REDIS_URL'].includes(name));
+  const env = { ...Object.fromEntries(real), ...throwaway, ...options.env };
+  const app = await createApp(site, { ...options, env });
+  return Object.assign(app, { visitor: (settings: VisitorOptions = {}) => new Visitor(app, settings) });
 }

@@ -1,8 +1,7 @@
 import { parseSetCookie } from 'cookie';
 import type { OutgoingHttpHeaders } from 'node:http';
 import { randomPassword, User } from '../accounts/index.js';
-import type { App } from '../app/create-app.js';
-import { plainCookieName } from '../dispatch/index.js';
+import { plainCookieName, type App } from '../dispatch/index.js';
 
 type Headers = Readonly<Record<string, string>>;
 type FormValue = string | number | boolean;
@@ -16,6 +15,7 @@ export interface TestRequest {
   body?: string | Uint8Array;
 }
 
+/** What a test's visitor got back. */
 export interface TestResponse {
   status: number;
   headers: OutgoingHttpHeaders;
@@ -97,7 +97,7 @@ export class Visitor {
           : who;
       return level === undefined ? found : found.update({ level });
     });
-    const { token } = await this.#app.keeper.create(this.#options.ip ?? '127.0.0.1', user, '{}');
+    const { token } = await this.#app.sessionLifecycle.create(this.#options.ip ?? '127.0.0.1', user, '{}');
     this.cookies.set(plainCookieName, token);
     return user;
   }

@@ -2,7 +2,7 @@ import type { Problem } from '../problems/problem.js';
 import type { ChosenText } from './compile-message.js';
 import { lineage } from './language-tags.js';
 import type { Message } from './message.js';
-import type { Place } from './places.js';
+import type { Place } from '../problems/places.js';
 
 /** Every text of a site, parsed, as data that survives JSON. */
 export interface Catalogue {

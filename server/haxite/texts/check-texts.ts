@@ -5,7 +5,7 @@ import { pluralFaults } from './check-plurals.js';
 import { coverageOf } from './coverage.js';
 import { languageName, lineage } from './language-tags.js';
 import { placeholdersOf } from './message.js';
-import { problemAt, type Place } from './places.js';
+import { problemAt, type Place } from '../problems/places.js';
 import { usesInSources } from './text-uses.js';
 
 // Each suggestion reads every id, so a language full of stale ids gets only the first few.

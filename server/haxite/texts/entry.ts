@@ -1,4 +1,4 @@
-import type { Place } from './places.js';
+import type { Place } from '../problems/places.js';
 
 export const maxDepth = 50;
 export const tooDeep = `This is nested more than ${maxDepth} levels deep, which is the limit.`;

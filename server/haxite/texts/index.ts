@@ -3,7 +3,7 @@ export type { Catalogue } from './catalogue.js';
 export { checkTexts } from './check-texts.js';
 export type { TextArguments } from './compile-message.js';
 export { coverageOf } from './coverage.js';
-export { decodeText } from './decode.js';
+export { escapeHtml } from './escape-html.js';
 export { languageName } from './language-tags.js';
 export { loadCatalogue, type CatalogueOptions } from './load-catalogue.js';
 export { textTypes } from './text-types.js';

@@ -5,7 +5,7 @@ import { isDefined, type Catalogue, type CatalogueText } from './catalogue.js';
 import { parentIds } from './id-tree.js';
 import { canonicalTag, lineage } from './language-tags.js';
 import { mergeText, type TextEntries } from './merge-text.js';
-import { problemAt } from './places.js';
+import { problemAt } from '../problems/places.js';
 import { readFolder } from './read-folder.js';
 
 export interface CatalogueOptions {

@@ -5,7 +5,7 @@ import { escapeHtml } from './escape-html.js';
 import { languageName } from './language-tags.js';
 import { placeholdersOf, type Message, type Part, type Placeholder } from './message.js';
 import { parseMessage } from './parse-message.js';
-import { problemAt } from './places.js';
+import { problemAt } from '../problems/places.js';
 
 const argumentTypes: Record<Placeholder['kind'], ArgumentType> = {
   value: 'value',

@@ -1,6 +1,6 @@
 import { SaxesParser } from 'saxes';
 import { maxDepth, tooDeep } from './entry.js';
-import { errorAt, placesIn, type Place } from './places.js';
+import { errorAt, placesIn, type Place } from '../problems/places.js';
 
 export interface XmlElement {
   name: string;

@@ -1,11 +1,11 @@
 import { readFile, stat } from 'node:fs/promises';
 import { extname, join } from 'node:path';
-import { listFiles } from '../assets/index.js';
+import { listFiles } from '../disk/list-files.js';
 import { formatProblem, ProblemsError, type Problem } from '../problems/problem.js';
-import { decodeText } from './decode.js';
+import { decodeText } from '../disk/decode.js';
 import { maxDepth, tooDeep, type Entry } from './entry.js';
 import { namedLanguage } from './language-tags.js';
-import { errorAt, problemAt } from './places.js';
+import { errorAt, problemAt } from '../problems/places.js';
 import { readJson } from './read-json.js';
 import { readXml } from './read-xml.js';
 
@@ -25,7 +25,7 @@ export interface LocaleFolder {
 export async function readFolder(folder: string, defaultLanguage: string): Promise<LocaleFolder> {
   const result: LocaleFolder = { entries: new Map(), languages: new Set(), warnings: [] };
   const errors: Problem[] = [];
-  for (const name of await listFiles(folder)) {
+  for (const name of listFiles(folder)) {
     const format = extname(name).toLowerCase();
     if (format !== '.json' && format !== '.xml') continue;
     const file = join(folder, name);

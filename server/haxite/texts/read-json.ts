@@ -1,6 +1,6 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
 import { isHtmlId, maxDepth, tooDeep, type Entry } from './entry.js';
-import { errorAt, placesIn } from './places.js';
+import { errorAt, placesIn } from '../problems/places.js';
 
 const explanations: Record<string, string> = {
   InvalidSymbol: 'ids and texts need straight double quotes around them',

@@ -1,7 +1,7 @@
 import { isHtmlId, type Entry } from './entry.js';
 import { namedLanguage } from './language-tags.js';
 import { parseXml, type XmlElement } from './parse-xml.js';
-import { errorAt } from './places.js';
+import { errorAt } from '../problems/places.js';
 
 const voidElements = new Set('area br col embed hr img input source track wbr'.split(' '));
 

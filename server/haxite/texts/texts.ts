@@ -27,6 +27,7 @@ export type TextTree = keyof Haxite.Texts extends never
   ? { readonly [id: string]: UntypedText }
   : Haxite.Texts;
 
+/** The texts of every language, and the choice of one for a visitor. */
 export interface Texts extends LanguageChoice {
   /** Canonical tags: the default first, then by alphabet. */
   readonly languages: readonly string[];
@@ -41,6 +42,7 @@ export interface Texts extends LanguageChoice {
   direction(lang: string): 'ltr' | 'rtl';
 }
 
+/** The options of `loadTexts`. */
 export interface TextsOptions extends CatalogueOptions {
   /** Hears of each skipped file and each translation that falls back. The default prints them. */
   onWarning?: (problem: Problem) => void;

@@ -14,20 +14,20 @@ interface Build extends Pick<SyntaxOptions, 'trimBlocks' | 'lstripBlocks'> {
   templates: [name: string, template: Compiled & { source?: string }][];
 }
 
-const BUILD_FILE = 'templates.json';
+const buildFile = 'templates.json';
 /** A library's folder holds scripts and pictures too, so other files are only taken when a template names them. */
-const TEMPLATE_FILE = /\.(njk|nunj|nunjucks|html?|svg|xml|txt|md)$/;
+const templateFile = /\.(njk|nunj|nunjucks|html?|svg|xml|txt|md)$/;
 
 /** Compiles every template into `outFolder`, or throws the mistakes found. */
 export async function compileViews(options: ViewOptions, outFolder: string): Promise<void> {
-  const shelf = openFolders(options);
-  const wanted = new Set([...shelf.names].filter((name) => TEMPLATE_FILE.test(name)));
+  const files = openFolders(options);
+  const wanted = new Set([...files.names].filter((name) => templateFile.test(name)));
   const templates: Build['templates'] = [];
   for (const name of wanted) {
-    const compiled = shelf.compile(name);
+    const compiled = files.compile(name);
     templates.push([name, compiled]);
     for (const file of compiled.uses.flatMap((used) => candidates(used, ''))) {
-      if (shelf.names.has(file)) wanted.add(file);
+      if (files.names.has(file)) wanted.add(file);
     }
   }
   const problems = templates.flatMap(([name, { problem }]) =>
@@ -40,11 +40,11 @@ export async function compileViews(options: ViewOptions, outFolder: string): Pro
     // A build may run somewhere else than where it was made.
     template.file = relative(process.cwd(), template.file);
     if (template.problem) template.problem.file = template.file;
-    else if (keepSources) template.source = shelf.source(name);
+    else if (keepSources) template.source = files.source(name);
   }
   const build: Build = { trimBlocks: options.trimBlocks, lstripBlocks: options.lstripBlocks, templates };
   await mkdir(outFolder, { recursive: true });
-  await writeFile(join(outFolder, BUILD_FILE), JSON.stringify(build));
+  await writeFile(join(outFolder, buildFile), JSON.stringify(build));
 }
 
 /** Loads what `compileViews` wrote. */
@@ -52,7 +52,7 @@ export async function loadCompiledViews(
   outFolder: string,
   options: Additions & SyntaxOptions = {},
 ): Promise<Views> {
-  const file = join(outFolder, BUILD_FILE);
+  const file = join(outFolder, buildFile);
   let build: Build;
   try {
     build = JSON.parse(await readFile(file, 'utf8')) as Build;
@@ -61,12 +61,12 @@ export async function loadCompiledViews(
   }
   const templates = new Map(build.templates);
   const entry = (name: string): Build['templates'][0][1] => templates.get(name) ?? { file: name, uses: [] };
-  const shelf = {
+  const files = {
     names: new Set(templates.keys()),
     compile: entry,
     source: (name: string) => entry(name).source ?? '',
   };
-  return createViews(() => shelf, {
+  return createViews(() => files, {
     ...options,
     trimBlocks: build.trimBlocks,
     lstripBlocks: build.lstripBlocks,

@@ -1,6 +1,6 @@
 import type { Problem } from '../problems/problem.js';
 import { readSource } from './sources.js';
-import { SyntaxMistake } from './syntax/nodes.js';
+import { TemplateSyntaxError } from './syntax/nodes.js';
 import type { Position } from './syntax/nodes.js';
 import { parseTemplate } from './syntax/parse.js';
 import type { ReadOptions } from './syntax/parse.js';
@@ -34,7 +34,7 @@ export function compileFile(name: string, file: string, options: ReadOptions): C
     const { code, facts } = translate(name, parsed);
     return { file, code: print(code, 'run').text, uses: facts.references.map((reference) => reference.name) };
   } catch (error) {
-    if (!(error instanceof SyntaxMistake)) throw error;
+    if (!(error instanceof TemplateSyntaxError)) throw error;
     return { file, problem: problemAt(file, error.position, error.message), uses: [] };
   }
 }

@@ -1,17 +1,18 @@
 import { compileFile } from './compile.js';
 import type { Additions } from './runtime/environment.js';
-import type { Shelf } from './runtime/library.js';
+import type { TemplateFiles } from './runtime/library.js';
 import { listSources, readSource } from './sources.js';
 import type { SyntaxOptions } from './syntax/parse.js';
 import { createViews } from './views.js';
 import type { Views } from './views.js';
 
+/** The options of `loadViews`. */
 export interface ViewOptions extends Additions, SyntaxOptions {
   /** The folders that hold templates. The first that has a name wins. */
   roots: readonly string[];
 }
 
-export function openFolders(options: ViewOptions): Shelf {
+export function openFolders(options: ViewOptions): TemplateFiles {
   const files = listSources(options.roots);
   const pathOf = (name: string): string => files.get(name) ?? name;
   return {

@@ -1,10 +1,10 @@
 import type { runtime } from 'nunjucks';
-import { Context, NOTHING } from './runtime/context.js';
+import { Context, noValues } from './runtime/context.js';
 import type { Values } from './runtime/context.js';
 import { Environment } from './runtime/environment.js';
 import type { Additions } from './runtime/environment.js';
 import { Library } from './runtime/library.js';
-import type { LanguageEdition, Shelf } from './runtime/library.js';
+import type { LanguageEdition, TemplateFiles } from './runtime/library.js';
 import { NunjucksRuntime } from './runtime/nunjucks-runtime.js';
 import { NeedsNunjucks } from './runtime/template.js';
 import type { SyntaxOptions } from './syntax/parse.js';
@@ -30,26 +30,26 @@ export interface Views {
   clear(): void;
 }
 
-export function createViews(openShelf: () => Shelf, options: Additions & SyntaxOptions): Views {
+export function createViews(openFiles: () => TemplateFiles, options: Additions & SyntaxOptions): Views {
   const environment = new Environment(options);
   let library: Library | undefined;
   let nunjucks = new NunjucksRuntime(options);
 
   const editionFor = ({ lang }: Values): LanguageEdition =>
-    (library ??= new Library(openShelf(), environment)).edition(typeof lang === 'string' ? lang : '');
+    (library ??= new Library(openFiles(), environment)).edition(typeof lang === 'string' ? lang : '');
 
   return {
-    render(name, data = NOTHING, shared = NOTHING) {
-      const values = [(data ?? NOTHING) as Values, shared as Values] as const;
+    render(name, data = noValues, shared = noValues) {
+      const values = [(data ?? noValues) as Values, shared as Values] as const;
       const edition = editionFor(values[1]);
       return renderCompiled(edition, name, ...values) ?? nunjucks.render(edition, name, ...values);
     },
-    async renderAsync(name, data = NOTHING, shared = NOTHING) {
-      const values = [(data ?? NOTHING) as Values, shared as Values] as const;
+    async renderAsync(name, data = noValues, shared = noValues) {
+      const values = [(data ?? noValues) as Values, shared as Values] as const;
       const edition = editionFor(values[1]);
       return renderCompiled(edition, name, ...values) ?? nunjucks.renderAsync(edition, name, ...values);
     },
-    has: (name) => editionFor(NOTHING).files(name).length > 0,
+    has: (name) => editionFor(noValues).files(name).length > 0,
     clear() {
       library = undefined;
       nunjucks = new NunjucksRuntime(options);

@@ -1,6 +1,7 @@
 import * as argon2 from '@node-rs/argon2';
 import { User } from 'haxite';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
+import { accounts } from '../../../server/haxite/accounts/index.js';
 import { databases } from '../../support/databases.js';
 import { asJson, goodPassword, openSite, siteForTest } from '../../support/site.js';
 
@@ -66,7 +67,7 @@ describe('a password', () => {
     ],
     ['of small letters alone', 'plumharbour', 'plumharbour', 'PLUMHARBOUR'],
     ['of digits alone', '83920174', '83920174', '8392017'],
-  ])('%s works, and is never trimmed, cut or folded', async (_name, chosen, right, wrong) => {
+  ])('%s works, and is never trimmed, cut or folded (ASVS 6.2.5)', async (_name, chosen, right, wrong) => {
     const app = await siteForTest();
     await submit(app, '/register', 'ada', chosen);
     expect([
@@ -75,7 +76,7 @@ describe('a password', () => {
     ]).toEqual([303, 422]);
   });
 
-  test('that is short, huge or common is refused, by the form and by the model', async () => {
+  test('that is short, huge or common is refused, by the form and by the model (ASVS 6.2.1, 6.2.4)', async () => {
     const app = await siteForTest();
     const cases = {
       seven77: 'at least 8',
@@ -91,7 +92,7 @@ describe('a password', () => {
     }
   });
 
-  test('is stored as Argon2id, and stays out of the user’s JSON', async () => {
+  test('is stored as Argon2id, and stays out of the user’s JSON (ASVS 6.4.2)', async () => {
     await siteForTest();
     const user = await User.register('ada', goodPassword);
     expect(user.passwordHash).toMatch(/^\$argon2id\$v=19\$m=19456,t=2,p=1\$/);
@@ -128,7 +129,7 @@ describe('failed sign-ins', () => {
   }
   const open = () => siteForTest({ env: { ADMIN_PASSWORD: goodPassword } });
 
-  test('ten in a row give 429 with Retry-After for a while, and the owner elsewhere still gets in', async () => {
+  test('ten in a row give 429 with Retry-After for a while, and the owner elsewhere still gets in (ASVS 6.3.1)', async () => {
     const app = await open();
     await fail(app, 10, '192.0.2.1', (n) => (n % 2 ? 'admin' : 'ADMIN'));
     const refused = await submit(app, '/login', 'admin', goodPassword, '192.0.2.1');
@@ -161,15 +162,16 @@ describe('failed sign-ins', () => {
 
 describe('the first admin', () => {
   test('gets a random password that is told once', async () => {
-    const env = { DATABASE_URL: (await databases[0].start()).url };
+    const env = { DATABASE_URL: await (await databases[0].start()).fresh() };
     const [first, second, other] = [
       await siteForTest({ env }),
       await siteForTest({ env }),
       await siteForTest(),
     ];
-    expect(second.firstPassword).toBeUndefined();
-    expect(other.firstPassword).not.toBe(first.firstPassword);
-    expect(await second.database.run(() => User.authenticate('admin', first.firstPassword))).toMatchObject({
+    const told = (app) => /password (\w+)/.exec(app.part(accounts).announcement)?.[1];
+    expect(told(second)).toBeUndefined();
+    expect(told(other)).not.toBe(told(first));
+    expect(await second.database.run(() => User.authenticate('admin', told(first)))).toMatchObject({
       level: 10,
     });
   });

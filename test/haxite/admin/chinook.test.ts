@@ -5,7 +5,7 @@ import { testSite } from 'haxite/testing';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { repoRoot, sharedFolder } from '../../support/folders.js';
 import { haxite } from '../../support/processes.js';
-import { needs } from '../../support/services.js';
+import { needsSharedData } from '../../support/services.js';
 import { project } from '../orm/pulled.js';
 import { edit, formOf, idsOf, namesOf, preview, textOf } from './pages.js';
 
@@ -31,7 +31,7 @@ const oddTables = `
   insert into notes values ('one', 1), ('two', 2);
   insert into users values ('a/b', 'hush', '2024-01-01 10:00:00.123456', '2024-01-01');`;
 
-describe.skipIf(!needs('shared'))('the database manager on Chinook, after haxite db pull', () => {
+describe.skipIf(!needsSharedData())('the database manager on Chinook, after haxite db pull', () => {
   let app, admin, raw;
   const dump = (table: string) =>
     raw

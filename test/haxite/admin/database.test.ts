@@ -16,7 +16,7 @@ for (const { name, available, start: startDatabase } of databases) {
     let server;
     beforeAll(async () => {
       server = await startDatabase();
-      the.app = await start(server.url);
+      the.app = await start(await server.fresh());
     }, 180_000);
     beforeEach(async () => void (the.admin = await reset(the.app)));
     afterAll(async () => {

@@ -1,12 +1,15 @@
 import { join } from 'node:path';
 import { adminPage, Admin, DatabaseAdmin, get, level, mount } from 'haxite';
 import { testSite } from 'haxite/testing';
-import { frameworkMigrations } from '../../../server/haxite/app/migrations.js';
+import { migrationsOf } from '../../../server/haxite/app/load-site.js';
+import { builtInParts } from '../../../server/haxite/app/parts.js';
 import { writeMigration } from '../../../server/haxite/orm/index.js';
 import { tempFolder } from '../../support/folders.js';
 import * as models from './models.js';
 
 const { mailed: _mailed, ...classes } = models;
+
+const frameworkMigrations = await Promise.all(builtInParts.map(migrationsOf));
 
 class Site {
   @level(10) admin = mount(Admin);
@@ -38,7 +41,7 @@ export function workshop(files: Record<string, string> = {}) {
     'views/reports.njk': '{% extends "admin/shell.njk" %}{% block content %}<h1>Sales</h1>{% endblock %}',
     ...files,
   });
-  const sets = [frameworkMigrations, { source: 'site' as const, migrations: [] }];
+  const sets = [...frameworkMigrations, { source: 'site' as const, migrations: [] }];
   writeMigration({ folder: join(root, 'migrations'), name: 'all', models: Object.values(classes), sets });
   return (url = 'sqlite::memory:') =>
     testSite({ folder: join(root, 'server/site'), routes: Site }, { env: { DATABASE_URL: url } });

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import site from '../../../server/site/index.js';
-import { collectRoutes, type Route } from '../../../server/haxite/dispatch/index.js';
+import { routesOf, type Route } from '../../../server/haxite/dispatch/index.js';
 import { databases } from '../../support/databases.js';
+import { full } from '../../support/services.js';
 import { siteForTest } from '../../support/site.js';
 
 const odd = fc.oneof(
@@ -147,10 +148,10 @@ const assets = ['/assets/:file', '/:anything'].map((path) => ({
   path,
   shape: { fields: new Map() },
 }));
-const requests = fc.oneof(...[...collectRoutes(site.routes), ...assets].map(requestsFor));
+const requests = fc.oneof(...[...routesOf(site.routes), ...assets].map(requestsFor));
 
 describe.each(databases)('on $name', ({ name, available, start }) => {
-  const numRuns = name === 'sqlite' ? 10_000 : 1500;
+  const numRuns = name === 'sqlite' && full ? 10_000 : 1500;
 
   test.skipIf(!available)(
     `${numRuns} malformed requests give no server error`,

@@ -8,8 +8,9 @@ import { get as route } from 'haxite';
 import { expect, onTestFinished, test } from 'vitest';
 import { prepareShutdown } from '../../../server/haxite/app/shutdown.js';
 import { run } from '../../deploy/package.js';
-import { repoRoot, tempFolder } from '../../support/folders.js';
-import { client, startServer } from '../../support/processes.js';
+import { tempFolder } from '../../support/folders.js';
+import { builtSite } from '../../support/paths.js';
+import { builtFrom, client, startServer } from '../../support/processes.js';
 import { goodPassword, siteForTest } from '../../support/site.js';
 
 const entry = 'test/haxite/app/workers-server.ts';
@@ -60,9 +61,8 @@ test.each([
   [{ ADMIN_PASSWORD: 'short' }, /^ADMIN_PASSWORD is refused.*\n$/],
   [{ SESSION_STORE: 'memory' }, /^WORKERS is 3, .* Use database or redis\.\n$/],
 ])('workers that cannot start with %o exit with one message', (env, said) => {
-  const args = ['--conditions=haxite-source', '--import', 'tsx', entry];
   const settings = { WORKERS: '3', PORT: '0', DATABASE_URL: newDatabase(), ...env };
-  expect(run(process.execPath, args, repoRoot, settings)).toEqual({
+  expect(run(process.execPath, [builtFrom(entry)], builtSite, settings)).toEqual({
     status: 1,
     output: expect.stringMatching(said),
   });
@@ -91,7 +91,7 @@ test('SIGTERM answers what is in progress, closes idle connections, and stores t
 test('a stray error is logged, and ends the process with 1', async () => {
   const { url, output, stop } = await serve({});
   expect(await client().json(`${url}/t/stray`)).toBe('sent');
-  await soon(output).toMatch(/^fatal: .*\n.*nobody waits for this/m);
+  await soon(output).toMatch(/"level":60.*nobody waits for this/);
   expect(await stop()).toBe(1);
 });
 

@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { brotliDecompressSync, gunzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
-import { listFiles, loadAssets } from '../../../server/haxite/assets/index.js';
+import { loadAssets } from '../../../server/haxite/assets/index.js';
+import { listFiles } from '../../../server/haxite/disk/list-files.js';
 import { repoRoot } from '../../support/folders.js';
 import { siteWith } from './site.js';
 
@@ -25,7 +26,7 @@ test('production files are hashed, minified and precompressed', async () => {
   expect(read('app.js')).not.toMatch(/longName|sourceMappingURL/);
   expect(brotliDecompressSync(readFileSync(`${path('app.js')}.br`)).toString()).toBe(read('app.js'));
   expect(gunzipSync(readFileSync(`${path('site.css')}.gz`)).toString()).toBe(read('site.css'));
-  expect(await listFiles(join(folder, 'img'))).toHaveLength(1);
+  expect(listFiles(join(folder, 'img'))).toHaveLength(1);
   expect(() => url('ap.js')).toThrow('There is no asset "ap.js". Did you mean "app.js"?');
 });
 
@@ -38,7 +39,7 @@ test('a failed build leaves the last one whole, and the next good one removes st
   expect(first.read('site.css')).toContain('red');
   site.save('styles/site.module.scss', '.card { color: blue }');
   const { manifest, folder } = await site.build();
-  expect(await listFiles(folder)).toEqual(Object.values(manifest.files).sort((a, b) => (a < b ? -1 : 1)));
+  expect(listFiles(folder)).toEqual(Object.values(manifest.files).sort((a, b) => (a < b ? -1 : 1)));
 });
 
 test('a repeated build loads no compiler', async () => {
@@ -71,8 +72,8 @@ test('a repeated build loads no compiler', async () => {
 test('several processes can build into one folder at once', async () => {
   const site = siteWith(files);
   const script = `
-    import { buildAssets } from './server/haxite/assets/build.ts';
-    import { browserTexts } from './server/haxite/texts/index.ts';
+    import { buildAssets } from './lib/assets/build.js';
+    import { browserTexts } from './lib/texts/index.js';
     const { files } = await buildAssets({
       root: ${JSON.stringify(site.root)}, styles: { site: 'styles' }, assets: 'assets', outFolder: 'out', production: false,
       browserTexts: browserTexts({ defaultLanguage: 'en', languages: ['en'], texts: [], problems: [] }),
@@ -82,7 +83,7 @@ test('several processes can build into one folder at once', async () => {
   const runs = await Promise.all(
     [1, 2, 3].map(() => promisify(execFile)(process.execPath, args, { cwd: repoRoot })),
   );
-  const served = await listFiles((await loadAssets(site.outFolder)).folder);
+  const served = listFiles((await loadAssets(site.outFolder)).folder);
   expect(runs.map(({ stdout }) => JSON.parse(stdout))).toEqual([served, served, served]);
 });
 

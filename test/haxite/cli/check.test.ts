@@ -1,53 +1,34 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
-import { additions, batches } from './check-mistakes.js';
-import { copySite } from './check-site.js';
+import { expect, it } from 'vitest';
+import { copySite } from '../../support/copy-site.js';
+import { haxite } from '../../support/processes.js';
 
 const site = copySite();
-const read = (file) => readFileSync(join(site.root, file), 'utf8');
+const check = (...flags) => haxite(['check', ...flags], { cwd: site.root });
 
-it('passes the untouched site and admin under --strict', async () => {
-  expect(await site.check()).toEqual([]);
+it('reports code and texts that cannot load, with no errors that only follow from them', () => {
+  site.write({
+    'server/site/models/crash.ts': "export {};\nconsole.log('noise');\nthrow new Error('No key.');\n",
+    'locales/broken.xml': '<texts>\n<t id="a"><en>A</fr></t>\n</texts>',
+  });
+  const { status, stdout } = check();
+  expect(stdout.trimEnd().split('\n')).toEqual([
+    expect.stringMatching(/^locales\/broken\.xml:2:\d+: /),
+    "server/site/models/crash.ts:3:7: The site's code does not load: No key.",
+    '2 errors, 0 warnings.',
+  ]);
+  expect(status).toBe(1);
 });
 
-describe.each(Object.entries(batches))('one-line mistakes: %s', (_, mistakes) => {
-  const lineOf = (mistake) => mistake.line.replace('‸', '');
-  const places = new Map();
-  let printed;
-
-  beforeAll(async () => {
-    site.write(additions);
-    const routes = read('server/site/site.ts');
-    if (!routes.includes('Shop')) {
-      const mounted = routes.replace('export class Site {', '$&\n  shop = mount(Shop);');
-      site.write({ 'server/site/site.ts': `import { Shop } from './shop.js';\n${mounted}` });
-    }
-    const originals = Object.fromEntries(mistakes.map(({ file }) => [file, read(file)]));
-    for (const mistake of mistakes) {
-      const lines = read(mistake.file).split('\n');
-      const anchor = mistake.after
-        ? lines.findIndex((line) => line.includes(mistake.after))
-        : lines.length - 1;
-      site.write({ [mistake.file]: lines.toSpliced(anchor + 1, 0, lineOf(mistake)).join('\n') });
-    }
-    for (const mistake of mistakes) {
-      const line = read(mistake.file).split('\n').indexOf(lineOf(mistake)) + 1;
-      places.set(mistake, `${mistake.file}:${line}:${mistake.line.indexOf('‸') + 1}: `);
-    }
-    printed = (await site.check()).filter((line) => !line.includes(': warning: '));
-    site.write(originals);
+it('passes with warnings, and prints them as JSON', () => {
+  site.write({
+    'server/site/models/crash.ts': "export {};\nconsole.log('noise');\nsetInterval(() => undefined, 1000);\n",
+    'locales/broken.xml': '<texts>\n<t id="neverRead"><en>A</en><fr>A</fr></t>\n</texts>',
   });
-
-  it.each(mistakes.map((mistake) => [mistake.line, mistake]))('%s', (_, mistake) => {
-    const place = places.get(mistake);
-    const onItsLine = printed.filter((line) => line.startsWith(place.replace(/\d+: $/, '')));
-    expect(onItsLine).toEqual([expect.stringContaining(place)]);
-    expect(onItsLine[0], onItsLine[0]).toMatch(mistake.message);
-  });
-
-  it('reports nothing else', () => {
-    const lines = [...places.values()].map((place) => place.replace(/\d+: $/, ''));
-    expect(printed.filter((line) => !lines.some((start) => line.startsWith(start)))).toEqual([]);
-  });
+  const { status, stdout } = check('--json');
+  const file = expect.stringContaining('broken.xml');
+  const message = '"neverRead" is never used.';
+  expect(JSON.parse(stdout)).toEqual([
+    { file, line: 2, column: expect.any(Number), message, severity: 'warning' },
+  ]);
+  expect(status).toBe(0);
 });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { haxite } from '../../support/processes.js';
-import { copySite } from './check-site.js';
-import { editFile } from './dev-server.js';
+import { copySite } from '../../support/copy-site.js';
+import { editFile } from '../../support/dev.js';
 
 test('--help lists every command', () => {
   const { status, stdout } = haxite(['--help']);

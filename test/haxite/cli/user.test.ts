@@ -4,7 +4,7 @@ import { databases } from '../../support/databases.js';
 import { haxite } from '../../support/processes.js';
 import { goodPassword, siteForTest } from '../../support/site.js';
 
-const env = { DATABASE_URL: (await databases[0].start()).url };
+const env = { DATABASE_URL: await (await databases[0].start()).fresh() };
 
 test('a site is recovered from the terminal', async () => {
   expect(

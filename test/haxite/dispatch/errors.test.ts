@@ -42,7 +42,7 @@ describe.each([
   ['/t/number', 422, 'Données non valides'],
   ['/t/crash', 500, 'Une erreur est survenue'],
   ['/%zz', 400, 'Requête incorrecte'],
-])('%s answers %i', (path, status, title) => {
+])('%s answers %i (ASVS 3.5.3)', (path, status, title) => {
   const visitor = app.visitor({ headers: { 'accept-language': 'fr' } });
 
   test('in the visitor’s language, inside the shell, with the security headers', async () => {

@@ -3,6 +3,24 @@ import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { asBrowser, asJson, siteForTest } from '../../support/site.js';
 
+test('a form that is shown again passes its own guards first', async () => {
+  class Routes {
+    @get('/form') @level(5) form(c) {
+      return c.render('about');
+    }
+    @post('/form', z.object({ n: z.int() })) send(c) {
+      return c.send('sent');
+    }
+  }
+  const visitor = (await siteForTest({ routes: Routes })).visitor({ headers: asBrowser });
+  await visitor.signIn('ada', { level: 4 });
+  const refused = await visitor.post('/t/form', { n: 'x' });
+  expect([refused.status, refused.text.includes('About this site')]).toEqual([403, false]);
+  await visitor.signIn('ada', { level: 5 });
+  const shown = await visitor.post('/t/form', { n: 'x' });
+  expect([shown.status, shown.text.includes('About this site')]).toEqual([422, true]);
+});
+
 describe('@level', () => {
   class Inner {
     @level(1) @get() lowered(c) {

@@ -2,8 +2,10 @@ import { get, level, mount, post, put, validPattern } from 'haxite';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { routeTable } from '../../../server/haxite/cli/routes.js';
-import { collectRoutes, linker } from '../../../server/haxite/dispatch/index.js';
+import { connectRoutes, linker, routesOf } from '../../../server/haxite/dispatch/index.js';
 import { siteForTest } from '../../support/site.js';
+
+const collectRoutes = (root) => connectRoutes(routesOf(root));
 
 const Id = z.object({ id: z.int() });
 

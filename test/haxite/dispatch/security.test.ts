@@ -38,10 +38,13 @@ describe('a POST', () => {
     [{ origin: 'https://site.example:8443' }, 403],
     [{ origin: 'https://site.example.other.example' }, 403],
     [{ origin: 'null' }, 403],
-  ])('with %j answers %i, and always passes where the route opts out', async (headers, status) => {
-    expect((await visitor.post('/t/act', {}, headers)).status).toBe(status);
-    expect((await visitor.post('/t/hook', {}, headers)).status).toBe(200);
-  });
+  ])(
+    'with %j answers %i, and always passes where the route opts out (ASVS 3.5.1)',
+    async (headers, status) => {
+      expect((await visitor.post('/t/act', {}, headers)).status).toBe(status);
+      expect((await visitor.post('/t/hook', {}, headers)).status).toBe(200);
+    },
+  );
 
   test('from another site does not replace the visitor’s cookie', async () => {
     const refused = await app
@@ -91,7 +94,7 @@ test('a download’s name stays text', async () => {
 });
 
 describe('headers', () => {
-  test.each(['/', '/robots.txt', '/healthz'])('of %s are strict by default', async (path) => {
+  test.each(['/', '/robots.txt', '/healthz'])('of %s are strict by default (ASVS 3.2.1)', async (path) => {
     expect((await visitor.get(path)).headers).toMatchObject({
       'content-security-policy':
         "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'",
@@ -102,7 +105,7 @@ describe('headers', () => {
     });
   });
 
-  test('allow no other origin to read a response', async () => {
+  test('allow no other origin to read a response (ASVS 3.4.2)', async () => {
     const { headers } = await visitor.request('OPTIONS', '/t/act', {
       headers: { origin: 'https://other.example' },
     });

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { repoRoot } from '../../support/folders.js';
+import { builtSite } from '../../support/paths.js';
 import { haxite } from '../../support/processes.js';
 
 const preamble = `import { defineMetadata, get, level, mount, post, validPattern, type Args, type Context } from 'haxite';
@@ -111,8 +111,7 @@ const mistakes = [
 let folder, output;
 beforeAll(() => {
   expect(haxite(['types']).status).toBe(0);
-  mkdirSync(join(repoRoot, '.haxite'), { recursive: true });
-  folder = mkdtempSync(join(repoRoot, '.haxite/mistakes-'));
+  folder = mkdtempSync(join(builtSite, '.haxite/mistakes-'));
   mistakes.forEach(([, member, right, wrong], at) => {
     writeFileSync(
       join(folder, `right${at}.ts`),
@@ -127,9 +126,10 @@ beforeAll(() => {
     join(folder, 'tsconfig.json'),
     JSON.stringify({ extends: '../../tsconfig.json', include: ['*.ts', '../types/*.d.ts'] }),
   );
-  output = spawnSync('npx', ['tsc', '--pretty', 'false'], { cwd: folder, encoding: 'utf8' }).stdout.split(
-    /^(?=\S)/m,
-  );
+  output = spawnSync(join(builtSite, 'node_modules/typescript/bin/tsc'), ['--pretty', 'false'], {
+    cwd: folder,
+    encoding: 'utf8',
+  }).stdout.split(/^(?=\S)/m);
 });
 afterAll(() => rmSync(folder, { recursive: true }));
 

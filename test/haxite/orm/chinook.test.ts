@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { openDatabase, resolveModels, type Database } from '../../../server/haxite/orm/index.js';
 import { sharedFolder } from '../../support/folders.js';
 import { haxite } from '../../support/processes.js';
-import { needs } from '../../support/services.js';
+import { needsSharedData } from '../../support/services.js';
 import { project, siteFiles, typeErrors } from './pulled.js';
 import { queriesOf } from './sites.js';
 
@@ -29,7 +29,7 @@ function contents(file: string) {
   return JSON.stringify([schema, rows]);
 }
 
-describe.skipIf(!needs('shared'))('haxite db pull on Chinook', () => {
+describe.skipIf(!needsSharedData())('haxite db pull on Chinook', () => {
   const folder = project({ ...siteFiles, 'use.ts': use });
   const file = join(folder, 'chinook.sqlite');
   const models: Record<string, any> = {};

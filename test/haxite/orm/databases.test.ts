@@ -1,4 +1,4 @@
-// One suite for every database. Its parts share a server, which is slow to start.
+// One suite for every database.
 import { afterAll, afterEach, beforeAll, beforeEach, describe } from 'vitest';
 import { openDatabase } from '../../../server/haxite/orm/index.js';
 import { databases } from '../../support/databases.js';
@@ -6,7 +6,6 @@ import { library } from './library.js';
 import { openWith } from './sites.js';
 import type { Context } from './suite/context.js';
 import { migrationTests } from './suite/migrations.js';
-import { outageTests } from './suite/outages.js';
 import { pullTests } from './suite/pull.js';
 import { queryTests } from './suite/queries.js';
 import { randomMigrationTests } from './suite/random-migrations.js';
@@ -37,7 +36,6 @@ for (const { name, available, start } of databases) {
       describe('queries', () => queryTests(context));
       describe('relations', () => relationTests(context));
       describe('transactions', () => transactionTests(context));
-      if (name !== 'sqlite') describe('outages', () => outageTests(context));
     });
 
     describe('tables', () => {

@@ -28,7 +28,7 @@ const open = (options = {}) =>
   siteForTest({ routes: Routes, ...options, env: { ADMIN_PASSWORD: goodPassword, ...options.env } });
 const read = async (visitor, ...keys) =>
   (await visitor.get(`/t/read?${keys.map((key) => `keys=${key}`).join('&')}`)).json();
-const all = (app) => app.keeper.store.list({ by: 'date', descending: false, limit: 1000 });
+const all = (app) => app.sessionLifecycle.store.list({ by: 'date', descending: false, limit: 1000 });
 const logIn = (visitor, login = 'admin') => visitor.post('/login', { login, pass: goodPassword });
 function copyOf(app, visitor) {
   const copy = app.visitor();
@@ -38,7 +38,7 @@ function copyOf(app, visitor) {
 afterEach(() => vi.useRealTimers());
 
 describe('the cookie', () => {
-  test('holds 256 random bits, is HttpOnly and SameSite, and only its hash is stored', async () => {
+  test('holds 256 random bits, is HttpOnly and SameSite, and only its hash is stored (ASVS 7.2.2, 7.2.3)', async () => {
     const app = await open();
     const { headers } = await app.visitor().get('/');
     const [, token] = headers['set-cookie'].match(
@@ -49,7 +49,7 @@ describe('the cookie', () => {
     expect(JSON.stringify(stored)).not.toContain(token);
   });
 
-  test('changes at sign-in, which keeps the data, and the old one opens nothing', async () => {
+  test('changes at sign-in, which keeps the data, and the old one opens nothing (ASVS 7.2.4)', async () => {
     const app = await open();
     const visitor = app.visitor();
     await visitor.post('/t/set', { key: 'cart' });
@@ -59,7 +59,7 @@ describe('the cookie', () => {
     expect(await read(before, 'cart')).toEqual({ user: null, values: [null] });
   });
 
-  test('that the server never issued is never adopted', async () => {
+  test('that the server never issued is never adopted (ASVS 7.2.1)', async () => {
     const app = await open();
     const visitor = app.visitor();
     visitor.cookies.set('session', 'x'.repeat(43));
@@ -68,7 +68,7 @@ describe('the cookie', () => {
     expect([(await read(visitor)).user, (await read(planted)).user]).toEqual(['admin', null]);
   });
 
-  test('is Secure with the __Host- prefix behind a trusted proxy, where a plain one opens nothing', async () => {
+  test('is Secure with the __Host- prefix behind a trusted proxy, where a plain one opens nothing (ASVS 3.3.1, 3.4.1)', async () => {
     const app = await open({ env: { TRUST_PROXY: 'loopback' } });
     const proxied = {
       headers: { 'x-forwarded-proto': 'https', 'x-forwarded-for': '198.51.100.9, 203.0.113.5' },
@@ -105,7 +105,7 @@ describe('the cookie', () => {
 });
 
 describe('a session ends', () => {
-  test('at logout, and only the language stays', async () => {
+  test('at logout, and only the language stays (ASVS 7.4.1)', async () => {
     const app = await open();
     const visitor = app.visitor();
     await logIn(visitor);
@@ -126,7 +126,7 @@ describe('a session ends', () => {
     expect(await read(visitor, 'diary')).toEqual({ user: 'admin', values: [null] });
   });
 
-  test('when idle, and at its absolute limit however busy, and is then swept', async () => {
+  test('when idle, and at its absolute limit however busy, and is then swept (ASVS 7.4.1)', async () => {
     const app = await open({ sessions: { idleSeconds: 100, absoluteSeconds: 250 } });
     const [busy, idle, gone] = [app.visitor(), app.visitor(), app.visitor()];
     vi.useFakeTimers({ toFake: ['Date'] });
@@ -136,7 +136,7 @@ describe('a session ends', () => {
     expect((await read(busy)).user).toBe('admin');
     after(90);
     expect([(await read(busy)).user, (await read(idle)).user]).toEqual(['admin', null]);
-    await app.keeper.sweep();
+    await app.sessionLifecycle.sweep();
     expect(await all(app)).toHaveLength(1);
     after(71);
     expect((await read(busy)).user).toBe(null);
@@ -151,7 +151,7 @@ describe('a session ends', () => {
     ],
     ['is deleted', (user) => user.delete()],
     ['gets a new password', (user) => user.setPassword('another fine phrase').then(() => user.save())],
-  ])('on the next request when its user %s', async (_name, change) => {
+  ])('on the next request when its user %s (ASVS 7.4.2)', async (_name, change) => {
     const app = await open();
     const visitor = app.visitor();
     const user = await visitor.signIn('ada');
@@ -246,9 +246,9 @@ test('the history and the log keep requests, and no password or token', async ()
   await logIn(visitor);
   await visitor.get('/t/reset/SECRET?page=2');
   await visitor.post('/t/ask?answer=SECRET', { topic: 'x'.repeat(500), unknown: 'SECRET' });
-  await app.keeper.history.flush();
+  await app.sessionLifecycle.history.flush();
 
-  const history = await app.keeper.history.read((await all(app))[0].id);
+  const history = await app.sessionLifecycle.history.read((await all(app))[0].id);
   expect(history.toReversed().map(({ method, uri, params }) => [method, uri, params])).toEqual([
     ['GET', '/about?q=kept&api_key=***&access%54oken=***', {}],
     ['POST', '/login', { login: 'admin', pass: '***' }],
@@ -283,7 +283,7 @@ describe('a store stays bounded', () => {
     const app = await open();
     const visitor = app.visitor();
     const [asset] = (await visitor.get('/')).text.match(/\/assets\/[^"]+/);
-    const spies = ['get', 'create'].map((method) => vi.spyOn(app.keeper.store, method));
+    const spies = ['get', 'create'].map((method) => vi.spyOn(app.sessionLifecycle.store, method));
     for (const path of [asset, '/assets/none.css', '/robots.txt', '/healthz', '/readyz']) {
       for (const one of [visitor, app.visitor()])
         expect((await one.get(path, asBrowser)).headers['set-cookie']).toBeUndefined();

@@ -45,7 +45,7 @@ describe.each(stores.filter(({ name }) => name !== 'memory'))(
     describe.skipIf(!available)('under traffic', () => {
       let service, env, server;
       beforeAll(async () => {
-        service = await start();
+        service = await start({ own: name !== 'sqlite' });
         env = { ...(await service.fresh()), ADMIN_PASSWORD: goodPassword };
         server = await startServer(entry, env);
       });

@@ -38,7 +38,7 @@ describe.each(stores)('the store on $name', ({ available, start }) => {
     afterAll(() => service.stop());
     beforeEach(async () => {
       app = await openSite({ env: await service.fresh() });
-      store = app.keeper.store;
+      store = app.sessionLifecycle.store;
     });
     afterEach(() => app.close());
 
@@ -179,14 +179,17 @@ describe.each(stores)('the store on $name', ({ available, start }) => {
     });
 
     test('counters add atomically, and start again when reset or expired', async () => {
-      const counters = await Promise.all(Array.from({ length: 30 }, () => store.add('a', 1, 60_000)));
-      expect(new Set(counters.map(({ count }) => count)).size).toBe(30);
-      expect(await store.counts(['none', 'a'])).toEqual([0, 30]);
-      await store.reset('a');
-      await store.add('b', 5, 20);
+      const { counters } = app;
+      const added = await Promise.all(Array.from({ length: 30 }, () => counters.add('a', 1, 60_000)));
+      expect(new Set(added.map(({ count }) => count)).size).toBe(30);
+      expect(await counters.get(['none', 'a'])).toEqual([0, 30]);
+      await counters.reset('a');
+      await counters.add('b', 5, 20);
       await sleep(40);
-      expect(await store.counts(['a', 'b'])).toEqual([0, 0]);
-      expect((await store.add('b', 1, 60_000)).count).toBe(1);
+      expect(await counters.get(['a', 'b'])).toEqual([0, 0]);
+      expect((await counters.add('b', 1, 60_000)).count).toBe(1);
+      await counters.sweep();
+      expect(await counters.get(['b'])).toEqual([1]);
     });
   });
 });

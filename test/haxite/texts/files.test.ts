@@ -2,7 +2,8 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
-import { decodeText, loadTexts } from '../../../server/haxite/texts/index.js';
+import { decodeText } from '../../../server/haxite/disk/decode.js';
+import { loadTexts } from '../../../server/haxite/texts/index.js';
 import { load, localeFolder } from './load.js';
 
 const xml = (body, encoding = 'UTF-8') =>

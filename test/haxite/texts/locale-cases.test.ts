@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { loadTexts } from 'haxite/texts';
 import { expect, test } from 'vitest';
 import { sharedFolder } from '../../support/folders.js';
-import { needs } from '../../support/services.js';
+import { needsSharedData } from '../../support/services.js';
 
 const folder = join(sharedFolder, 'locale-cases');
 
-test.skipIf(!needs('shared'))('every shared locale case holds', async () => {
+test.skipIf(!needsSharedData())('every shared locale case holds', async () => {
   const cases = JSON.parse(readFileSync(join(folder, 'cases.json'), 'utf8'));
   expect(cases.length).toBeGreaterThan(0);
   for (const one of cases) {

@@ -4,10 +4,11 @@ import nunjucks from 'nunjucks';
 import { expect, it } from 'vitest';
 import { loadViews } from '../../../server/haxite/views/index.js';
 import { tempFolder } from '../../support/folders.js';
+import { full } from '../../support/services.js';
 import * as generator from './random-templates.js';
 
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1);
-const SEEDS = Number(process.env.SEEDS ?? 600);
+const SEEDS = Number(process.env.SEEDS ?? (full ? 600 : 100));
 
 /** With a callback, Nunjucks reports the errors that it would otherwise lose. */
 const renderOn = (peer, data) =>
@@ -15,7 +16,7 @@ const renderOn = (peer, data) =>
     peer.render('page.njk', data, (error, html) => resolve(error ? { error } : { html })),
   );
 
-it('renders thousands of random templates as Nunjucks does', { timeout: SEEDS * 150 }, async () => {
+it('renders random templates as Nunjucks does', { timeout: SEEDS * 150 }, async () => {
   const root = tempFolder();
   mkdirSync(join(root, 'parts'));
   let [templates, compared] = [0, 0];

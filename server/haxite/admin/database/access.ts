@@ -1,4 +1,4 @@
-import { Refusal, type Context } from '../../dispatch/index.js';
+import { Refusal, type Context } from '../internal.js';
 import { keyOf } from './row-ids.js';
 import type { Link, Row, Table } from './table.js';
 

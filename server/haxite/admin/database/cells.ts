@@ -1,4 +1,4 @@
-import type { Context } from '../../dispatch/index.js';
+import type { Context } from '../internal.js';
 import { mayUse } from './access.js';
 import { rowAnchor, type Anchor } from './labels.js';
 import type { Field, Row, Table } from './table.js';

@@ -1,7 +1,7 @@
 import { sql, type Expression, type SqlBool } from 'kysely';
-import type { Condition, DynamicConditions, DynamicQuery } from '../../orm/index.js';
+import { Unreadable, type Condition, type DynamicConditions, type DynamicQuery } from '../internal.js';
 import { isSortable, isText, type Link, type Table } from './table.js';
-import { fromText, Unreadable } from './values.js';
+import { fromText } from './values.js';
 
 const mostWords = 8;
 

@@ -1,4 +1,4 @@
-import { translate, type Context } from '../../dispatch/index.js';
+import { translate, type Context } from '../internal.js';
 import { mayUse } from './access.js';
 import { idOf } from './row-ids.js';
 import type { Field, Link, Row, Table } from './table.js';

@@ -1,12 +1,16 @@
-import type { Context } from '../../dispatch/index.js';
-import { migrationStatus, unmigratedChanges, type MigrationStatus } from '../../orm/index.js';
+import {
+  adminLevel,
+  migrationStatus,
+  unmigratedChanges,
+  type Context,
+  type MigrationStatus,
+} from '../internal.js';
 import { mayUse, usableLinks } from './access.js';
 import type { Count } from './conditions.js';
 import { tableAnchor, type Anchor } from './labels.js';
 import { sizeOf } from './list/list.js';
 import type { Field, Table } from './table.js';
 import type { Tables } from './tables.js';
-import { adminLevel } from '../../accounts/index.js';
 
 type Trait = 'key' | 'unique' | 'indexed' | 'optional' | 'secret';
 

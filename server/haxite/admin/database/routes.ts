@@ -1,7 +1,15 @@
 import { z } from 'zod';
-import { adminPage, get, post, Refusal, type Answer, type Args, type Context } from '../../dispatch/index.js';
-import type { AnyModel } from '../../orm/index.js';
-import type { SiteUser } from '../../sessions/index.js';
+import {
+  get,
+  post,
+  Refusal,
+  type Answer,
+  type AnyModel,
+  type Args,
+  type Context,
+  type SiteUser,
+} from '../internal.js';
+import { adminPage } from '../navigation.js';
 import { mayUse, requireRow } from './access.js';
 import { Bulk } from './changes/confirmation.js';
 import { historyOf } from './changes/history.js';

@@ -1,6 +1,7 @@
 // A row's key as one part of an address: its values, joined by commas.
+import { Unreadable } from '../internal.js';
 import type { Field, Row, Table } from './table.js';
-import { fromText, toText, Unreadable } from './values.js';
+import { fromText, toText } from './values.js';
 
 /** Parts that a browser resolves away, or that name another page of the table. */
 const reserved = /^(\.{0,2}|new|export|import|actions)$/;

@@ -1,5 +1,4 @@
-import type { Context } from '../../dispatch/index.js';
-import type { Model, Values } from '../../orm/index.js';
+import type { Context, Model, Values } from '../internal.js';
 
 /** Something that can be done to the rows that are ticked in a list. */
 export interface BulkAction<R> {

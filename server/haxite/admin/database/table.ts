@@ -1,14 +1,16 @@
-import { adminLevel, User } from '../../accounts/index.js';
-import { describeModel, queryModel } from '../../orm/index.js';
-import type {
-  AnyModel,
-  DynamicQuery,
-  DynamicRecord,
-  FieldDescription,
-  RelationDefinition,
-} from '../../orm/index.js';
-import { SiteError } from '../../problems/problem.js';
-import { didYouMean } from '../../problems/suggest.js';
+import {
+  adminLevel,
+  describeModel,
+  didYouMean,
+  queryModel,
+  SiteError,
+  User,
+  type AnyModel,
+  type DynamicQuery,
+  type DynamicRecord,
+  type FieldDescription,
+  type RelationDefinition,
+} from '../internal.js';
 import type { AdminSettings } from './settings.js';
 
 export type Field = FieldDescription;

@@ -1,5 +1,4 @@
-import { User } from '../../accounts/index.js';
-import type { AnyModel } from '../../orm/index.js';
+import { User, type AnyModel } from '../internal.js';
 import { named, Table, type Field, type Link, type Settings } from './table.js';
 
 export type Tables = ReadonlyMap<string, Table>;

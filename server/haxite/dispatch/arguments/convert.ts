@@ -1,47 +1,25 @@
+import { parseText, Unreadable, type Kind } from '../../orm/index.js';
 import type { Field } from './shape.js';
 
-/** Why a value could not be converted; the last part of a text id below `haxite.argument`. */
-export class Unfit {
-  constructor(readonly reason: 'integer' | 'number' | 'boolean' | 'date' | 'text' | 'file' | 'repeated') {}
-}
+const unreadable = (reason: string): Unreadable => new Unreadable(`haxite.argument.${reason}`);
 
-const booleans = new Map([
-  ...['true', 'on', 'yes', '1'].map((word) => [word, true] as const),
-  ...['false', 'off', 'no', '0'].map((word) => [word, false] as const),
-]);
-
-const integer = /^[+-]?\d{1,100}$/;
-const decimal = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const instant = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:\d\d)?)?$/;
-
-/** A time with no zone is UTC, whatever the server's zone. */
-function toDate(text: string): Date | undefined {
-  const [, day, time = '00:00', zone = 'Z'] = instant.exec(text) ?? [];
-  const date = new Date(`${day}T${time}${zone}`);
-  // Date rolls 30 February over into March.
-  return day && !Number.isNaN(date.getTime()) && new Date(day).toISOString().startsWith(day)
-    ? date
-    : undefined;
-}
+/** How each type is read, and the text that refuses it. */
+const readings: Partial<Record<Field['type'], [kind: Kind, reason: string]>> = {
+  integer: ['integer', 'integer'],
+  bigint: ['bigint', 'integer'],
+  number: ['float', 'number'],
+  boolean: ['boolean', 'boolean'],
+  date: ['timestamp', 'date'],
+};
 
 function fromText(text: string, type: Field['type']): unknown {
-  const trimmed = text.trim();
-  switch (type) {
-    case 'integer':
-      return integer.test(trimmed) && Number.isSafeInteger(+trimmed) ? +trimmed : new Unfit('integer');
-    case 'bigint':
-      return integer.test(trimmed) ? BigInt(trimmed) : new Unfit('integer');
-    case 'number':
-      return decimal.test(trimmed) && Number.isFinite(+trimmed) ? +trimmed : new Unfit('number');
-    case 'boolean':
-      return booleans.get(trimmed.toLowerCase()) ?? new Unfit('boolean');
-    case 'date':
-      return toDate(trimmed) ?? new Unfit('date');
-    case 'file':
-      return new Unfit('file');
-    default:
-      return text;
-  }
+  if (type === 'file') return unreadable('file');
+  const reading = readings[type];
+  if (!reading) return text;
+  const value = parseText(reading[0], text);
+  const isExact =
+    type === 'integer' ? Number.isSafeInteger(value) : type !== 'number' || Number.isFinite(value);
+  return value !== undefined && isExact ? value : unreadable(reading[1]);
 }
 
 /** Text that some database would refuse or change: a NUL, or half a surrogate pair. */
@@ -51,7 +29,7 @@ function holdsBrokenText(value: unknown): boolean {
 }
 
 function convertOne(value: unknown, type: Field['type']): unknown {
-  if (holdsBrokenText(value)) return new Unfit('text');
+  if (holdsBrokenText(value)) return unreadable('text');
   if (type === 'bigint' && Number.isSafeInteger(value)) return BigInt(value as number);
   return typeof value === 'string' ? fromText(value, type) : value;
 }
@@ -69,9 +47,9 @@ export function convert(value: unknown, field: Field | undefined, origin: Origin
     if (value === null) return null;
     const items = [value].flat().filter((item) => origin === 'json' || item !== '');
     const converted = items.map((item) => convertOne(item, type));
-    return converted.find((item) => item instanceof Unfit) ?? converted;
+    return converted.find((item) => item instanceof Unreadable) ?? converted;
   }
-  if (Array.isArray(value) && origin !== 'json') return new Unfit('repeated');
+  if (Array.isArray(value) && origin !== 'json') return unreadable('repeated');
 
   const empty = value === '' && (origin !== 'json' || (type !== 'string' && type !== 'unknown'));
   if (value !== undefined && !empty) return convertOne(value, type);

@@ -1,10 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-
-/** A text id with its arguments, or a sentence to show as it is. */
-export interface Message {
-  message: string;
-  args?: Record<string, unknown> | undefined;
-}
+import type { FieldError } from '../../orm/index.js';
 
 interface ZodIssue extends StandardSchemaV1.Issue {
   code?: string;
@@ -47,7 +42,7 @@ function reasonFor({ code, origin = '', expected = '', format = '', inclusive }:
 }
 
 /** The site's own message for a validator's complaint, or else the framework's. */
-export function messageFor(issue: ZodIssue, vendor: string, isText: (id: string) => boolean): Message {
+export function messageFor(issue: ZodIssue, vendor: string, isText: (id: string) => boolean): FieldError {
   const args = { limit: Number(issue.minimum ?? issue.maximum) };
   if (isText(issue.message) || (vendor === 'zod' && !stockMessage.test(issue.message)))
     return { message: issue.message, args };

@@ -1,5 +1,7 @@
-import { convert, Unfit, type Origin } from './convert.js';
-import { messageFor, type Message } from './messages.js';
+import { Unreadable, type FieldError } from '../../orm/index.js';
+import type { ShownError } from '../answer.js';
+import { convert, type Origin } from './convert.js';
+import { messageFor } from './messages.js';
 import type { Schema } from './schema.js';
 import type { Shape } from './shape.js';
 
@@ -12,12 +14,12 @@ export interface Submission {
   origin: Origin;
 }
 
-export type Complaint = Message & { kind: 'missing' | 'invalid' };
+type ArgumentError = FieldError & Pick<ShownError, 'kind'>;
 
 export interface Reading {
   args: Values | undefined;
   /** By field; under '' for the arguments as a whole. */
-  complaints: Map<string, Complaint>;
+  errors: Map<string, ArgumentError>;
 }
 
 /** The submitted values that the route's schema asks for. The path wins over the body, and the body over the query. */
@@ -49,15 +51,14 @@ export async function readArguments(
   { origin, body }: Submission,
   isText: (id: string) => boolean,
 ): Promise<Reading> {
-  const complaints = new Map<string, Complaint>();
+  const errors = new Map<string, ArgumentError>();
 
   // With no prototype, an absent field named "constructor" reads as absent.
   const input = Object.create(null) as Values;
   for (const name of new Set([...shape.fields.keys(), ...Object.keys(params)])) {
     const inQueryOfJson = origin === 'json' && name in params && !Object.hasOwn(body ?? {}, name);
     const value = convert(params[name], shape.fields.get(name), inQueryOfJson ? 'query' : origin);
-    if (value instanceof Unfit)
-      complaints.set(name, { kind: 'invalid', message: `haxite.argument.${value.reason}` });
+    if (value instanceof Unreadable) errors.set(name, { ...value.error, kind: 'invalid' });
     else if (value !== undefined) input[name] = value;
   }
 
@@ -66,14 +67,14 @@ export async function readArguments(
   for (const issue of result.issues ?? []) {
     const first = issue.path?.[0];
     const name = String((typeof first === 'object' ? first.key : first) ?? '');
-    if (complaints.has(name)) continue;
+    if (errors.has(name)) continue;
     const missing = name !== '' && (input[name] ?? undefined) === undefined;
     const said = messageFor(issue, vendor, isText);
     const stock = said.message.startsWith('haxite.argument.');
-    complaints.set(name, {
+    errors.set(name, {
       ...(missing && stock ? { message: 'haxite.argument.missing' } : said),
       kind: missing ? 'missing' : 'invalid',
     });
   }
-  return { args: result.issues ? undefined : (result.value as Values), complaints };
+  return { args: result.issues ? undefined : (result.value as Values), errors };
 }

@@ -31,7 +31,7 @@ export async function countTry(
   key: string,
   { max, seconds }: RateLimit,
 ): Promise<Answer | undefined> {
-  const { count, expires } = await c.services.sessions.store.add(key, 1, seconds * 1000);
+  const { count, expires } = await c.app.counters.add(key, 1, seconds * 1000);
   if (count <= max) return undefined;
   const wait = Math.max(1, Math.ceil((expires - Date.now()) / 1000));
   c.reply.header('retry-after', wait);

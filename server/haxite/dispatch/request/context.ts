@@ -1,12 +1,12 @@
 import type { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Session, SiteUser } from '../../sessions/index.js';
-import type { Answer, FieldErrors } from '../answer.js';
+import type { Answer, ShownErrors } from '../answer.js';
+import type { App, Locale } from '../app.js';
 import type { Values } from '../arguments/read.js';
 import type { OptionalWhenEmpty, Url } from '../routes/links.js';
 import type { Route } from '../routes/route.js';
 import { localAddress, referringPage } from './client.js';
-import type { AppParts, Locale, Services } from './services.js';
 import { translate } from './translate.js';
 
 interface Flash {
@@ -38,24 +38,23 @@ export class Context {
   /** @internal */
   locale: Locale;
   /** @internal What was wrong with the form that is being shown again. */
-  fieldErrors: FieldErrors | undefined;
-  /** @internal */
-  readonly services: Services;
+  fieldErrors: ShownErrors | undefined;
+  readonly #app: App;
   /** @internal */
   route: Route | undefined;
 
   /** @internal */
   constructor(
-    services: Services,
+    app: App,
     route: Route | undefined,
     readonly request: FastifyRequest,
     /** Fastify's reply, to set headers on. The dispatcher sends it. */
     readonly reply: FastifyReply,
     readonly session: Session,
   ) {
-    this.services = services;
+    this.#app = app;
     this.route = route;
-    const { locales, app } = services;
+    const { locales } = app;
     this.locale =
       locales.get(session.own('lang') ?? '') ??
       (locales.get(app.texts.match(request.headers['accept-language'])) as Locale);
@@ -91,17 +90,17 @@ export class Context {
 
   /** Gives the address of a route, by its name. */
   get url(): Url {
-    return this.services.url;
+    return this.#app.url;
   }
 
-  /** The site's database, models, sessions and texts. */
-  get app(): AppParts {
-    return this.services.app;
+  /** The running site. */
+  get app(): App {
+    return this.#app;
   }
 
   /** Changes the visitor's language from now on, and says whether the site has it. */
   setLanguage(tag: string): boolean {
-    const locale = this.services.locales.get(this.app.texts.find(tag) ?? '');
+    const locale = this.#app.locales.get(this.app.texts.find(tag) ?? '');
     if (!locale) return false;
     this.locale = locale;
     this.session.setOwn('lang', locale.lang);

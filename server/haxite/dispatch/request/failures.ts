@@ -1,5 +1,6 @@
 import { ValidationError } from '../../orm/index.js';
 import { isOutage, SessionTooLargeError } from '../../sessions/index.js';
+import { escapeHtml } from '../../texts/index.js';
 import { Refusal, type Answer } from '../answer.js';
 import { BodyError } from '../arguments/body.js';
 import type { Context } from './context.js';
@@ -37,6 +38,7 @@ export function answerForError(c: Context, error: unknown): Answer | undefined {
   return fromFastify && statusCode >= 400 && statusCode < 500 ? c.refuse(statusCode) : undefined;
 }
 
+/** What the error page `haxite/error.njk` is given, and what a JSON client gets as `error`. */
 export interface Failure {
   status: number;
   title: string;
@@ -62,10 +64,9 @@ export function describeFailure(c: Context, status: number, message: string | un
 
 /** For when the shell itself cannot be rendered. */
 export function barePage({ title, message, requestId, detail }: Failure, lang: string): string {
-  const escape = (text: string): string => text.replace(/[&<>"]/g, (char) => `&#${char.charCodeAt(0)};`);
   return (
-    `<!doctype html><html lang="${escape(lang)}"><head><meta charset="utf-8"><title>${escape(title)}</title></head><body>` +
-    `<h1>${escape(title)}</h1><p>${escape(message)}</p><p><code>${escape(requestId)}</code></p>` +
-    `${detail === undefined ? '' : `<pre>${escape(detail)}</pre>`}</body></html>`
+    `<!doctype html><html lang="${escapeHtml(lang)}"><head><meta charset="utf-8"><title>${escapeHtml(title)}</title></head><body>` +
+    `<h1>${escapeHtml(title)}</h1><p>${escapeHtml(message)}</p><p><code>${escapeHtml(requestId)}</code></p>` +
+    `${detail === undefined ? '' : `<pre>${escapeHtml(detail)}</pre>`}</body></html>`
   );
 }

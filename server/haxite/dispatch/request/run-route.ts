@@ -1,4 +1,4 @@
-import type { Answer, FieldErrors } from '../answer.js';
+import type { Answer, ShownError } from '../answer.js';
 import { pickParams, readArguments, withoutEmpty, type Submission } from '../arguments/read.js';
 import type { Guard, Verdict } from '../routes/declarations.js';
 import type { Route } from '../routes/route.js';
@@ -17,15 +17,18 @@ export function runGuards(c: Context, guards: readonly Guard[], from = 0): Verdi
 
 /** Fills `c.params` and `c.args`, or gives the answer that refuses the arguments. */
 async function acceptArguments(c: Context, route: Route, submission: Submission): Promise<Verdict> {
-  const errors = new Map<string, FieldErrors[string]>();
+  const errors = new Map<string, ShownError>();
   if (route.schema) {
     const params = pickParams(route.shape, submission);
     c.params = withoutEmpty(params, submission.origin);
-    const { args, complaints } = await readArguments(route.schema, route.shape, params, submission, (id) =>
-      c.app.texts.has(id),
+    const { args, errors: refused } = await readArguments(
+      route.schema,
+      route.shape,
+      params,
+      submission,
+      (id) => c.app.texts.has(id),
     );
-    for (const [name, complaint] of complaints)
-      errors.set(name, { kind: complaint.kind, message: translate(c, complaint) });
+    for (const [name, error] of refused) errors.set(name, { kind: error.kind, message: translate(c, error) });
     if (args) c.args = args;
   }
   for (const guard of route.guards.withArguments) {

@@ -1,8 +1,12 @@
-import type { Message } from '../arguments/messages.js';
-import type { Context } from './context.js';
+import type { FieldError } from '../../orm/index.js';
+import type { Texts } from '../../texts/index.js';
 
-/** A text id in the visitor's language; any other message as it is. */
-export function translate(c: Context, { message, args }: Message): string {
-  const { texts } = c.app;
-  return texts.has(message) ? texts.resolve(c.lang, message, args) : message;
+interface Reader {
+  app: { texts: Texts };
+  lang: string;
+}
+
+/** A text id in the reader's language; any other message as it is. */
+export function translate({ app: { texts }, lang }: Reader, { message, args }: FieldError): string {
+  return texts.has(message) ? texts.resolve(lang, message, args) : message;
 }

@@ -1,9 +1,8 @@
-import type { Session, SiteUser } from '../../sessions/index.js';
+import { Session, type SiteUser } from '../../sessions/index.js';
+import type { App, Locale } from '../app.js';
 import { isPasswordName } from '../arguments/secrets.js';
-import type { AdminLink } from '../routes/admin-pages.js';
 import type { Url } from '../routes/links.js';
 import type { Context } from './context.js';
-import { translate } from './translate.js';
 
 type ByName<T> = Readonly<Record<string, T | undefined>>;
 
@@ -31,8 +30,6 @@ declare global {
       url: Url;
       asset: (name: keyof Haxite.Assets) => string;
       css: Haxite.Css;
-      /** The pages marked `@adminPage` that the user's level allows. */
-      adminLinks: () => AdminLink[];
     }
   }
 }
@@ -61,23 +58,37 @@ function shownValues({ params, route }: Submitted): (readonly [string, string[]]
     );
 }
 
-function adminLinks(c: Context): AdminLink[] {
-  return (c.services.adminPages ?? [])
-    .filter(({ level }) => level <= (c.user?.level ?? 0))
-    .map(({ route, path, label }) => ({
-      label: translate(c, { message: label }),
-      href: path,
-      current: route === c.route?.name,
-    }));
+function withFunctions({ viewFunctions }: App, own: Partial<Haxite.ViewGlobals>): Haxite.ViewGlobals {
+  const page = own as Haxite.ViewGlobals & Record<string, unknown>;
+  for (const [name, call] of viewFunctions) page[name] = (...args: never[]) => call(page, ...args);
+  return page;
+}
+
+/** What a template sees where there is no request: nobody is signed in, and every address starts with `origin`. */
+export function globalsOutsideRequest(app: App, locale: Locale, origin: () => string): Haxite.ViewGlobals {
+  return withFunctions(app, {
+    ...locale,
+    user: null,
+    session: new Session(app.sessionLifecycle, ''),
+    uri: '',
+    route: '',
+    params: nothing,
+    lists: nothing,
+    errors: nothing,
+    info: undefined,
+    url: app.absoluteUrl,
+    asset: (name) => origin() + locale.asset(name),
+    css: app.assets.css,
+  });
 }
 
 export function viewGlobals(c: Context, info: string | undefined, submitted: Submitted): Haxite.ViewGlobals {
-  const { locale, services, fieldErrors } = c;
+  const { locale, app, fieldErrors } = c;
   const values = (c.route?.schema ?? submitted.route?.schema) && [
     ...shownValues(c),
     ...shownValues(submitted),
   ];
-  return {
+  return withFunctions(app, {
     t: locale.t,
     lang: locale.lang,
     dir: locale.dir,
@@ -91,9 +102,8 @@ export function viewGlobals(c: Context, info: string | undefined, submitted: Sub
       ? byName(Object.entries(fieldErrors).map(([name, { message }]) => [name, message]))
       : nothing,
     info,
-    url: services.url,
+    url: app.url,
     asset: locale.asset,
-    css: services.css,
-    adminLinks: () => adminLinks(c),
-  };
+    css: app.assets.css,
+  });
 }

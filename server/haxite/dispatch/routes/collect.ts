@@ -9,23 +9,18 @@ import {
   type Timing,
 } from './declarations.js';
 import { Mount, type Routes } from './mount.js';
-import { pathParam, type Route } from './route.js';
+import { pathParam, type Mounting, type Route } from './route.js';
 
 /** Paths that the framework answers itself. */
 const reserved = new Set(['/healthz', '/readyz', '/assets/*']);
 
-interface Place {
-  path: string;
-  name: string;
-  guards: Guard[];
-  parents: Routes[];
+/** Lists every route below a class. */
+export function routesOf(routes: Routes, mounting: Mounting = { path: '', name: '', guards: [] }): Route[] {
+  return walk(routes, mounting, []);
 }
 
-/** Lists every route below a class, and refuses a set of routes that could not all work. */
-export function collectRoutes(root: Routes): Route[] {
-  const forms = new Map<Route, string>();
-  const routes = walk(root, { path: '', name: '', guards: [], parents: [] }, forms);
-
+/** Gives each route the one that shows its form, and refuses a set of routes that could not all work. */
+export function connectRoutes(routes: Route[]): Route[] {
   const byAddress = new Map<string, Route>();
   for (const route of routes) {
     const other = byAddress.get(addressOf(route.method, route.path));
@@ -38,7 +33,7 @@ export function collectRoutes(root: Routes): Route[] {
     byAddress.set(addressOf(route.method, route.path), route);
   }
   for (const route of routes.filter(({ method }) => method !== 'GET')) {
-    const name = forms.get(route);
+    const name = route.formName;
     route.form = name ? formNamed(name, route, routes) : byAddress.get(addressOf('GET', route.path));
   }
   return routes;
@@ -59,13 +54,13 @@ function formNamed(name: string, route: Route, routes: Route[]): Route {
   throw new SiteError(`${route.source} shows its form with "${name}", which is not a GET route.${hint}`);
 }
 
-function walk(routes: Routes, place: Place, forms: Map<Route, string>): Route[] {
+function walk(routes: Routes, mounting: Mounting, parents: Routes[]): Route[] {
   const instance = typeof routes === 'function' ? (Reflect.construct(routes, []) as object) : routes;
   const className = instance.constructor.name;
-  if (place.parents.includes(routes)) throw new SiteError(`${className} is mounted inside itself.`);
+  if (parents.includes(routes)) throw new SiteError(`${className} is mounted inside itself.`);
 
   const members = declarationsIn(instance);
-  const outerGuards = [...place.guards, ...(members.get(wholeClass)?.guards ?? [])];
+  const outerGuards = [...mounting.guards, ...(members.get(wholeClass)?.guards ?? [])];
   const found: Route[] = [];
 
   for (const member of new Set([...members.keys(), ...Object.keys(instance)])) {
@@ -73,23 +68,25 @@ function walk(routes: Routes, place: Place, forms: Map<Route, string>): Route[] 
     const value: unknown = Reflect.get(instance, member);
     const own = members.get(member);
     const source = `${className}.${member}`;
-    const below = (path: string | undefined, suffix: string): Place => ({
-      path: joinPaths(place.path, path ?? `/${member}`, source),
-      name: place.name + member + suffix,
+    const below = (path: string | undefined, suffix: string): Mounting => ({
+      path: joinPaths(mounting.path, path ?? `/${member}`, source),
+      name: mounting.name + member + suffix,
       guards: [...outerGuards, ...(own?.guards ?? [])],
-      parents: [...place.parents, routes],
     });
 
     if (value instanceof Mount) {
-      found.push(...walk(value.routes, below(value.path, '.'), forms));
+      found.push(...walk(value.routes, below(value.path, '.'), [...parents, routes]));
     } else if (own?.routes.length === 0) {
       throw new SiteError(`${source} has @${own.guards[0]?.name}, but is neither a route nor a mount.`);
     } else {
       for (const declaration of own?.routes ?? []) {
         const handler = (value as Route['handler']).bind(instance);
-        const route = makeRoute(declaration, below(declaration.path, ''), source, handler);
-        if (declaration.form) forms.set(route, place.name + declaration.form);
-        found.push(route);
+        found.push({
+          ...makeRoute(declaration, below(declaration.path, ''), source, handler),
+          owner: instance,
+          mounting: { ...mounting, guards: outerGuards },
+          formName: declaration.form && mounting.name + declaration.form,
+        });
       }
     }
   }
@@ -106,18 +103,18 @@ function joinPaths(base: string, path: string, source: string): string {
 
 function makeRoute(
   declaration: RouteDeclaration,
-  place: Place,
+  mounting: Mounting,
   source: string,
   handler: Route['handler'],
-): Route {
-  const path = place.path || '/';
+): Omit<Route, 'owner' | 'mounting' | 'formName'> {
+  const path = mounting.path || '/';
   if (reserved.has(path)) throw new SiteError(`${source} has the path ${path}, which Haxite answers itself.`);
 
   const shape = shapeOf(declaration.schema, source);
   const pathParams = [...path.matchAll(pathParam)].map(([star, name]) => name ?? star);
   const users = [
     ...pathParams.map((name) => [`The path ${path} of ${source}`, name] as const),
-    ...place.guards.flatMap((guard) =>
+    ...mounting.guards.flatMap((guard) =>
       guard.argumentNames.map((name) => [`@${guard.name} on ${source}`, name] as const),
     ),
   ];
@@ -128,12 +125,12 @@ function makeRoute(
     );
   }
 
-  const guardsAt = (timing: Timing): Guard[] => place.guards.filter(({ when }) => when === timing);
+  const guardsAt = (timing: Timing): Guard[] => mounting.guards.filter(({ when }) => when === timing);
   return {
     method: declaration.method,
     path,
     pathParams,
-    name: place.name,
+    name: mounting.name,
     source,
     schema: declaration.schema,
     shape,

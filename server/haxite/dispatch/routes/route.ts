@@ -3,13 +3,27 @@ import type { Schema } from '../arguments/schema.js';
 import type { Shape } from '../arguments/shape.js';
 import type { Guard, Method, Timing } from './declarations.js';
 
-/** A route with everything that can be known before a request comes. */
-export interface Route {
+/** A route as `haxite routes` lists it. */
+export interface RouteSummary {
   method: Method;
   path: string;
-  pathParams: string[];
   /** The mounts' and the method's names, joined by dots. */
   name: string;
+}
+
+/** Where a class of routes stands: what comes before its paths and names, and the guards above it. */
+export interface Mounting {
+  path: string;
+  name: string;
+  guards: Guard[];
+}
+
+/** A route with everything that can be known before a request comes. */
+export interface Route extends RouteSummary {
+  pathParams: string[];
+  /** The instance whose method this is, and where it stands. */
+  owner: object;
+  mounting: Mounting;
   /** `Class.method`, for messages. */
   source: string;
   schema: Schema | undefined;
@@ -19,6 +33,8 @@ export interface Route {
   bodyLimit: number | undefined;
   /** The route that shows this one's form. */
   form: Route | undefined;
+  /** The name of that route, where the declaration gives one. */
+  formName: string | undefined;
   handler: (c: never, args: unknown) => Answer | Promise<Answer>;
 }
 

@@ -5,7 +5,7 @@ import { derivesFrom, resolveModels } from '../models/resolve-models.js';
 import type { Dialect, Driver, Purpose, Result, Statement } from './driver.js';
 import { estimateRows } from './estimate.js';
 import { createKysely, type AnyTables, type NoTables } from './kysely.js';
-import { bind, closed, currentTransaction, opened, runTransaction } from './scope.js';
+import { bind, closed, currentTransaction, enclosingTransaction, opened, runTransaction } from './scope.js';
 import { Transaction } from './transaction.js';
 
 export type QueryListener = (query: { sql: string; parameters: readonly unknown[] }) => void;
@@ -56,7 +56,11 @@ export class OpenDatabase implements Database {
   readonly #names = new Map<string, string>();
   #closed = false;
 
-  constructor(private readonly driver: Driver) {
+  constructor(
+    private readonly driver: Driver,
+    /** Hears of failures that no caller waits for. */
+    private readonly onError: (error: unknown) => void,
+  ) {
     this.dialect = driver.dialect;
     this.kysely = createKysely(driver.dialect, this);
     this.builder = this.kysely as Kysely<AnyTables>;
@@ -105,7 +109,25 @@ export class OpenDatabase implements Database {
   async transaction<T>(work: () => T | PromiseLike<T>, purpose: Purpose = 'data'): Promise<T> {
     const outer = currentTransaction(this);
     const transaction = outer ? await outer.nest() : new Transaction(await this.#openDriver().begin(purpose));
-    return runTransaction(this, transaction, work);
+    const result = await runTransaction(this, transaction, work);
+    if (!outer) for (const next of transaction.afterCommit) await this.#runCommitted(next);
+    return result;
+  }
+
+  async afterCommit(work: () => unknown): Promise<void> {
+    const transaction = enclosingTransaction(this);
+    if (!transaction) return this.#runCommitted(work);
+    if (!transaction.ended) return void transaction.afterCommit.push(work);
+    // The caller outlived its transaction, as the other branches of a failed Promise.all do.
+    void transaction.kept.then((kept) => (kept ? this.#runCommitted(work) : undefined));
+  }
+
+  async #runCommitted(work: () => unknown): Promise<void> {
+    try {
+      await this.detached(work);
+    } catch (error) {
+      this.onError(error);
+    }
   }
 
   useModels(models: Iterable<AnyModel>): void {

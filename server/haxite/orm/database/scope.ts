@@ -12,10 +12,15 @@ export interface Scope {
 const storage = new AsyncLocalStorage<Scope>();
 const open: object[] = [];
 let transactions = 0;
+/** Runs for a while after a rollback, so that work which outlived it can still tell, and skips its `afterCommit`. */
+let afterRollback: NodeJS.Timeout | undefined;
+const afterRollbackMs = 30_000;
 
-// While enabled, the storage slows every promise of the process on Node 20.
+// While enabled, the storage slows every promise of the process on Node 20. So it is off until something needs it.
+const isIdle = (): boolean => transactions === 0 && open.length <= 1 && !afterRollback;
+
 function restIfIdle(): void {
-  if (transactions === 0 && open.length <= 1) storage.disable();
+  if (isIdle()) storage.disable();
 }
 
 export function opened(database: object): void {
@@ -37,11 +42,16 @@ export function currentDatabase(): object {
   );
 }
 
-export function currentTransaction(database: object): Transaction | undefined {
-  if (transactions === 0) return undefined;
+/** The transaction in which the running code began, even if it has ended since. */
+export function enclosingTransaction(database: object): Transaction | undefined {
   let scope = storage.getStore();
   while (scope && scope.database !== database) scope = scope.outer;
-  let transaction = scope?.transaction;
+  return scope?.transaction;
+}
+
+export function currentTransaction(database: object): Transaction | undefined {
+  if (transactions === 0) return undefined;
+  let transaction = enclosingTransaction(database);
   // Work that outlives its transaction carries on outside it.
   while (transaction?.ended) transaction = transaction.parent;
   return transaction;
@@ -49,7 +59,7 @@ export function currentTransaction(database: object): Transaction | undefined {
 
 /** Runs `work` on `database`, in `transaction` or outside any. */
 export function bind<T>(database: object, transaction: Transaction | undefined, work: () => T): T {
-  if (transactions === 0 && open.length === 1 && open[0] === database) return work();
+  if (isIdle() && open[0] === database) return work();
   let outer = storage.getStore();
   while (outer && (outer.database === database || outer.transaction?.ended !== false)) outer = outer.outer;
   return storage.run({ database, transaction, outer }, () => started(work()));
@@ -73,6 +83,13 @@ export async function runTransaction<T>(
   transactions++;
   try {
     return await transaction.complete(() => bind(database, transaction, async () => work()));
+  } catch (error) {
+    clearTimeout(afterRollback);
+    afterRollback = setTimeout(() => {
+      afterRollback = undefined;
+      restIfIdle();
+    }, afterRollbackMs).unref();
+    throw error;
   } finally {
     transactions--;
     restIfIdle();

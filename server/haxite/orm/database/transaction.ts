@@ -7,6 +7,11 @@ const patienceMs = 300_000;
 /** A transaction, or a savepoint in one. Its statements and nested transactions take turns. */
 export class Transaction implements Executor {
   ended = false;
+  /** Settles with whether this transaction and all those around it have committed. */
+  readonly kept: Promise<boolean>;
+  /** What waits for the outermost commit. */
+  readonly afterCommit: (() => unknown)[] = [];
+  #settle!: (kept: boolean | Promise<boolean>) => void;
   readonly #depth: number;
   readonly #turns = new Lock(
     () => new Error('A nested transaction is waiting for work of the transaction around it.'),
@@ -19,6 +24,7 @@ export class Transaction implements Executor {
     readonly parent?: Transaction,
   ) {
     this.#depth = parent ? parent.#depth + 1 : 0;
+    this.kept = new Promise((resolve) => (this.#settle = resolve));
   }
 
   /** Runs `undo` if this transaction, or one around it, is rolled back. */
@@ -77,8 +83,10 @@ export class Transaction implements Executor {
       this.#requireIntact();
       settled = !this.parent;
       await this.#commit();
+      this.#settle(this.parent?.kept ?? true);
       return result;
     } catch (error) {
+      this.#settle(false);
       await this.#stop();
       if (!settled) await this.#rollBack();
       for (const undo of this.#undo.reverse()) undo();
@@ -99,6 +107,7 @@ export class Transaction implements Executor {
     if (!this.parent) return this.connection.end('commit');
     await this.#send({ sql: `release savepoint haxite_${this.#depth}` });
     for (const undo of this.#undo) this.parent.onRollback(undo);
+    for (const work of this.afterCommit) this.parent.afterCommit.push(work);
   }
 
   async #rollBack(): Promise<void> {

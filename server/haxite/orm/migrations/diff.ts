@@ -155,7 +155,7 @@ export function diffModels(
   const models = resolveModels(classes);
   const wanted = schemaOfModels(models);
   const differ = new Differ(schemaOfMigrations(sets), models);
-  const framework = schemaOfMigrations(sets.filter(({ source }) => source === 'haxite'));
+  const ofParts = schemaOfMigrations(sets.filter(({ source }) => source !== 'site'));
   const inUse = models.flatMap((model) => [
     model.table,
     ...[...definitionOf(model).relations.values()].flatMap(({ through }) => through?.table ?? []),
@@ -166,7 +166,7 @@ export function diffModels(
   for (const table of wanted.values()) differ.alter(table);
   differ.drop(
     [...differ.schema.keys()].filter(
-      (name) => !inUse.includes(name) && !framework.has(name) && !name.startsWith('haxite_'),
+      (name) => !inUse.includes(name) && !ofParts.has(name) && !name.startsWith('haxite_'),
     ),
   );
   const { steps, losses, warnings, obstacles } = differ;

@@ -18,7 +18,7 @@ interface Known extends Pick<Entry, 'source' | 'name'> {
   migration: Migration;
 }
 
-/** The framework's migrations come first, as a site's can build on its tables. */
+/** The site's migrations come last, as they can build on the tables of the framework and of parts. */
 export function inOrder(sets: readonly MigrationSet[]): Known[] {
   const sorted = [...sets].sort((a, b) => Number(a.source === 'site') - Number(b.source === 'site'));
   return sorted.flatMap(({ source, migrations }) => migrations.map((each) => ({ source, ...each })));
@@ -34,20 +34,26 @@ function find<T extends Pick<Entry, 'source' | 'name'>>(
 function fileOf(known: readonly Known[], entry: Entry): Migration {
   const migration = find(known, entry)?.migration;
   if (migration) return migration;
+  const owner = entry.source === 'haxite' ? 'Haxite' : `the part "${entry.source}"`;
   const remedy =
     entry.source === 'site'
       ? 'Put its file back in migrations/'
-      : 'Use the version of Haxite that applied it';
+      : `Use the version of ${owner} that applied it`;
   throw new SiteError(
     `The database has the migration ${entry.name}, which is not here, so its tables are not known. ${remedy}.`,
   );
 }
 
 function schemaAfter(known: readonly Known[], history: readonly Entry[]): Schema {
-  return history.reduce<Schema>(
-    (schema, entry) => replay(schema, entry.name, fileOf(known, entry).slice(0, entry.steps ?? undefined)),
-    new Map(),
-  );
+  // A part that was turned off leaves its tables as they are.
+  const isOn = ({ source }: Entry): boolean =>
+    source === 'site' || source === 'haxite' || known.some((each) => each.source === source);
+  return history
+    .filter(isOn)
+    .reduce<Schema>(
+      (schema, entry) => replay(schema, entry.name, fileOf(known, entry).slice(0, entry.steps ?? undefined)),
+      new Map(),
+    );
 }
 
 function nextToApply(known: readonly Known[], history: readonly Entry[]): Known | undefined {

@@ -57,7 +57,8 @@ export type Step = SchemaStep | CodeStep;
 export type Migration = readonly Step[];
 
 export interface MigrationSet {
-  source: 'haxite' | 'site';
+  /** `site`, `haxite` for the framework's own, or the name of a part. */
+  source: string;
   migrations: readonly { name: string; migration: Migration }[];
 }
 

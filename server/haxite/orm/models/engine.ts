@@ -17,6 +17,7 @@ export interface Engine {
   linked(record: Row, relation: RelationDefinition): DynamicQuery;
   changeLinks(record: Row, relation: RelationDefinition, change: LinkChange, targets: Row[]): Promise<void>;
   transaction<Result>(work: () => Result | PromiseLike<Result>): Promise<Result>;
+  afterCommit(work: () => unknown): Promise<void>;
   kysely(): unknown;
 }
 
@@ -36,4 +37,14 @@ export function engine(): Engine {
 /** Runs `work` all or nothing. Every model call inside joins it, and a nested one can fail alone. */
 export function transaction<Result>(work: () => Result | PromiseLike<Result>): Promise<Result> {
   return engine().transaction(work);
+}
+
+/**
+ * Runs `work` once the outermost transaction has committed, and never after a rollback. Outside a transaction it runs
+ * at once. An error in `work` is logged rather than thrown, since the data is stored by then.
+ *
+ * @example await afterCommit(() => sendReceipt(order));
+ */
+export function afterCommit(work: () => unknown): Promise<void> {
+  return engine().afterCommit(work);
 }

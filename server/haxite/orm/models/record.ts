@@ -78,7 +78,8 @@ export class Model extends Tracked {
     await this.beforeSave();
     const errors = await this.validate();
     if (Object.keys(errors).length > 0) throw new ValidationError(definitionOfRecord(this).name, errors);
-    await this.afterSave({ inserted: isNew, fields: await engine().write(asRow(this)) });
+    const fields = await engine().write(asRow(this));
+    if (!Tracked.state(this).skipsAfterSave) await this.afterSave({ inserted: isNew, fields });
     return this;
   }
 

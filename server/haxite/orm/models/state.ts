@@ -14,6 +14,7 @@ export interface RecordState {
   unsavedLinks: Map<string, Row[]>;
   revived: boolean;
   deleted: boolean;
+  skipsAfterSave: boolean;
 }
 
 /** Keeps what a record knows besides its values out of its properties, and so out of copies and logs. */
@@ -37,6 +38,7 @@ export class Tracked {
       unsavedLinks: new Map(),
       revived: false,
       deleted: false,
+      skipsAfterSave: false,
     });
   }
 }

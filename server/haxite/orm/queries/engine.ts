@@ -2,7 +2,7 @@ import type { OpenDatabase } from '../database/database.js';
 import { currentDatabase } from '../database/scope.js';
 import type { AnyModel } from '../models/definition.js';
 import type { Engine } from '../models/engine.js';
-import { construct, modelOf } from '../models/state.js';
+import { construct, modelOf, Tracked } from '../models/state.js';
 import { insertRows } from './bulk.js';
 import { loadRelations } from './eager.js';
 import { getRecord } from './keys.js';
@@ -24,6 +24,11 @@ export function newRecord(model: AnyModel, values: Record<string, unknown> = {})
   return construct(tableOf(model).model, values) as DynamicRecord;
 }
 
+/** For a save that will be rolled back: a rollback cannot undo what `afterSave` does outside the database. */
+export function withoutAfterSave(record: DynamicRecord): void {
+  Tracked.state(record).skipsAfterSave = true;
+}
+
 export const databaseEngine: Engine = {
   effectiveModel: (model) => tableOf(model).model,
   get: (model, key) => getRecord(tableOf(model), key),
@@ -36,5 +41,6 @@ export const databaseEngine: Engine = {
   changeLinks: (record, relation, change, targets) =>
     new LinkTable(tableOf(modelOf(record)), record, relation).change(change, targets),
   transaction: (work) => database().transaction(work),
+  afterCommit: (work) => database().afterCommit(work),
   kysely: () => database().kysely,
 };

@@ -61,6 +61,7 @@ export interface Conditions<R> {
 
 type Filter<R> = Partial<Values<FieldsOf<R>>> | ((is: Conditions<R>) => Condition) | Expression<SqlBool>;
 
+/** One page of a query's records, with the totals. */
 export interface Page<R> {
   items: R[];
   /** Counts from 1. */

@@ -16,8 +16,8 @@ export interface Edition {
   parentOf(name: string, child: Page): Page;
 }
 
-export const NOTHING: Values = Object.freeze({});
-const DEEPEST_INHERITANCE = 100;
+export const noValues: Values = Object.freeze({});
+const deepestInheritance = 100;
 
 /** One template being rendered, with its parents. Compiled templates know it as `c`, and filters as `this`. */
 export class Context {
@@ -27,8 +27,8 @@ export class Context {
   exported: string[] | null = null;
   /** An import `with context` assigns to the importer's variables of the same name. */
   leaks = false;
-  private ownsVariables = false;
-  private readonly lineage: Page[];
+  #ownsVariables = false;
+  readonly #lineage: Page[];
 
   constructor(
     private readonly edition: Edition,
@@ -36,7 +36,7 @@ export class Context {
     readonly data: Values,
     readonly shared: Values,
   ) {
-    this.lineage = [template];
+    this.#lineage = [template];
   }
 
   get env(): Environment {
@@ -65,20 +65,22 @@ export class Context {
   }
 
   own(): Values {
-    if (this.ownsVariables && this.variables) return this.variables;
-    this.ownsVariables = true;
+    if (this.#ownsVariables && this.variables) return this.variables;
+    this.#ownsVariables = true;
     return (this.variables = this.variables ? { ...this.variables } : {});
   }
 
   include(name: string, frame: Frame, optional: boolean): string {
     const template = optional ? this.edition.find(name) : this.edition.get(name);
-    return template ? template.root(this.branch(template), { up: frame }) : '';
+    return template ? template.root(this.#branch(template), { up: frame }) : '';
   }
 
   /** Runs a template for its macros and variables. With a frame, it sees all that the importer sees. */
   import(name: string, frame: Frame | null): Values {
     const template = this.edition.get(name);
-    const context = frame ? this.branch(template) : new Context(this.edition, template, NOTHING, this.shared);
+    const context = frame
+      ? this.#branch(template)
+      : new Context(this.edition, template, noValues, this.shared);
     const names: string[] = (context.exported = []);
     context.leaks = frame !== null;
     template.root(context, { up: frame });
@@ -89,13 +91,13 @@ export class Context {
 
   extend(name: string, child: Page): Page {
     const parent = this.edition.parentOf(name, child);
-    if (this.lineage.push(parent) > DEEPEST_INHERITANCE)
+    if (this.#lineage.push(parent) > deepestInheritance)
       throw new Error(`"${name}" ends up extending itself.`);
     return parent;
   }
 
   block(name: string, frame: Frame): string {
-    for (const template of this.lineage) {
+    for (const template of this.#lineage) {
       const block = template.blocks.get(name);
       if (block) return block(this, frame);
     }
@@ -105,17 +107,17 @@ export class Context {
   }
 
   super(name: string, child: Page, frame: Frame): unknown {
-    for (const template of this.lineage.slice(this.lineage.indexOf(child) + 1)) {
+    for (const template of this.#lineage.slice(this.#lineage.indexOf(child) + 1)) {
       const block = template.blocks.get(name);
       if (block) return new SafeString(block(this, frame));
     }
     throw new Error(`super() has nothing to give, as no parent has a block "${name}".`);
   }
 
-  private branch(template: Page): Context {
+  #branch(template: Page): Context {
     const context = new Context(this.edition, template, this.data, this.shared);
     context.variables = this.variables;
-    this.ownsVariables = false;
+    this.#ownsVariables = false;
     return context;
   }
 }

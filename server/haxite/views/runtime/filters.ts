@@ -8,14 +8,14 @@ interface Context {
   lang?: string;
 }
 
-const MOST_FORMATTERS = 500;
+const mostFormatters = 500;
 const formatters = new Map<string, unknown>();
 
 /** Making an Intl formatter costs a hundred times as much as using one. */
 function formatter<T>(key: string, create: () => T): T {
   let found = formatters.get(key) as T | undefined;
   if (found === undefined) {
-    if (formatters.size >= MOST_FORMATTERS) formatters.clear();
+    if (formatters.size >= mostFormatters) formatters.clear();
     formatters.set(key, (found = create()));
   }
   return found;

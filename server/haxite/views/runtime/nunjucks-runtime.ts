@@ -21,14 +21,14 @@ const { compiler } = nunjucks as unknown as {
 
 /** Renders the pages that cannot be compiled, with the same names, filters and shared values as the others. */
 export class NunjucksRuntime {
-  private readonly compiled = new Map<string, unknown>();
+  readonly #compiled = new Map<string, unknown>();
 
   constructor(private readonly options: SyntaxOptions) {}
 
   render(edition: LanguageEdition, name: string, data: Values, shared: Values): string {
     let html: string | null;
     try {
-      html = this.environment(edition, shared).render(name, data);
+      html = this.#environment(edition, shared).render(name, data);
     } catch (error) {
       throw locate(error as Error, edition, name);
     }
@@ -41,19 +41,19 @@ export class NunjucksRuntime {
     return new Promise((resolve, reject) => {
       const done: Done = (error, html) =>
         error ? reject(locate(error, edition, name)) : resolve(html ?? '');
-      this.environment(edition, shared).render(name, data, done);
+      this.#environment(edition, shared).render(name, data, done);
     });
   }
 
   /** Each render has its own environment, because globals are the only values that imported macros can see. */
-  private environment(edition: LanguageEdition, shared: Values): nunjucks.Environment {
+  #environment(edition: LanguageEdition, shared: Values): nunjucks.Environment {
     const { trimBlocks, lstripBlocks, extensions = {}, asyncFilters = {} } = this.options;
     const loader = {
       isRelative: (name: string): boolean => /^\.\.?\//.test(name),
       resolve: (from: string, name: string): string => resolveName(name, from),
       getSource: (name: string): unknown => {
         const [file] = edition.files(name);
-        return file && { src: { type: 'code', obj: this.compile(edition, file) }, path: file };
+        return file && { src: { type: 'code', obj: this.#compile(edition, file) }, path: file };
       },
     };
     const environment = new nunjucks.Environment(loader as nunjucks.ILoader, { trimBlocks, lstripBlocks });
@@ -73,12 +73,12 @@ export class NunjucksRuntime {
     });
   }
 
-  private compile({ library }: LanguageEdition, file: string): unknown {
-    if (!this.compiled.has(file)) {
+  #compile({ library }: LanguageEdition, file: string): unknown {
+    if (!this.#compiled.has(file)) {
       const { problem } = library.entry(file);
       if (problem) throw new ProblemsError([problem]);
       const { extensions = {}, asyncFilters = {} } = this.options;
-      const source = library.shelf.source(file);
+      const source = library.files.source(file);
       const code = compiler.compile(
         source,
         Object.keys(asyncFilters),
@@ -87,9 +87,9 @@ export class NunjucksRuntime {
         this.options,
       );
       // oxlint-disable-next-line no-implied-eval -- Nunjucks' compiler gives the text of a function
-      this.compiled.set(file, new Function(code)());
+      this.#compiled.set(file, new Function(code)());
     }
-    return this.compiled.get(file);
+    return this.#compiled.get(file);
   }
 }
 

@@ -2,6 +2,7 @@
 import nunjucks from 'nunjucks';
 import { didYouMean } from '../../problems/suggest.js';
 import './fast-strings.js';
+import { escapeHtml } from '../../texts/escape-html.js';
 
 export { resolveName } from '../names.js';
 
@@ -22,35 +23,7 @@ const runtime = nunjucks.runtime as typeof nunjucks.runtime & {
 
 export const { SafeString, makeKeywordArgs: keywords, inOperator: contains } = runtime;
 
-const SPECIAL = /["&'<>\\]/;
-/** Below this length, one pass of a loop costs less than a regular expression and then, perhaps, the loop. */
-const SHORT = 48;
-const BACKSLASH = 92;
-
-const entities: Partial<Record<string, string>> = {
-  '"': '&quot;',
-  '&': '&amp;',
-  "'": '&#39;',
-  '<': '&lt;',
-  '>': '&gt;',
-  '\\': '&#92;',
-};
-const entityOf = Array.from({ length: BACKSLASH + 1 }, (_, unit) => entities[String.fromCharCode(unit)]);
-
-function escape(text: string): string {
-  const { length } = text;
-  if (length >= SHORT && !SPECIAL.test(text)) return text;
-  let escaped = '';
-  let from = 0;
-  for (let index = 0; index < length; index++) {
-    const unit = text.charCodeAt(index);
-    const entity = unit > BACKSLASH ? undefined : entityOf[unit];
-    if (entity === undefined) continue;
-    escaped += from === index ? entity : text.slice(from, index) + entity;
-    from = index + 1;
-  }
-  return from === 0 ? text : escaped + text.slice(from);
-}
+const escape = (text: string): string => escapeHtml(text, true);
 
 /** Gives a value as HTML: escaped, unless it is marked safe. */
 export function print(value: unknown): string {
@@ -76,14 +49,14 @@ export function callable(
   throw template.locate(new TypeError(`Cannot call ${name}, which is ${reason}.`), at);
 }
 
-const NOTHING_NAMED: Named = Object.freeze({});
+const nothingNamed: Named = Object.freeze({});
 
 /** Sorts arguments by Nunjucks' rules: `body` gets each required one, then an object of the rest. */
 export function macro(required: string[], optional: string[], body: Callable): Callable {
   return (...args) => {
     const last = args[args.length - 1];
     const hasNamed = typeof last === 'object' && last !== null && Object.hasOwn(last, '__keywords');
-    if (!hasNamed && args.length === required.length) return body(...args, NOTHING_NAMED);
+    if (!hasNamed && args.length === required.length) return body(...args, nothingNamed);
     const named = hasNamed ? (args.pop() as Named) : {};
     args.splice(required.length).forEach((value, index) => {
       const name = optional[index];

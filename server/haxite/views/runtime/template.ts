@@ -1,6 +1,6 @@
 import { compileFunction } from 'node:vm';
 import { ProblemsError } from '../../problems/problem.js';
-import { COLUMNS } from '../translate/translation.js';
+import { columnsPerLine } from '../translate/translation.js';
 import type { Environment } from './environment.js';
 import * as operations from './operations.js';
 import type { Frame } from './operations.js';
@@ -9,7 +9,7 @@ import type { Frame } from './operations.js';
 export class NeedsNunjucks extends Error {}
 
 /** The engine inlines calls through a plain object, but not through a module's namespace. */
-const OPERATIONS = Object.freeze({ ...operations });
+const operationNames = Object.freeze({ ...operations });
 
 type Part<Context> = (context: Context, frame: Frame) => string;
 
@@ -25,7 +25,7 @@ export class Template<Context> {
     environment: Environment,
   ) {
     const create = compileFunction(code, ['h', 'env', 'self'], { filename: `${file} (compiled)` });
-    const parts = create(OPERATIONS, environment, this) as Pick<Template<Context>, 'root' | 'blocks'>;
+    const parts = create(operationNames, environment, this) as Pick<Template<Context>, 'root' | 'blocks'>;
     this.root = parts.root;
     this.blocks = parts.blocks;
   }
@@ -34,7 +34,7 @@ export class Template<Context> {
   locate(cause: unknown, at: number): unknown {
     if (cause instanceof ProblemsError || cause instanceof NeedsNunjucks) return cause;
     const message = cause instanceof Error ? cause.message : String(cause);
-    const [line, column] = [Math.floor(at / COLUMNS) + 1, (at % COLUMNS) + 1];
+    const [line, column] = [Math.floor(at / columnsPerLine) + 1, (at % columnsPerLine) + 1];
     return new ProblemsError([{ file: this.file, line, column, message, severity: 'error' }], { cause });
   }
 }

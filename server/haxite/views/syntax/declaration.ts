@@ -20,7 +20,7 @@ export interface Declaration {
 }
 
 // A tag opens the comment or a line, or follows the end of another tag, so that prose may mention one.
-const TAG = /(?<=(?:^|[\n'"};])[ \t]*)@(import|data|params)\b\s*/g;
+const declarationTag = /(?<=(?:^|[\n'"};])[ \t]*)@(import|data|params)\b\s*/g;
 
 /** Finds the `@import`, `@data` and `@params` tags. */
 export function readDeclaration(comments: readonly Comment[]): Declaration {
@@ -28,7 +28,7 @@ export function readDeclaration(comments: readonly Comment[]): Declaration {
   for (const comment of comments) {
     const opening = comment.value.startsWith('{#-') ? 3 : 2;
     const body = slice({ ...comment, text: comment.value.replace(/-?#\}$/, '') }, opening);
-    const tags = [...body.text.matchAll(TAG)];
+    const tags = [...body.text.matchAll(declarationTag)];
     tags.forEach((tag, index) => {
       const kind = tag[1] === 'import' ? 'imports' : (tag[1] as 'data' | 'params');
       found[kind].push(slice(body, tag.index + tag[0].length, tags[index + 1]?.index));

@@ -79,7 +79,7 @@ type Uncompiled = Shape<'AsyncEach' | 'AsyncAll' | 'IfAsync'>;
 export type Node = Statement | Expression | Text | Pair | Uncompiled;
 
 /** A mistake that stops a template from being translated. */
-export class SyntaxMistake extends Error {
+export class TemplateSyntaxError extends Error {
   constructor(
     message: string,
     readonly position: Position,
@@ -105,7 +105,7 @@ export function descendants(node: Node, opaque?: (inner: Node) => boolean): Node
 export function nameOf(node: Expression): string {
   if (node.typename === 'Symbol') return node.value;
   if (node.typename === 'Literal' && typeof node.value === 'string') return node.value;
-  throw new SyntaxMistake('A plain name is needed here.', startOf(node));
+  throw new TemplateSyntaxError('A plain name is needed here.', startOf(node));
 }
 
 /** Where an expression begins: the parser places calls, filters and look-ups at their punctuation. */

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type { Extension } from 'nunjucks';
 import { didYouMean } from '../../problems/suggest.js';
-import { descendants, SyntaxMistake } from './nodes.js';
+import { descendants, TemplateSyntaxError } from './nodes.js';
 import type { Block, Node, Position, Sequence } from './nodes.js';
 
 /** The settings that change how a template is read. */
@@ -50,9 +50,9 @@ const { transform } = require('nunjucks/src/transformer') as {
 };
 const nodes = require('nunjucks/src/nodes') as { Block: unknown };
 
-const PAIRED_TAGS = ['if', 'for', 'block', 'macro', 'call', 'filter', 'set', 'switch', 'raw', 'verbatim'];
-const OTHER_TAGS = ['else', 'elif', 'extends', 'include', 'import', 'from', 'case', 'default'];
-const TAGS = [...PAIRED_TAGS, ...OTHER_TAGS, ...PAIRED_TAGS.map((tag) => `end${tag}`)];
+const pairedTags = ['if', 'for', 'block', 'macro', 'call', 'filter', 'set', 'switch', 'raw', 'verbatim'];
+const otherTags = ['else', 'elif', 'extends', 'include', 'import', 'from', 'case', 'default'];
+const knownTags = [...pairedTags, ...otherTags, ...pairedTags.map((tag) => `end${tag}`)];
 
 /** Reads a template with Nunjucks' own parser, keeping its comments. */
 export function parseTemplate(source: string, options: ReadOptions): Parsed {
@@ -108,26 +108,30 @@ function explain(
   open: Token[],
   last: Position,
   ended: boolean,
-): SyntaxMistake {
+): TemplateSyntaxError {
   const [tag, around] = [open.at(-1), open.at(-2)];
   if (tag && error.message.startsWith('unknown block tag')) {
     const expected = around ? `; the {% ${around.value} %} of line ${around.lineno + 1} is still open` : '';
-    const message = TAGS.includes(tag.value)
+    const message = knownTags.includes(tag.value)
       ? `{% ${tag.value} %} does not belong here${expected}.`
-      : `There is no tag "${tag.value}".${didYouMean(tag.value, TAGS)}`;
-    return new SyntaxMistake(message, tag);
+      : `There is no tag "${tag.value}".${didYouMean(tag.value, knownTags)}`;
+    return new TemplateSyntaxError(message, tag);
   }
-  if (ended && tag && PAIRED_TAGS.includes(tag.value)) {
-    return new SyntaxMistake(`This {% ${tag.value} %} is never closed with {% end${tag.value} %}.`, tag);
+  if (ended && tag && pairedTags.includes(tag.value)) {
+    return new TemplateSyntaxError(
+      `This {% ${tag.value} %} is never closed with {% end${tag.value} %}.`,
+      tag,
+    );
   }
   const { lineno, colno } = error;
   const position = lineno && colno ? { lineno: lineno - 1, colno: colno - 1 } : last;
   // The parser trips over its own missing tokens when the input stops short.
   const said = error instanceof TypeError ? 'this tag is incomplete' : error.message.replace(/^\w+: /, '');
   const [, word] = /lookup value, got (none|null|true|false|\d+)$/.exec(said) ?? [];
-  if (word) return new SyntaxMistake(`Nunjucks cannot read ".${word}". Write ['${word}'] instead.`, position);
+  if (word)
+    return new TemplateSyntaxError(`Nunjucks cannot read ".${word}". Write ['${word}'] instead.`, position);
   const plain = said.replace('variable end', '}}').replace('block end', '%}');
-  return new SyntaxMistake(`Syntax error: ${plain}.`, position);
+  return new TemplateSyntaxError(`Syntax error: ${plain}.`, position);
 }
 
 function findObstacle(root: Sequence, { asyncFilters = {} }: ReadOptions): Parsed['obstacle'] {

@@ -1,4 +1,4 @@
-import { nameOf, spell, startOf, SyntaxMistake } from '../syntax/nodes.js';
+import { nameOf, spell, startOf, TemplateSyntaxError } from '../syntax/nodes.js';
 import type { Call, Dict, Expression, Filter, Literal, Lookup, Name, Test } from '../syntax/nodes.js';
 import { checkOnly, code, commas, either, marked, property, quote, runOnly } from './code.js';
 import type { Code } from './code.js';
@@ -7,11 +7,11 @@ import type { Scope } from './scope.js';
 import { place } from './translation.js';
 
 // Nunjucks writes operators out without brackets and leaves their precedence to JavaScript, so this does too.
-const INFIX = { Or: '||', And: '&&', Add: '+', Sub: '-', Mul: '*', Div: '/', Mod: '%' };
-const PREFIX = { Not: '!', Neg: '- ', Pos: '+ ' };
+const infixOperators = { Or: '||', And: '&&', Add: '+', Sub: '-', Mul: '*', Div: '/', Mod: '%' };
+const prefixOperators = { Not: '!', Neg: '- ', Pos: '+ ' };
 
 /** The tests that narrow a type, written so that TypeScript sees it. */
-const NARROWING_TESTS = new Map<string, (value: Code) => Code>([
+const narrowingTests = new Map<string, (value: Code) => Code>([
   ['defined', (value) => code`((${value}) !== undefined)`],
   ['undefined', (value) => code`((${value}) === undefined)`],
   ['null', (value) => code`((${value}) === null)`],
@@ -40,7 +40,7 @@ function unmarked(node: Expression, scope: Scope, owner?: string): Code {
     case 'Symbol':
       return symbol(node, scope);
     case 'Group':
-      if (node.children.length === 0) throw new SyntaxMistake('These brackets are empty.', node);
+      if (node.children.length === 0) throw new TemplateSyntaxError('These brackets are empty.', node);
       return code`(${commas(node.children.map(value))})`;
     case 'Array':
       return node.children.length ? code`[${commas(node.children.map(value))}]` : either('[]', 'h.list()');
@@ -71,7 +71,7 @@ function unmarked(node: Expression, scope: Scope, owner?: string): Code {
     case 'Not':
     case 'Neg':
     case 'Pos':
-      return [PREFIX[node.typename], operand(node.target)];
+      return [prefixOperators[node.typename], operand(node.target)];
     case 'Compare':
       return [operand(node.expr), node.ops.map((op) => code` ${op.type} ${operand(op.expr)}`)];
     case 'In':
@@ -85,7 +85,7 @@ function unmarked(node: Expression, scope: Scope, owner?: string): Code {
       return code`${text(node.left)} + "" + ${text(node.right)}`;
     }
     default:
-      return code`${value(node.left)} ${INFIX[node.typename]} ${value(node.right)}`;
+      return code`${value(node.left)} ${infixOperators[node.typename]} ${value(node.right)}`;
   }
 }
 
@@ -119,7 +119,7 @@ function objectOf({ target }: Lookup, scope: Scope): Code {
 
 function key(node: Lookup, scope: Scope): Code {
   const { val, target } = node;
-  if (!val) throw new SyntaxMistake('These brackets are empty.', node);
+  if (!val) throw new TemplateSyntaxError('These brackets are empty.', node);
   if (val.typename !== 'Literal' || typeof val.value !== 'string') {
     return [runOnly('?.'), code`[${translateOperand(val, scope)}]`];
   }
@@ -188,7 +188,7 @@ function test({ left, right }: Test, scope: Scope): Code {
   const head = right.typename === 'FunCall' ? right.name : right;
   const name = head.typename === 'Literal' ? String(head.value) : nameOf(head);
   const extra = right.typename === 'FunCall' ? right.args.children : [];
-  const narrowing = NARROWING_TESTS.get(name);
+  const narrowing = narrowingTests.get(name);
   if (narrowing && extra.length === 0) return narrowing(translateOperand(left, scope));
 
   const id = scope.template.constant(name, `env.getTest(${quote(name)})`);

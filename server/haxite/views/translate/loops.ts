@@ -7,9 +7,9 @@ import { slot } from './scope.js';
 import type { Scope } from './scope.js';
 import { track } from './translation.js';
 
-const SEES_FRAME = new Set(['Include', 'Block', 'Import', 'FromImport']);
+const seesFrame = new Set(['Include', 'Block', 'Import', 'FromImport']);
 const mayReadLoop = (node: Node): boolean =>
-  SEES_FRAME.has(node.typename) || (node.typename === 'Symbol' && node.value === 'loop');
+  seesFrame.has(node.typename) || (node.typename === 'Symbol' && node.value === 'loop');
 
 export function translateLoop(node: For, around: Scope): Code {
   const source = marked(startOf(node.arr), 'loop', spell(node.arr), translateOperand(node.arr, around));

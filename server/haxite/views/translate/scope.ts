@@ -5,7 +5,7 @@ import type { Code } from './code.js';
 import type { Translation } from './translation.js';
 
 type Kind = 'root' | 'block' | 'macro' | 'caller' | 'loop';
-const OWN_SCOPE = new Set(['For', 'Macro', 'Caller', 'Block']);
+const ownScope = new Set(['For', 'Macro', 'Caller', 'Block']);
 
 /** The grammar is recursive, so each scope carries the way back into it. */
 export interface Grammar {
@@ -40,10 +40,10 @@ export class Scope {
   readonly typed = new Map<string, string>();
   /** How a variable looks from another template, where that differs. */
   readonly outward = new Map<string, string>();
-  private readonly lexical = new Map<string, string>();
-  private readonly slots = new Set<string>();
-  private readonly bound: string[];
-  private readonly dataRead: Set<string>;
+  readonly #lexical = new Map<string, string>();
+  readonly #slots = new Set<string>();
+  readonly #bound: string[];
+  readonly #dataRead: Set<string>;
 
   constructor(
     readonly template: Translation,
@@ -55,7 +55,7 @@ export class Scope {
     this.frame = kind === 'root' ? 'frame' : template.unique('frame');
     this.owner = kind === 'loop' && around ? around.owner : this;
     this.home = kind === 'root' || kind === 'block' || !around ? this : around.home;
-    this.dataRead = around?.dataRead ?? new Set();
+    this.#dataRead = around ? around.#dataRead : new Set();
     this.resets = kind === 'loop' ? around?.resets : undefined;
     const nodes =
       this.home === this
@@ -67,8 +67,8 @@ export class Scope {
       this.home === this
         ? macros.length > 0 && nodes.some((node) => node.typename === 'Caller')
         : this.home.entangled;
-    this.bound = [...new Set(bodies.flatMap(boundNames))];
-    if (kind !== 'root') for (const name of this.bound) this.slots.add(name);
+    this.#bound = [...new Set(bodies.flatMap(boundNames))];
+    if (kind !== 'root') for (const name of this.#bound) this.#slots.add(name);
   }
 
   inner(kind: Kind, ...bodies: Statement[]): Scope {
@@ -97,36 +97,36 @@ export class Scope {
 
   /** From here on, `name` means the JavaScript variable `id`. */
   bind(name: string, id: string = this.variable(name)): string {
-    this.lexical.set(name, id);
+    this.#lexical.set(name, id);
     return id;
   }
 
   /** Makes room for `name` in the frame, and gives its name in the checked reading. */
   hold(name: string): string {
     const id = this.template.unique(name);
-    this.slots.add(name);
+    this.#slots.add(name);
     this.typed.set(name, id);
     return id;
   }
 
   lexicalName(name: string): string | undefined {
-    return this.lexical.get(name) ?? (this.nested ? this.around?.lexicalName(name) : undefined);
+    return this.#lexical.get(name) ?? (this.nested ? this.around?.lexicalName(name) : undefined);
   }
 
   typedName(name: string): string | undefined {
-    return this.typed.get(name) ?? this.typedAround?.typedName(name);
+    return this.typed.get(name) ?? this.#typedAround?.typedName(name);
   }
 
   /** Creates the frame. Call it after every `hold`. */
   open(): Code {
-    const slots = [...this.slots].map((name) => `, ${quote(`$${name}`)}: undefined`).join('');
-    const frame = `const ${this.frame} = { up: ${this.staticAround?.frame ?? this.unknownFrames}${slots} };\n`;
+    const slots = [...this.#slots].map((name) => `, ${quote(`$${name}`)}: undefined`).join('');
+    const frame = `const ${this.frame} = { up: ${this.#staticAround?.frame ?? this.#unknownFrames}${slots} };\n`;
     return runOnly(this.kind === 'root' ? '' : frame, this.entangled ? `here = ${this.frame};\n` : '');
   }
 
   /** Declares the names assigned here. They have no annotation, so TypeScript follows their type as it changes. */
   declare(): Code {
-    return this.bound.map((name) => {
+    return this.#bound.map((name) => {
       const outer = this.typedName(name);
       if (this.typed.has(name) || (outer && this.kind === 'loop')) return '';
       const id = this.template.unique(name);
@@ -138,71 +138,74 @@ export class Scope {
   read(node: Name): Code {
     const name = node.value;
     const typed = this.typedName(name);
-    if (!typed) this.dataRead.add(name);
-    else if (!this.lexicalName(name) && this.isCutOffFrom(name)) {
+    if (!typed) this.#dataRead.add(name);
+    else if (!this.lexicalName(name) && this.#isCutOffFrom(name)) {
       const reason = `Nunjucks hides "${name}" from the body of a {% call %} whose macro is in the same file`;
       this.template.remark(node, `${reason}. Move the macro to another file.`);
     }
     const checked =
-      typed ?? marked(node, 'variable', name, `$${property(name)}`, [...this.visible().keys()].join(' '));
-    return either(this.lexicalName(name) ?? this.find(name), checked);
+      typed ?? marked(node, 'variable', name, `$${property(name)}`, [...this.#visible().keys()].join(' '));
+    return either(this.lexicalName(name) ?? this.#find(name), checked);
   }
 
   /** The variables made by tags that are visible here, as the entries of an object. */
   locals(): Code[] {
-    return [...this.visible()].map(([name, id]) => `${quote(name)}: ${id}`);
+    return [...this.#visible()].map(([name, id]) => `${quote(name)}: ${id}`);
   }
 
   /** All that another template would see from here. Data is named again so that it keeps its narrowed type. */
   everything(): Code {
-    const narrowed = [...this.dataRead]
+    const narrowed = [...this.#dataRead]
       .filter((name) => !this.typedName(name))
       .map((name) => marked({ lineno: 0, colno: 0 }, 'echo', name, `${quote(name)}: $${property(name)}`));
     return code`h.visible($, { ${commas([...narrowed, ...this.locals()])} })`;
   }
 
-  private isCutOffFrom(name: string): boolean {
+  #isCutOffFrom(name: string): boolean {
     if (this.typed.has(name) && name !== 'caller') return false;
-    if (!this.cutOff) return this.nested && !!this.around?.isCutOffFrom(name);
+    if (!this.cutOff) return this.nested && !!this.around && this.around.#isCutOffFrom(name);
     let holder = this.around;
-    while (holder && !holder.typed.has(name)) holder = holder.typedAround;
+    while (holder && !holder.typed.has(name)) holder = holder.#typedAround;
     return holder !== undefined && holder.kind !== 'root';
   }
 
-  private visible(): Map<string, string> {
-    const entries = this.typedAround?.visible() ?? new Map<string, string>();
+  #visible(): Map<string, string> {
+    const around = this.#typedAround;
+    const entries = around ? around.#visible() : new Map<string, string>();
     for (const [name, id] of this.typed) entries.set(name, this.outward.get(name) ?? id);
     return entries;
   }
 
-  private find(name: string): string {
-    const further =
-      this.staticAround?.find(name) ?? `${this.template.reader(name)}(c, ${this.unknownFramesLater})`;
+  #find(name: string): string {
+    const around = this.#staticAround;
+    const further = around
+      ? around.#find(name)
+      : `${this.template.reader(name)}(c, ${this.#unknownFramesLater})`;
     const own = this.frame + slot(name);
-    return this.slots.has(name) ? `(${own} !== undefined ? ${own} : ${further})` : further;
+    return this.#slots.has(name) ? `(${own} !== undefined ? ${own} : ${further})` : further;
   }
 
-  private get staticAround(): Scope | undefined {
+  get #staticAround(): Scope | undefined {
     return this.kind === 'loop' || (this.kind === 'caller' && !this.entangled) ? this.around : undefined;
   }
 
-  private get typedAround(): Scope | undefined {
+  get #typedAround(): Scope | undefined {
     return this.kind === 'macro' ? this.home : this.around;
   }
 
   /** The frames that other templates or functions made, as this scope opens. */
-  private get unknownFrames(): string {
+  get #unknownFrames(): string {
     return this.kind === 'macro' ? 'null' : this.kind === 'caller' ? 'here' : 'frame';
   }
 
-  private get unknownFramesLater(): string {
-    return this.kind === 'caller' ? `${this.frame}.up` : this.unknownFrames;
+  get #unknownFramesLater(): string {
+    return this.kind === 'caller' ? `${this.frame}.up` : this.#unknownFrames;
   }
 }
 
 /** The names that `set`, `macro` and `import` bind directly in `body`. */
 export function boundNames(body: Statement): string[] {
-  return descendants(body, (node) => OWN_SCOPE.has(node.typename)).flatMap((node: Node) => {
+  return descendants(body, (node) => ownScope.has(node.typename)).flatMap((node: Node) => {
     if (node.typename === 'Set') return node.targets.map(nameOf);
     if (node.typename === 'Macro') return [nameOf(node.name)];
     if (node.typename === 'Import') return [nameOf(node.target)];

@@ -1,4 +1,4 @@
-import { nameOf, startOf, SyntaxMistake } from '../syntax/nodes.js';
+import { nameOf, startOf, TemplateSyntaxError } from '../syntax/nodes.js';
 import type { Assignment, Expression, Statement, Switch, Text } from '../syntax/nodes.js';
 import { code, either, marked, quote, runOnly } from './code.js';
 import type { Code } from './code.js';
@@ -76,7 +76,7 @@ function choice(node: Switch, scope: Scope): Code {
 
 function assignment(node: Assignment, scope: Scope): Code {
   const source = node.value ?? node.body;
-  if (!source) throw new SyntaxMistake('This {% set %} has no value.', node);
+  if (!source) throw new TemplateSyntaxError('This {% set %} has no value.', node);
   const { resets } = scope;
   const value = scope.expression(source);
   scope.resets = resets;

@@ -1,5 +1,5 @@
 import { readDeclaration } from '../syntax/declaration.js';
-import { descendants, nameOf, SyntaxMistake } from '../syntax/nodes.js';
+import { descendants, nameOf, TemplateSyntaxError } from '../syntax/nodes.js';
 import type { Parsed } from '../syntax/parse.js';
 import { checkOnly, code, commas, either, property, quote, runOnly } from './code.js';
 import type { Code } from './code.js';
@@ -21,7 +21,7 @@ export function translate(name: string, { root, blocks, comments }: Parsed): Tra
   const seen = new Set<string>();
   for (const block of blocks) {
     if (seen.has(block.name.value)) {
-      throw new SyntaxMistake(`The block "${block.name.value}" is defined twice.`, block.name);
+      throw new TemplateSyntaxError(`The block "${block.name.value}" is defined twice.`, block.name);
     }
     seen.add(block.name.value);
   }

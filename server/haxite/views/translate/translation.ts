@@ -20,7 +20,7 @@ export interface Remark extends Position {
 }
 
 /** Lines and columns travel as one small integer, which costs next to nothing to keep up to date. */
-export const COLUMNS = 4096;
+export const columnsPerLine = 4096;
 
 /** What is gathered while one template is translated. */
 export class Translation {
@@ -35,7 +35,7 @@ export class Translation {
   /** The blocks that only have an effect if a parent has them too. */
   readonly overrides: Block[] = [];
   parent?: Reference;
-  private count = 0;
+  #count = 0;
 
   constructor(
     readonly name: string,
@@ -46,22 +46,22 @@ export class Translation {
 
   /** Makes an identifier that no other has. */
   unique(name: string): string {
-    return `${name.replace(/^\d|[^\w]/g, '_')}$${++this.count}`;
+    return `${name.replace(/^\d|[^\w]/g, '_')}$${++this.#count}`;
   }
 
   reader(name: string): string {
-    return this.remember(this.readers, name, name);
+    return this.#remember(this.readers, name, name);
   }
 
   constant(name: string, value: string): string {
-    return this.remember(this.constants, value, name);
+    return this.#remember(this.constants, value, name);
   }
 
   remark({ lineno, colno }: Position, message: string, gap = false): void {
     this.remarks.push({ lineno, colno, message, gap });
   }
 
-  private remember(known: Map<string, string>, key: string, name: string): string {
+  #remember(known: Map<string, string>, key: string, name: string): string {
     const id = known.get(key) ?? this.unique(name);
     known.set(key, id);
     return id;
@@ -69,7 +69,7 @@ export class Translation {
 }
 
 export function place({ lineno, colno }: Position): string {
-  return String(lineno * COLUMNS + Math.min(colno, COLUMNS - 1));
+  return String(lineno * columnsPerLine + Math.min(colno, columnsPerLine - 1));
 }
 
 /** Notes where the template has got to, for run-time errors. */

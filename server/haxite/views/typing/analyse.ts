@@ -3,7 +3,7 @@ import { problemAt } from '../compile.js';
 import { readSource } from '../sources.js';
 import { readDeclaration } from '../syntax/declaration.js';
 import type { Declaration } from '../syntax/declaration.js';
-import { SyntaxMistake } from '../syntax/nodes.js';
+import { TemplateSyntaxError } from '../syntax/nodes.js';
 import { parseTemplate } from '../syntax/parse.js';
 import type { Parsed, ReadOptions } from '../syntax/parse.js';
 import { translate } from '../translate/template.js';
@@ -29,7 +29,7 @@ export function analyse(name: string, file: string, options: ReadOptions): Analy
     analysis.obstacle = parsed.obstacle;
     if (!parsed.obstacle) analysis.translated = translate(name, parsed);
   } catch (error) {
-    if (!(error instanceof SyntaxMistake)) throw error;
+    if (!(error instanceof TemplateSyntaxError)) throw error;
     analysis.problem = problemAt(file, error.position, error.message);
   }
   return analysis;

@@ -9,7 +9,7 @@ import type { TemplateSet } from './template-set.js';
 /** A problem that may be only a gap in what can be checked, which `--strict` makes an error. */
 export type Finding = Problem & { gap?: boolean };
 
-const TOP = { lineno: 0, colno: 0 };
+const topOfFile = { lineno: 0, colno: 0 };
 
 /** Finds what needs no compiler. `isOwn` tells the site's files from those of libraries. */
 export function structureProblems(set: TemplateSet, isOwn: (file: string) => boolean): Finding[] {
@@ -36,7 +36,7 @@ export function structureProblems(set: TemplateSet, isOwn: (file: string) => boo
         report(unused, 'No macro follows this @params.');
     } else if (template.name.endsWith('.njk')) {
       report(
-        TOP,
+        topOfFile,
         'This template is unchecked. Declare its data, as in {# @data { title: string } #} or {# @data {} #}.',
         true,
       );
@@ -78,7 +78,7 @@ function blockProblems(set: TemplateSet, template: Analysis, isOwn: (file: strin
   const parents = ancestry(set, template);
   if (!translated || parents === 'unknown') return [];
   if (parents === 'circular') {
-    return [problemAt(file, translated.facts.parent ?? TOP, 'This template ends up extending itself.')];
+    return [problemAt(file, translated.facts.parent ?? topOfFile, 'This template ends up extending itself.')];
   }
   const known = parents.flatMap(
     (parent) => parent.translated?.facts.blocks.map(({ name }) => name.value) ?? [],
@@ -92,7 +92,7 @@ function blockProblems(set: TemplateSet, template: Analysis, isOwn: (file: strin
       if (editable)
         return problemAt(
           editable.file,
-          TOP,
+          topOfFile,
           `${template.name} fills the block "${name.value}". Add that block here.`,
         );
       const message = parents[0]
@@ -122,6 +122,6 @@ function variantProblems(set: TemplateSet, template: Analysis): Problem[] {
     ...(blocks.length && isNamed('extends') ? blocks : []),
   ];
   return lacking.map((what) =>
-    problemAt(template.file, TOP, `This variant lacks ${what}, which ${base.name} has.`),
+    problemAt(template.file, topOfFile, `This variant lacks ${what}, which ${base.name} has.`),
   );
 }

@@ -28,7 +28,7 @@ export class TemplateSet {
       const analysis = analyse(name, this.files.get(name) ?? name, options);
       this.templates.set(name, analysis);
       for (const reference of analysis.translated?.facts.references ?? []) {
-        const found = this.fileFor(reference.name);
+        const found = this.#fileFor(reference.name);
         if (found !== undefined) wanted.add(found);
       }
     }
@@ -41,7 +41,7 @@ export class TemplateSet {
   }
 
   find(name: string): Analysis | undefined {
-    return this.templates.get(this.fileFor(name) ?? '');
+    return this.templates.get(this.#fileFor(name) ?? '');
   }
 
   /** For a language variant such as `about.fr.njk`, the template that it stands in for. */
@@ -60,7 +60,7 @@ export class TemplateSet {
     return template.translated !== undefined && this.isDeclared(template);
   }
 
-  private fileFor(name: string): string | undefined {
+  #fileFor(name: string): string | undefined {
     return candidates(name, '').find((file) => this.files.has(file));
   }
 }

@@ -14,7 +14,7 @@ export interface TypeFile {
   marks: PlacedMark[];
 }
 
-const UNCHECKED_DATA = 'Record<string, unknown>';
+const uncheckedData = 'Record<string, unknown>';
 
 /** The TypeScript files for a set of templates, by path. `siteModule` default-exports the site's definition. */
 export function viewTypes(set: TemplateSet, folder: string, siteModule: string): Map<string, TypeFile> {
@@ -30,7 +30,7 @@ export function viewTypes(set: TemplateSet, folder: string, siteModule: string):
     const path = pathOf(template);
     const [base, hidden] = [set.baseOf(template), set.hidden.get(template.name)];
     if (!base && template.name.endsWith('.njk')) {
-      const data = set.isDeclared(template) ? `${importOf(path, index)}.Data` : UNCHECKED_DATA;
+      const data = set.isDeclared(template) ? `${importOf(path, index)}.Data` : uncheckedData;
       entries.push(`    ${quote(viewName(template.name))}: ${data};\n`);
     }
     if (!set.isDeclared(template)) continue;

@@ -223,7 +223,13 @@ export function forms(the) {
       'users?sort=-passwordHash',
     ])
       expect((await the.admin.get(`/db/${query}`)).status, query).toBe(422);
-    expect((await the.admin.get(`${path}/file/token`)).status).toBe(404);
+  });
+
+  test('the bytes of a field are served, unless it is secret', async () => {
+    const bytes = new Uint8Array([104, 105]);
+    const { id } = await Item.create({ name: 'Lamp', photo: bytes, seal: bytes });
+    expect(await the.admin.get(`/db/items/${id}/file/photo`)).toMatchObject({ status: 200, text: 'hi' });
+    expect((await the.admin.get(`/db/items/${id}/file/seal`)).status).toBe(404);
   });
 
   test('a change whose audit entry cannot be written is not made', async () => {

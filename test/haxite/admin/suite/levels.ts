@@ -23,6 +23,15 @@ export function levels(the) {
     expect((await edit(the.admin, `/db/users/${id}`, { level: 10 })).status).toBe(303);
   });
 
+  test('a model’s hook cannot raise a level above that of the admin who saves', async () => {
+    const { id } = await Member.create({ login: 'ada' });
+    const before = await everyone();
+    expect(notesOf(await edit(the.admin, `/db/users/${id}`, { login: 'climber' }), 'level')).toContain(
+      'above your own',
+    );
+    expect(await everyone()).toEqual(before);
+  });
+
   test('nobody changes a higher user, directly or through a relation', async () => {
     const [owned, joined, shelf] = [
       await Team.create({ name: 'a' }),

@@ -1,9 +1,8 @@
 import type { Database } from '../../../../server/haxite/orm/index.js';
-import type { startPostgres } from '../../../support/services.js';
 
 export interface Context {
   name: 'sqlite' | 'postgres' | 'mariadb';
-  server: Awaited<ReturnType<typeof startPostgres>> & { fresh(): Promise<string> };
+  server: { fresh(): Promise<string>; stop(): Promise<void> };
   url: string;
   database: Database;
 }

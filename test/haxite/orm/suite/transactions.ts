@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { expect, onTestFinished, test } from 'vitest';
-import { kysely, openDatabase, transaction } from '../../../../server/haxite/orm/index.js';
+import { afterCommit, kysely, openDatabase, transaction } from '../../../../server/haxite/orm/index.js';
 import { Writer } from '../library.js';
 import { gate } from '../sites.js';
 import type { Context } from './context.js';
@@ -25,6 +25,46 @@ export function transactionTests(context: Context) {
     expect(await logins()).toBe('');
     expect(await transaction(() => Writer.create({ login: 'kept' }))).toMatchObject({ login: 'kept' });
     expect(await transaction(() => Writer.all())).toHaveLength(1);
+  });
+
+  test('afterCommit waits for the outermost commit, and runs outside it, in order', async () => {
+    const seen = [];
+    await transaction(async () => {
+      await afterCommit(async () => seen.push(await logins()));
+      await transaction(() => afterCommit(() => transaction(() => Writer.create({ login: 'later' }))));
+      await failing(() => afterCommit(() => seen.push('undone alone')));
+      await afterCommit(async () => seen.push(await logins()));
+      await Writer.create({ login: 'ada' });
+      expect(seen).toEqual([]);
+    });
+    await afterCommit(() => seen.push('at once'));
+    expect(seen).toEqual(['ada', 'ada later', 'at once']);
+  });
+
+  test('afterCommit never runs after a rollback, even from work that outlived it', async () => {
+    const seen = [];
+    const { open, opened } = gate();
+    let straggler!: Promise<void>;
+    await failing(async () => {
+      await transaction(() => afterCommit(() => seen.push('nested')));
+      straggler = opened.then(() => afterCommit(() => seen.push('late')));
+    });
+    open();
+    await straggler;
+    await afterCommit(() => seen.push('unrelated'));
+    expect(seen).toEqual(['unrelated']);
+  });
+
+  test('a failure after the commit is reported, and is not taken for a rollback', async () => {
+    const errors = [];
+    const database = await openDatabase(context.url, { onError: ({ message }) => errors.push(message) });
+    onTestFinished(() => database.close());
+    const result = await database.transaction(async () => {
+      await afterCommit(() => Promise.reject(new Error('no mail')));
+      await afterCommit(() => Writer.create({ login: 'still' }));
+      return 'kept';
+    });
+    expect([result, errors, await database.run(logins)]).toEqual(['kept', ['no mail'], 'still']);
   });
 
   test('nested transactions fail alone, even side by side', async () => {

@@ -1,4 +1,4 @@
-import { integer, json, model, string, text, timestamp } from '../../../orm/index.js';
+import { integer, json, model, string, text, timestamp } from '../../internal.js';
 import { fingerprint } from '../submission.js';
 import type { Field, Row, Table } from '../table.js';
 import { clip, toText } from '../values.js';

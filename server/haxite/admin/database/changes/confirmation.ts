@@ -1,5 +1,5 @@
 // Deleting and bulk actions: the page that asks first, and what follows a yes.
-import { Refusal, wantsJson, type Answer, type Context } from '../../../dispatch/index.js';
+import { Refusal, wantsJson, type Answer, type Context } from '../../internal.js';
 import { findRow } from '../access.js';
 import type { Count } from '../conditions.js';
 import {

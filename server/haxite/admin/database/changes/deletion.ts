@@ -1,5 +1,4 @@
-import type { Context } from '../../../dispatch/index.js';
-import { RowInUseError, type DynamicQuery } from '../../../orm/index.js';
+import { RowInUseError, type Context, type DynamicQuery } from '../../internal.js';
 import { mayUse, outranks } from '../access.js';
 import { linkedTo } from '../conditions.js';
 import { idOf } from '../row-ids.js';

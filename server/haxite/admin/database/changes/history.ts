@@ -1,5 +1,4 @@
-import type { Context } from '../../../dispatch/index.js';
-import type { Query } from '../../../orm/index.js';
+import type { Context, Query } from '../../internal.js';
 import { mayUse, usableLinks } from '../access.js';
 import { formatTime } from '../cells.js';
 import { fieldLabel, linkLabel, say, tableLabel, type Anchor } from '../labels.js';

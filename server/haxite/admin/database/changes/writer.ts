@@ -1,7 +1,15 @@
 // Every change goes through here, whether a form, an action or an import makes it: one set of rules, one log.
-import { adminLevel, User } from '../../../accounts/index.js';
-import { Refusal, translate, type Context } from '../../../dispatch/index.js';
-import { MissingRowError, RowInUseError, ValidationError, type Query } from '../../../orm/index.js';
+import {
+  adminLevel,
+  MissingRowError,
+  Refusal,
+  RowInUseError,
+  translate,
+  User,
+  ValidationError,
+  type Context,
+  type Query,
+} from '../../internal.js';
 import { outranks } from '../access.js';
 import { rowLabel } from '../labels.js';
 import { idOf } from '../row-ids.js';

@@ -1,6 +1,7 @@
+import { Unreadable } from '../../internal.js';
 import { isNumeric } from '../cells.js';
 import { isText, type Field } from '../table.js';
-import { clip, fromText, Unreadable } from '../values.js';
+import { clip, fromText } from '../values.js';
 import { dateReadings, type DateOrder } from './dates.js';
 import { rearm } from './formulas.js';
 import { numberReadings, type DecimalMark } from './numbers.js';

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { stringify } from 'csv-stringify/sync';
-import type { Database } from '../../../orm/index.js';
+import type { Database } from '../../internal.js';
 import { isNumeric } from '../cells.js';
 import { rowsAfter, rowsFrom } from '../list/paging.js';
 import type { Selection } from '../list/selection.js';

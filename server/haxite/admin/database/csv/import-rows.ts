@@ -1,14 +1,20 @@
 // Writes a sheet's rows to a table. The preview does the very same, and rolls back.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Context } from '../../../dispatch/index.js';
-import { newRecord, ValidationError, type FieldErrors } from '../../../orm/index.js';
+import {
+  newRecord,
+  Unreadable,
+  ValidationError,
+  withoutAfterSave,
+  type Context,
+  type FieldErrors,
+} from '../../internal.js';
 import type { Change } from '../changes/audit.js';
 import { complaintsOf, invalid, type Complaints, type Writer } from '../changes/writer.js';
 import { rowLabel } from '../labels.js';
 import { idOf } from '../row-ids.js';
 import { fingerprint } from '../submission.js';
 import { isText, type Field, type Row, type Table } from '../table.js';
-import { toText, Unreadable, withPlainLineEnds } from '../values.js';
+import { toText, withPlainLineEnds } from '../values.js';
 import type { CellReader } from './cell-reader.js';
 import { cellText } from './export.js';
 import type { Sheet, SheetRow } from './sheet.js';
@@ -139,7 +145,7 @@ export class RowImport {
     }
     const isWritten = isNew || (differs && row.changed());
     // A rollback would not call back the mail that this hook sends.
-    if (this.rehearsal) row.afterSave = (): void => undefined;
+    if (this.rehearsal) withoutAfterSave(row);
     if (isWritten) result.changes = await writer.save(table, row, before, { means: importMeans });
     result.outcome = isNew ? 'created' : isWritten ? 'changed' : 'unchanged';
     result.label = rowLabel(table, row);

@@ -1,7 +1,7 @@
 // The preview's form carries the file itself, so any process can take the confirmation and none keeps anything.
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
-import { translate, wantsJson, type Answer, type Context } from '../../../dispatch/index.js';
+import { translate, wantsJson, type Answer, type Context } from '../../internal.js';
 import { AuditEntry } from '../changes/audit.js';
 import { showChanges, type ShownChange } from '../changes/history.js';
 import { complaintsOf, Writer } from '../changes/writer.js';

@@ -1,8 +1,7 @@
 // From the bytes of a CSV file, however a spreadsheet saved it, to rows of cells under known fields.
 import { isUtf8 } from 'node:buffer';
 import { CsvError, parse } from 'csv-parse/sync';
-import { ProblemsError } from '../../../problems/problem.js';
-import { decodeText } from '../../../texts/index.js';
+import { decodeText, ProblemsError } from '../../internal.js';
 import type { Field, Table } from '../table.js';
 import { clip } from '../values.js';
 

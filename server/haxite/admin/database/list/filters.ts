@@ -1,4 +1,4 @@
-import type { Context } from '../../../dispatch/index.js';
+import type { Context } from '../../internal.js';
 import { mayUse, usableLinks } from '../access.js';
 import { choicesOf, offerOf, rowsWithIds, type Choice } from '../choices.js';
 import { fieldLabel, linkLabel } from '../labels.js';

@@ -1,4 +1,4 @@
-import type { Context } from '../../../dispatch/index.js';
+import type { Context } from '../../internal.js';
 import { cellsFor, isNumeric, type Cell } from '../cells.js';
 import { countOf, type Count } from '../conditions.js';
 import { fieldLabel, rowAnchor, say, tableLabel } from '../labels.js';

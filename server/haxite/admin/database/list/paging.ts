@@ -1,10 +1,9 @@
 // Pages start after a row, never at an offset, so the last of a million rows costs what the first does.
-import type { DynamicQuery } from '../../../orm/index.js';
+import { Unreadable, type DynamicQuery } from '../../internal.js';
 import { findRow } from '../access.js';
 import { idOf, idOfValue, keyOf, nullId, valueOfId } from '../row-ids.js';
 import { textIn, type Submission } from '../submission.js';
 import type { Field, Row, Table } from '../table.js';
-import { Unreadable } from '../values.js';
 import type { Selection } from './selection.js';
 
 type Position = Record<string, unknown>;

@@ -1,12 +1,11 @@
 // What a list's address asks for: a search, filters and an order.
-import { Refusal, type Context } from '../../../dispatch/index.js';
-import { checkValue, type DynamicQuery } from '../../../orm/index.js';
+import { checkValue, Refusal, Unreadable, type Context, type DynamicQuery } from '../../internal.js';
 import { mayUse, usableLinks } from '../access.js';
 import { linkedTo, matches } from '../conditions.js';
 import { nullId, valueOfId } from '../row-ids.js';
 import { textIn, type Submission } from '../submission.js';
 import { isSortable, named, type Field, type Table } from '../table.js';
-import { isDay, Unreadable } from '../values.js';
+import { isDay } from '../values.js';
 
 export interface Order {
   /** Undefined for the order of the key. */

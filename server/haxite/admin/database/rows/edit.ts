@@ -1,6 +1,4 @@
-import type { User } from '../../../accounts/index.js';
-import type { Context } from '../../../dispatch/index.js';
-import { ValidationError, type FieldErrors } from '../../../orm/index.js';
+import { Unreadable, ValidationError, type Context, type FieldErrors, type User } from '../../internal.js';
 import { mayUse, outranks, usableLinks } from '../access.js';
 import type { Change } from '../changes/audit.js';
 import { invalid, type Writer } from '../changes/writer.js';
@@ -9,7 +7,6 @@ import { rowLabel } from '../labels.js';
 import { idOfValue, valueOfId } from '../row-ids.js';
 import { idsIn, textIn, textsIn, type Submission } from '../submission.js';
 import type { Field, Link, Reference, Row, Table } from '../table.js';
-import { Unreadable } from '../values.js';
 import { inputPrint, inputText, valueOfInput } from './inputs.js';
 
 interface Links {

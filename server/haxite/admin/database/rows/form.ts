@@ -1,4 +1,4 @@
-import type { Context } from '../../../dispatch/index.js';
+import type { Context } from '../../internal.js';
 import { cellOf, cellsFor } from '../cells.js';
 import type { Complaints } from '../changes/writer.js';
 import { choicesOf, listedWhole, offerOf, rowsWithIds, type Choice, type Offer } from '../choices.js';

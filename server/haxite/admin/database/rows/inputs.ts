@@ -1,8 +1,9 @@
 // Between a field's value and its input in a form.
+import { Unreadable } from '../../internal.js';
 import type { Choice } from '../choices.js';
 import { fingerprint } from '../submission.js';
 import { isText, type Field } from '../table.js';
-import { fromText, toText, Unreadable, withPlainLineEnds } from '../values.js';
+import { fromText, toText, withPlainLineEnds } from '../values.js';
 
 export type Control =
   | 'text'

@@ -1,5 +1,4 @@
-import type { Context } from '../../../dispatch/index.js';
-import type { DynamicQuery } from '../../../orm/index.js';
+import type { Context, DynamicQuery } from '../../internal.js';
 import { mayUse, usableLinks } from '../access.js';
 import { countOf, linkedTo, type Count } from '../conditions.js';
 import { fieldLabel, linkLabel, rowAnchor, tableLabel, type Anchor } from '../labels.js';

@@ -1,6 +1,5 @@
 // A row's page, and what sending its form does.
-import { Refusal, wantsJson, type Answer, type Context } from '../../../dispatch/index.js';
-import { newRecord } from '../../../orm/index.js';
+import { newRecord, Refusal, wantsJson, type Answer, type Context } from '../../internal.js';
 import { findRow, outranks } from '../access.js';
 import { cellsFor, type Cell } from '../cells.js';
 import { historyOf, type History } from '../changes/history.js';

@@ -1,0 +1,66 @@
+import { defineMetadata, SiteError, translate, type App, type Route } from './internal.js';
+
+/** An entry of the admin's navigation. */
+export interface AdminLink {
+  label: string;
+  href: string;
+  current: boolean;
+}
+
+declare global {
+  namespace Haxite {
+    interface ViewGlobals {
+      /** The pages marked `@adminPage` that the user's level allows. */
+      adminLinks: () => AdminLink[];
+    }
+  }
+}
+
+interface AdminPage {
+  route: string;
+  path: string;
+  /** A text id, or the words themselves. */
+  label: string;
+  /** The highest `@level` above the route. */
+  level: number;
+}
+
+/**
+ * Lists a page in the admin's navigation, for users of the page's level. `label` is a text id, or the words themselves.
+ *
+ * @example @get() @level(10) @adminPage('Reports') reports(c: Context) { … }
+ */
+export const adminPage = defineMetadata({
+  name: 'adminPage',
+  on: ['method'],
+  guard: (_label: string) => () => undefined,
+});
+
+/** The framework's pages come first. */
+function adminPagesIn(routes: readonly Route[]): AdminPage[] {
+  const pages = new Map<string, AdminPage>();
+  for (const { name, method, path, pathParams, source, guards } of routes) {
+    const given = (metadata: string): unknown[] =>
+      guards.beforeArguments.filter((guard) => guard.name === metadata).map(({ params }) => params[0]);
+    const label = given('adminPage').at(-1) as string | undefined;
+    if (label === undefined || pages.has(name)) continue;
+    if (method !== 'GET' || pathParams.length > 0)
+      throw new SiteError(`${source} has @adminPage, so it must answer GET at a path with no argument.`);
+    pages.set(name, { route: name, path, label, level: Math.max(0, ...(given('level') as number[])) });
+  }
+  const isOwn = ({ label }: AdminPage): number => Number(label.startsWith('haxite.'));
+  return [...pages.values()].sort((a, b) => isOwn(b) - isOwn(a));
+}
+
+/** Gives the function behind `adminLinks()` in templates. */
+export function navigationOf(app: App): (page: Haxite.ViewGlobals) => AdminLink[] {
+  const pages = adminPagesIn(app.routes);
+  return ({ user, lang, route: current }) =>
+    pages
+      .filter(({ level }) => level <= (user?.level ?? 0))
+      .map(({ route, path, label }) => ({
+        label: translate({ app, lang }, { message: label }),
+        href: path,
+        current: route === current,
+      }));
+}

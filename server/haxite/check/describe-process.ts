@@ -1,0 +1,73 @@
+// Runs in a process of its own, since a site's code can be imported only once, and may print or keep timers going.
+import { join, relative, sep } from 'node:path';
+import { Admin, DatabaseAdmin } from '../admin/index.js';
+import { loadSite, unmigratedPart, type LoadedSite } from '../app/load-site.js';
+import { viewOptions } from '../app/pages.js';
+import { foldersOf } from '../app/parts.js';
+import { findProject, frameworkFolder, type Project } from '../app/project.js';
+import { routeTypes, type Route } from '../dispatch/index.js';
+import { unmigratedChanges } from '../orm/index.js';
+import { ProblemsError, SiteError } from '../problems/problem.js';
+import type { SiteDescription, SiteReport } from './describe-site.js';
+
+/** Makes `c.user`, and `user` in templates, the site's own extension of `User`. */
+function modelTypes({ generated }: Project, user: LoadedSite['userExport']): string {
+  const path =
+    user && relative(join(generated, 'types'), user.file).replaceAll(sep, '/').replace(/\.ts$/, '.js');
+  const member = user ? ` user: import(${JSON.stringify(path)}).${user.name} ` : '';
+  return `declare namespace Haxite {\n  interface Models {${member}}\n}\n`;
+}
+
+const isFrameworkRoute = ({ owner }: Route): boolean =>
+  owner instanceof Admin || owner instanceof DatabaseAdmin;
+
+function mistakesIn(loaded: LoadedSite): SiteDescription['mistakes'] {
+  const { parts, routes, models, migrations } = loaded;
+  const part = unmigratedPart(loaded);
+  const command = `haxite db diff NAME${part ? ` --part ${part.name}` : ''}`;
+  return [
+    ...(part?.changes ?? unmigratedChanges(models, migrations)).map((subject) => ({
+      subject,
+      message: `The models have a change with no migration: ${subject}. Run "${command}".`,
+    })),
+    ...parts.flatMap((each) =>
+      (each.check?.({ routes, models }) ?? []).map((subject) => ({
+        subject,
+        message: `${each.name}: ${subject}`,
+      })),
+    ),
+  ];
+}
+
+async function describe(root: string): Promise<SiteDescription> {
+  const project = findProject(root);
+  const loaded = await loadSite(project);
+  const { site, routes, userExport } = loaded;
+  const { roots, trimBlocks, lstripBlocks, extensions = {}, asyncFilters = {} } = viewOptions(project, site);
+  return {
+    defaultLanguage: site.defaultLanguage ?? 'en',
+    folders: foldersOf(project, site),
+    routes: routes.map(({ method, path, name }) => ({ method, path, name })),
+    routeTypes: routeTypes(routes),
+    modelTypes: modelTypes(project, userExport),
+    hasSetup: site.setup !== undefined,
+    mistakes: mistakesIn(loaded),
+    views: {
+      roots,
+      idleFolder: routes.some(isFrameworkRoute) ? undefined : join(frameworkFolder, 'admin'),
+      trimBlocks,
+      lstripBlocks,
+      extensions: Object.fromEntries(Object.entries(extensions).map(([name, { tags }]) => [name, { tags }])),
+      asyncFilters: Object.fromEntries(Object.keys(asyncFilters).map((name) => [name, true])),
+    },
+  };
+}
+
+function failureOf(error: unknown): SiteReport {
+  const { message, stack = '' } = error instanceof Error ? error : { message: String(error) };
+  const problems = error instanceof ProblemsError ? [...error.problems] : undefined;
+  return { failure: { message, stack, explained: error instanceof SiteError, problems } };
+}
+
+const report = await describe(process.cwd()).then((description) => ({ description }), failureOf);
+process.send?.(report, () => process.exit(0));

@@ -1,0 +1,65 @@
+import { fork } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { extname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { Folders } from '../app/parts.js';
+import type { Project } from '../app/project.js';
+import type { RouteSummary } from '../dispatch/index.js';
+import type { Problem } from '../problems/problem.js';
+import type { ReadOptions } from '../views/typing/index.js';
+
+/** What only the site's running code can tell. */
+export interface SiteDescription {
+  defaultLanguage: string;
+  folders: Folders;
+  routes: RouteSummary[];
+  routeTypes: string;
+  modelTypes: string;
+  /** A `setup` function may add routes that are not listed. */
+  hasSetup: boolean;
+  /** Models that differ from their migrations, and what the parts' own checks found. */
+  mistakes: { subject: string; message: string }[];
+  views: ReadOptions & {
+    roots: readonly string[];
+    /** The admin's folder, when the site mounts none of it: its templates link to routes that are not there. */
+    idleFolder?: string;
+  };
+}
+
+export interface LoadFailure {
+  message: string;
+  stack: string;
+  /** Whether it is one of the framework's own messages, rather than a crash. */
+  explained: boolean;
+  problems?: Problem[];
+}
+
+export type SiteReport = { description: SiteDescription } | { failure: LoadFailure };
+
+const patienceSeconds = 60;
+
+/** Imports the site's code in another process. No database is opened. */
+export function describeSite({ root }: Project): Promise<SiteReport> {
+  const extension = extname(import.meta.filename);
+  const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
+  const child = fork(join(import.meta.dirname, `describe-process${extension}`), {
+    cwd: root,
+    execArgv: [...(extension === '.ts' ? ['--conditions=haxite-source'] : []), '--import', tsx],
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    timeout: patienceSeconds * 1000,
+    killSignal: 'SIGKILL',
+  });
+  let stack = '';
+  child.stderr?.setEncoding('utf8').on('data', (text: string) => (stack = (stack + text).slice(-10_000)));
+  return new Promise((resolve, reject) => {
+    child.once('message', (report) => resolve(report as SiteReport));
+    child.once('error', reject);
+    child.once('close', (code) => {
+      const how = child.killed
+        ? `took over ${patienceSeconds} seconds`
+        : `ended the process with code ${code}`;
+      const said = /^\w*Error\b.*/m.exec(stack)?.[0] ?? '';
+      resolve({ failure: { message: `importing it ${how}. ${said}`.trim(), stack, explained: false } });
+    });
+  });
+}

@@ -1,0 +1,63 @@
+import { readFileSync } from 'node:fs';
+import { frameworkFolder, type Project } from '../app/project.js';
+import { formatProblem, type Problem } from '../problems/problem.js';
+import { stampOf } from './cache.js';
+import { classProblems } from './classes.js';
+import { isInside, isOwn } from './inputs.js';
+import { linkProblems } from './links.js';
+import { messageIdProblems } from './message-ids.js';
+import { codeProblems } from './places.js';
+import { SiteAnalysis } from './analysis.js';
+import { typeProblems } from './type-problems.js';
+
+export interface CheckOptions {
+  /** Makes errors of unchecked templates and untranslated texts. */
+  strict?: boolean;
+}
+
+/** Finds every mistake in a site, in the order of its files. */
+export async function findProblems(
+  project: Project,
+  { strict = false }: CheckOptions = {},
+): Promise<Problem[]> {
+  const analysis = await SiteAnalysis.of(project);
+  const { site, manifest, views, inputs } = analysis;
+  const [typed, texts] = await Promise.all([typeProblems(analysis), textProblems(analysis, strict)]);
+
+  const hasCodeErrors = typed.some(({ file }) => inputs.code.includes(file));
+  const all = [
+    ...analysis.problems.filter((problem) => !(hasCodeErrors && analysis.crashes.includes(problem))),
+    ...typed,
+    ...texts,
+    ...views.findings.map(({ gap, ...problem }): Problem =>
+      gap && !strict ? { ...problem, severity: 'warning' } : problem,
+    ),
+    ...(site ? linkProblems(views.links, site, inputs.public.keys()) : []),
+    ...(site ? codeProblems(project, inputs.code, site.mistakes) : []),
+    ...(manifest ? classProblems(views, manifest, [...inputs.assets, ...inputs.public.values()]) : []),
+  ];
+  const distinct = new Map(all.map((problem) => [formatProblem(problem), problem]));
+  return [...distinct.values()].sort((a, b) =>
+    a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1,
+  );
+}
+
+async function textProblems(analysis: SiteAnalysis, strict: boolean): Promise<Problem[]> {
+  if (!analysis.hasTexts) return [];
+  const { project, inputs, viewFiles, localeFiles, defaultLanguage } = analysis;
+  const files = [...inputs.code.filter((file) => !file.endsWith('.json')), ...viewFiles].filter(
+    (file) => isOwn(project, file) && !isInside(frameworkFolder, file),
+  );
+  return analysis.cache.run(
+    'text-problems',
+    stampOf([...localeFiles, ...files], [defaultLanguage, strict]),
+    async () => {
+      const { checkTexts } = await import('../texts/check-texts.js');
+      const sources = files.map((file) => ({ file, text: readFileSync(file, 'utf8') }));
+      const catalogue = await analysis.catalogue();
+      const code = sources.filter(({ file }) => /(?<!\.test)\.ts$/.test(file));
+      const ids = new Map(catalogue.texts.map(({ id, args }) => [id, args.map(([name]) => name)]));
+      return { value: [...checkTexts(catalogue, { strict, sources }), ...messageIdProblems(code, ids)] };
+    },
+  );
+}

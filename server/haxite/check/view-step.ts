@@ -1,0 +1,58 @@
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Project } from '../app/project.js';
+import { structureProblems, TemplateSet, viewTypes } from '../views/typing/index.js';
+import type { Finding, TypeFile } from '../views/typing/index.js';
+import { writeIfChanged, type Outcome } from './cache.js';
+import { filesIn, isInside, isOwn } from './inputs.js';
+import { readMarkup, type Markup } from './markup.js';
+import type { SiteDescription } from './describe-site.js';
+
+export interface ViewAnalysis extends Markup {
+  findings: Finding[];
+  names: string[];
+}
+
+export interface TranslatedViews {
+  set: TemplateSet;
+  files: Map<string, TypeFile>;
+}
+
+export function translateViews(
+  { root, generated }: Project,
+  options: SiteDescription['views'],
+): TranslatedViews {
+  const set = new TemplateSet(options.roots, options);
+  const files = viewTypes(set, join(generated, 'types'), join(root, 'server/site/index.ts'));
+  for (const file of files.values()) {
+    const idle = file.template && options.idleFolder && isInside(options.idleFolder, file.template.file);
+    if (idle) file.text = `// @ts-nocheck\n${file.text}`;
+  }
+  return { set, files };
+}
+
+/** Writes the templates' TypeScript, and finds all that needs no compiler. */
+export function writeViewTypes(project: Project, { set, files }: TranslatedViews): Outcome<ViewAnalysis> {
+  for (const [path, { text }] of files) writeIfChanged(path, text);
+  for (const path of filesIn(...['views', 'hidden'].map((name) => join(project.generated, 'types', name)))) {
+    if (!files.has(path) && path.endsWith('.ts')) rmSync(path, { force: true });
+  }
+
+  const own = [...set.templates.values()].filter(({ file }) => isOwn(project, file));
+  const pages = own.map((template) => ({
+    ...readMarkup(template.file, template.source),
+    checked: set.isChecked(template),
+  }));
+  const checked = pages.filter((page) => page.checked);
+  const value = {
+    findings: structureProblems(set, (file) => isOwn(project, file)),
+    names: [...set.templates.values()]
+      .filter((template) => !set.baseOf(template))
+      .map(({ name }) => name.replace(/\.njk$/, '')),
+    classes: checked.flatMap((page) => page.classes),
+    links: checked.flatMap((page) => page.links),
+    inline: pages.map((page) => page.inline).join(''),
+    foreignStyles: pages.some((page) => page.foreignStyles),
+  };
+  return { value, written: [...files.keys()] };
+}
