@@ -41,8 +41,8 @@ test('the framework’s imports run down its layers, and never into the site', (
   const rank = (path) => layers.indexOf(path.split('/')[0]);
   const between = imports
     .filter(({ from }) => from.includes('/'))
-    // The commands and the dev server load the package's entry, as a site does.
-    .filter(({ from, to }) => !(/^(cli|dev)\//.test(from) && to === 'index.ts'));
+    // The commands, the dev server and the check load the package's entry, as a site does.
+    .filter(({ from, to }) => !(/^(cli|dev|check)\//.test(from) && to === 'index.ts'));
   expect(between.length).toBeGreaterThan(500);
   expect(between.filter(({ from, to }) => rank(from) < 0 || rank(to) < rank(from))).toEqual([]);
 });

@@ -1,14 +1,14 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { afterAll } from 'vitest';
 
 export { repoRoot, sharedFolder } from './paths.js';
 
 const made: string[] = [];
-afterAll(() => {
+
+export function removeTempFolders() {
   for (const folder of made.splice(0)) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-});
+}
 
 /** A folder holding `files`, removed when the test file ends. */
 export function tempFolder(files: Record<string, string | Uint8Array> = {}) {

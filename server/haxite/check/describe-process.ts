@@ -5,6 +5,7 @@ import { loadSite, unmigratedPart, type LoadedSite } from '../app/load-site.js';
 import { viewOptions } from '../app/pages.js';
 import { foldersOf } from '../app/parts.js';
 import { findProject, frameworkFolder, type Project } from '../app/project.js';
+import '../index.js';
 import { routeTypes, type Route } from '../dispatch/index.js';
 import { unmigratedChanges } from '../orm/index.js';
 import { ProblemsError, SiteError } from '../problems/problem.js';
@@ -69,5 +70,7 @@ function failureOf(error: unknown): SiteReport {
   return { failure: { message, stack, explained: error instanceof SiteError, problems } };
 }
 
+// A built framework loads sooner before the compiler does, so it is given the compiler to import here.
+if (process.argv[2]) await import(process.argv[2]);
 const report = await describe(process.cwd()).then((description) => ({ description }), failureOf);
 process.send?.(report, () => process.exit(0));

@@ -42,13 +42,17 @@ const patienceSeconds = 60;
 export function describeSite({ root }: Project): Promise<SiteReport> {
   const extension = extname(import.meta.filename);
   const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
-  const child = fork(join(import.meta.dirname, `describe-process${extension}`), {
-    cwd: root,
-    execArgv: [...(extension === '.ts' ? ['--conditions=haxite-source'] : []), '--import', tsx],
-    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-    timeout: patienceSeconds * 1000,
-    killSignal: 'SIGKILL',
-  });
+  const child = fork(
+    join(import.meta.dirname, `describe-process${extension}`),
+    extension === '.ts' ? [] : [tsx],
+    {
+      cwd: root,
+      execArgv: extension === '.ts' ? ['--conditions=haxite-source', '--import', tsx] : [],
+      stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+      timeout: patienceSeconds * 1000,
+      killSignal: 'SIGKILL',
+    },
+  );
   let stack = '';
   child.stderr?.setEncoding('utf8').on('data', (text: string) => (stack = (stack + text).slice(-10_000)));
   return new Promise((resolve, reject) => {

@@ -35,12 +35,11 @@ export class Checker {
   async #run(): Promise<void> {
     while (this.#wanted) {
       this.#wanted = this.#outdated = false;
-      const child = forkModule('../cli/main', ['check', '--json'], this.root, [
-        'ignore',
-        'pipe',
-        'pipe',
-        'ipc',
-      ]);
+      const child = forkModule('../cli/main', ['check', '--json'], {
+        cwd: this.root,
+        stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+        importsSite: false,
+      });
       this.#running = child;
       const [json, said] = await Promise.all([text(child.stdout!), text(child.stderr!), once(child, 'exit')]);
       if (!this.#outdated) this.report(readReport(json, said));

@@ -18,12 +18,11 @@ export class SiteProcess {
   #stopped = false;
 
   constructor(root: string, scratchFolder: string, origin: string) {
-    const child = forkModule('site-server', [scratchFolder, origin], root, [
-      'ignore',
-      'inherit',
-      'inherit',
-      'ipc',
-    ]);
+    const child = forkModule('site-server', [scratchFolder, origin], {
+      cwd: root,
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+      importsSite: true,
+    });
     this.#child = child;
     this.#loaded = new Promise((loaded) => child.once('message', loaded));
 

@@ -11,6 +11,7 @@ import { run } from '../../deploy/package.js';
 import { tempFolder } from '../../support/folders.js';
 import { builtSite } from '../../support/paths.js';
 import { builtFrom, client, startServer } from '../../support/processes.js';
+import { full } from '../../support/services.js';
 import { goodPassword, siteForTest } from '../../support/site.js';
 
 const entry = 'test/haxite/app/workers-server.ts';
@@ -31,7 +32,7 @@ async function servingPids(url) {
   return [...pids];
 }
 
-test(
+test.runIf(full)(
   'workers share the port, are replaced with growing pauses, and drain',
   { timeout: 180_000 },
   async () => {

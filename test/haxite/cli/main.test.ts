@@ -7,7 +7,9 @@ test('--help lists every command', () => {
   const { status, stdout } = haxite(['--help']);
   expect(status).toBe(0);
   const listed = [...stdout.matchAll(/^ {2}([a-z]+)/gm)].map(([, name]) => name);
-  expect(listed).toEqual(expect.arrayContaining('new dev check build types routes texts db user'.split(' ')));
+  expect(listed).toEqual(
+    expect.arrayContaining('new dev check build types routes texts db run console user'.split(' ')),
+  );
 });
 
 test('a subcommand has help of its own', () => {

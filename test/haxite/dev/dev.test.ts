@@ -5,7 +5,7 @@ import { json } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { launchBrowser, logIn, openPage } from '../../support/browser.js';
 import { haxite } from '../../support/processes.js';
-import { needs } from '../../support/services.js';
+import { full, needs } from '../../support/services.js';
 import { copySite } from '../../support/copy-site.js';
 import { editFile, startDev } from '../../support/dev.js';
 
@@ -24,6 +24,9 @@ export class Probes {
   @get() crash(c: Context) {
     setTimeout(() => JSON.parse('{'), 50);
     return c.json('soon');
+  }
+  @get() link(c: Context) {
+    return c.send(c.app.absoluteUrl('about'));
   }
 }
 `;
@@ -155,6 +158,10 @@ test('the visitor’s address and Host reach the site, and cannot be claimed', a
   expect(await json(answer)).toEqual(['127.0.0.2', 'shop.test:8080']);
 });
 
+test('an absolute address leads to the dev server', async () => {
+  expect(await dev.page('/probes/link')).toBe(`${dev.url}/about`);
+});
+
 test('an upgraded connection reaches the site', async () => {
   const socket = connect(Number(new URL(dev.url).port), '127.0.0.1').setEncoding('utf8');
   socket.write('GET /live HTTP/1.1\r\nHost: a\r\nConnection: Upgrade\r\nUpgrade: echo\r\n\r\n');
@@ -178,20 +185,20 @@ test('an error in a handler shows its line, as text', async () => {
   await soon(dev.output).toContain("> 11 |     throw new Error('no <such> luck');");
 });
 
-test('a crash shows its line, and a later request starts the site again', async () => {
+test.runIf(full)('a crash shows its line, and a later request starts the site again', async () => {
   await dev.page('/probes/crash');
   await soon(() => dev.page('/probes/word')).toContain('server/site/probes.ts:14:');
   await soon(() => dev.page('/probes/word')).toBe('"second"');
 });
 
-test('an import of a missing file shows its line, and making the file mends it', async () => {
+test.runIf(full)('an import of a missing file shows its line, and making the file mends it', async () => {
   edit('server/site/probes.ts', /^/, "import './later.js';\n");
   await soon(() => dev.page('/probes/word')).toContain("> 1 | import './later.js';");
   site.write({ 'server/site/later.ts': 'export {};\n' });
   await soon(() => dev.page('/probes/word')).toBe('"second"');
 });
 
-test('a new file in public/ is served', async () => {
+test.runIf(full)('a new file in public/ is served', async () => {
   site.write({ 'public/humans.txt': 'hello' });
   await soon(() => dev.page('/humans.txt')).toBe('hello');
 });
