@@ -17,11 +17,17 @@ export function haxite(args: string[], { env = {}, input = '', cwd = builtSite }
 export const builtFrom = (source: string) =>
   join(builtSite, 'dist', relative(repoRoot, resolve(repoRoot, source)).replace(/\.ts$/, '.js'));
 
-/** Starts a server in a process of its own, and waits until it answers. */
-export async function startServer(entry: string, env: Record<string, string>, cwd = builtSite) {
+/** Starts a server in a process of its own, and waits until it answers. `shell` is a command that runs the rest. */
+export async function startServer(
+  entry: string,
+  env: Record<string, string>,
+  cwd = builtSite,
+  shell: string[] = [],
+) {
   const port = env.PORT ?? `${await freePort()}`;
   const url = `http://127.0.0.1:${port}`;
-  const child = spawn(process.execPath, [entry.endsWith('.ts') ? builtFrom(entry) : entry], {
+  const [program, ...args] = [...shell, process.execPath, entry.endsWith('.ts') ? builtFrom(entry) : entry];
+  const child = spawn(program, args, {
     cwd,
     env: { ...process.env, LOG_LEVEL: 'warn', ...env, PORT: port },
   });

@@ -1,6 +1,6 @@
-import { execFile, execFileSync, spawn, type ChildProcess } from 'node:child_process';
+import { execFile, execFileSync, spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
-import { chownSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
+import { chownSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
@@ -17,6 +17,11 @@ export const programs = {
   postgres: findProgram('postgres'),
   mariadb: findProgram('mariadbd'),
   redis: findProgram('redis-server'),
+  pgbouncer: findProgram('pgbouncer'),
+  openssl: findProgram('openssl'),
+  ss: findProgram('ss'),
+  // For a small disk of a test's own, which needs a kernel that allows it.
+  unshare: spawnSync('unshare', ['-rm', 'true']).status === 0 ? 'unshare' : undefined,
   nginx: findProgram('nginx'),
   chromium: process.env.CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome'),
 };
@@ -90,6 +95,7 @@ async function startService({ url, folder, command, owner, stopSignal, ready }: 
   await restart();
   return {
     url,
+    folder,
     restart,
     /** Shuts down cleanly and keeps the data. */
     halt: () => end(stopSignal),
@@ -108,18 +114,47 @@ export async function runSql(url: string, statement: string) {
     ? await new pg.Client(url).connect()
     : await mysql.createConnection(url);
   try {
-    await (client as pg.Client).query(statement);
+    const result: any = await (client as pg.Client).query(statement);
+    return result.rows ?? result[0];
   } finally {
     await client.end();
   }
 }
 
-export async function startPostgres() {
-  const folder = mkdtempSync(join(tmpdir(), 'haxite-postgres-'));
-  // PostgreSQL refuses to run as root.
+/** A folder, and its owner, for a program that refuses to run as root. */
+function unprivileged(name: string) {
+  const folder = mkdtempSync(join(tmpdir(), `haxite-${name}-`));
   const id = (flag: string) => Number(execFileSync('id', [flag, 'nobody'], { encoding: 'utf8' }));
   const owner = isRoot ? { uid: id('-u'), gid: id('-g') } : undefined;
   if (owner) chownSync(folder, owner.uid, owner.gid);
+  return { folder, owner };
+}
+
+/** PgBouncer in transaction mode, with its default settings but for `more`. Its URL leads to the same database. */
+export async function startPgbouncer(database: string, more: string[] = []) {
+  const { folder, owner } = unprivileged('pgbouncer');
+  const [target, port] = [new URL(database), await freePort()];
+  const settings = [
+    `[databases]\n* = host=127.0.0.1 port=${target.port}`,
+    `[pgbouncer]\npool_mode = transaction\nlisten_addr = 127.0.0.1\nlisten_port = ${port}`,
+    'unix_socket_dir =\nauth_type = trust\nauth_file = users',
+  ];
+  writeFileSync(join(folder, 'settings.ini'), `${[...settings, ...more].join('\n')}\n`);
+  writeFileSync(join(folder, 'users'), '"haxite" ""\n');
+  const url = database.replace(`:${target.port}/`, `:${port}/`);
+  const command = [programs.pgbouncer!, 'settings.ini'];
+  return startService({
+    url,
+    folder,
+    owner,
+    command,
+    stopSignal: 'SIGTERM',
+    ready: () => runSql(url, 'select 1'),
+  });
+}
+
+export async function startPostgres() {
+  const { folder, owner } = unprivileged('postgres');
   const settings = ['-U', 'haxite', '-A', 'trust', '-E', 'UTF8', '--locale=C.UTF-8', '--no-sync'];
   await run(findProgram('initdb')!, ['-D', folder, ...settings], { cwd: folder, ...owner });
   const port = await freePort();
@@ -148,7 +183,7 @@ export async function startPostgres() {
   });
 }
 
-export async function startMariadb() {
+export async function startMariadb(more: string[] = []) {
   const folder = mkdtempSync(join(tmpdir(), 'haxite-mariadb-'));
   const settings = [
     '--no-defaults',
@@ -161,11 +196,11 @@ export async function startMariadb() {
   const port = await freePort();
   const url = `mysql://root@127.0.0.1:${port}/test`;
   const listen = [`--port=${port}`, '--bind-address=127.0.0.1', `--socket=${folder}/socket`];
-  const command = [programs.mariadb!, ...settings, ...listen];
+  const command = [programs.mariadb!, ...settings, ...listen, ...more];
   return startService({ url, folder, command, stopSignal: 'SIGTERM', ready: () => runSql(url, 'select 1') });
 }
 
-export async function startRedis() {
+export async function startRedis(more: string[] = []) {
   const folder = mkdtempSync(join(tmpdir(), 'haxite-redis-'));
   const port = await freePort();
   const url = `redis://127.0.0.1:${port}`;
@@ -179,6 +214,7 @@ export async function startRedis() {
     'yes',
     '--databases',
     '1000',
+    ...more,
   ];
   async function ready() {
     const client = new Redis(url, { retryStrategy: () => null }).on('error', () => {});

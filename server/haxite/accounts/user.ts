@@ -1,4 +1,4 @@
-import { ValidationError, type FieldErrors } from '../orm/browser.js';
+import { aroundBulkUpdate, ValidationError, type BulkUpdate, type FieldErrors } from '../orm/index.js';
 import { hashPassword, passwordFault, verifyPassword } from './password.js';
 import { UserRecord } from './user-record.js';
 
@@ -23,6 +23,11 @@ function onLogin({ loginKey, ...errors }: FieldErrors): FieldErrors {
     login: loginKey.message === 'haxite.model.taken' ? { message: 'haxite.account.loginTaken' } : loginKey,
     ...errors,
   };
+}
+
+function rethrowOnLogin(error: unknown): never {
+  if (!(error instanceof ValidationError) || !error.errors['loginKey']) throw error;
+  throw new ValidationError('User', onLogin(error.errors), { cause: error });
 }
 
 /** Someone who can sign in. A site adds fields with `User.extend`. */
@@ -68,15 +73,28 @@ export class User extends UserRecord {
     this.passwordHash = await checkedHash(password);
   }
 
-  override async save(): Promise<this> {
+  /** @internal Every way to write a user validates it first, and does so after the site's `beforeSave`. */
+  override validate(): Promise<FieldErrors> {
     if (typeof this.login === 'string') this.loginKey = foldLogin(this.login);
     // Enabling the user again must not bring their old sessions back.
-    if (this.disabled && this.changed('disabled')) this.revocations++;
-    return super.save().catch((error: unknown) => {
-      throw error instanceof ValidationError
-        ? new ValidationError('User', onLogin(error.errors), { cause: error })
-        : error;
-    });
+    if (this.disabled && this.changed('disabled') && !this.changed('revocations')) this.revocations++;
+    return super.validate().then(onLogin);
+  }
+
+  override async save(): Promise<this> {
+    return super.save().catch(rethrowOnLogin);
+  }
+
+  /** @internal */
+  static override insertMany(rows: Iterable<object>): Promise<void> {
+    return (UserRecord.insertMany as (rows: unknown) => Promise<void>).call(this, rows).catch(rethrowOnLogin);
+  }
+
+  /** @internal */
+  static [aroundBulkUpdate](values: Record<string, unknown>, update: BulkUpdate): Promise<number> {
+    const { login, disabled, revocations } = values;
+    const all = typeof login === 'string' ? { ...values, loginKey: foldLogin(login) } : values;
+    return update(all, disabled && revocations === undefined ? ['revocations'] : []).catch(rethrowOnLogin);
   }
 }
 

@@ -13,7 +13,7 @@ export async function openSiteDatabase(
 ): Promise<Database> {
   let database: Database | undefined;
   try {
-    const onError = (err: unknown): void => log.error({ err }, 'Work that followed a commit failed.');
+    const onError = (err: unknown): void => log.error({ err }, 'Work that followed a transaction failed.');
     database = await openDatabase(url, { root: project.root, onError });
     database.useModels(models);
     await migrate(database, migrations);

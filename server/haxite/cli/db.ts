@@ -1,4 +1,4 @@
-import { join, relative } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import { readConfig } from '../app/config.js';
 import { loadSite, tablesOfPart, unmigratedPart, type LoadedSite } from '../app/load-site.js';
 import { findProject, type Project } from '../app/project.js';
@@ -72,6 +72,13 @@ export async function diff(
   console.log(`Wrote ${relative('.', file)}:`);
   for (const step of steps) console.log(`  ${orm.describeStep(step)}`);
   for (const warning of warnings) console.warn(`warning: ${warning}`);
+}
+
+/** Copies a SQLite database, or names the tool for another. It imports none of the site's code. */
+export async function backup(file: string): Promise<void> {
+  const { root } = findProject();
+  await orm.backUp(readConfig(root).databaseUrl, root, resolve(file));
+  console.log(`Wrote ${file}.`);
 }
 
 /** Applies the pending migrations. */

@@ -66,7 +66,7 @@ program
   .option('--default-language <tag>', 'the language of the original texts')
   .action(from(() => import('./texts.js'), 'texts'));
 
-const db = program.command('db').description('write and run migrations');
+const db = program.command('db').description('write and run migrations, and make backups');
 const database = (): Promise<typeof import('./db.js')> => import('./db.js');
 db.command('diff <name>')
   .description('write a migration for what has changed in the models')
@@ -77,6 +77,9 @@ db.command('diff <name>')
 db.command('migrate').description('run the pending migrations').action(from(database, 'migrate'));
 db.command('rollback').description('undo the latest migration').action(from(database, 'rollback'));
 db.command('status').description('list the migrations, run and pending').action(from(database, 'status'));
+db.command('backup <file>')
+  .description('copy a SQLite database, also while the site runs')
+  .action(from(database, 'backup'));
 db.command('pull')
   .description('write models for the tables of an existing database')
   .option('--force', 'overwrite files that exist')

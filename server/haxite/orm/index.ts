@@ -1,4 +1,5 @@
 export * from './browser.js';
+export { backUp } from './backup.js';
 export type { Database } from './database/database.js';
 export type { Dialect } from './database/driver.js';
 export { checkValue } from './fields/check.js';
@@ -11,6 +12,7 @@ export { loadMigrations } from './migrations/load.js';
 export { migrate, migrationStatus, rollback, type MigrationStatus } from './migrations/migrate.js';
 export { describeStep, type MigrationSet } from './migrations/steps.js';
 export { writeMigration } from './migrations/write.js';
+export { aroundBulkUpdate, type BulkUpdate } from './models/bulk-hook.js';
 export { isModel, type AnyModel, type RelationDefinition } from './models/definition.js';
 export { describeModel, type FieldDescription, type ModelDescription } from './models/describe.js';
 export type { Links } from './models/links.js';

@@ -5,18 +5,26 @@ import type { Driver } from './database/driver.js';
 import { installEngine } from './models/engine.js';
 import { databaseEngine } from './queries/engine.js';
 
-async function openDriver(url: string, root: string): Promise<Driver> {
+/** The file of a SQLite URL, or `:memory:`. */
+export function sqliteFile(url: string, root: string): string | undefined {
   const path = /^sqlite:(?:\/\/)?(.+)$/s.exec(url)?.[1];
-  if (path) {
-    const file = path === ':memory:' ? path : resolve(root, path);
+  return path === undefined || path === ':memory:' ? path : resolve(root, path);
+}
+
+async function openDriver(url: string, root: string): Promise<Driver> {
+  const file = sqliteFile(url, root);
+  if (file) {
     const { openSqlite } = await import('./database/sqlite.js');
     return openSqlite(file).catch((cause: Error) => {
       throw new SiteError(`The SQLite database ${file} cannot be opened: ${cause.message}`, { cause });
     });
   }
-  const protocol = URL.canParse(url) ? new URL(url).protocol : '';
-  if (/^postgres(ql)?:$/.test(protocol)) return (await import('./database/postgres.js')).openPostgres(url);
-  if (/^(mysql|mariadb):$/.test(protocol)) return (await import('./database/mysql.js')).openMysql(url);
+  const [protocol = ''] = /^\w+:(?=\/\/)/.exec(url.toLowerCase()) ?? [];
+  const isWhole = URL.canParse(url.replace('@/', '@socket/'));
+  if (isWhole && /^postgres(ql)?:$/.test(protocol))
+    return (await import('./database/postgres.js')).openPostgres(url);
+  if (isWhole && /^(mysql|mariadb):$/.test(protocol))
+    return (await import('./database/mysql.js')).openMysql(url);
   // The URL may hold a password, so it is not repeated.
   throw new SiteError(
     'The database URL must be sqlite:path/to/file.db, postgres://user:password@host/name or mysql://user:password@host/name.',

@@ -1,34 +1,11 @@
-import { connect, createServer, type Socket } from 'node:net';
-import { once } from 'node:events';
 import { sql } from 'kysely';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { DatabaseUnavailableError, openDatabase, transaction } from '../../../server/haxite/orm/index.js';
 import { databases } from '../../support/databases.js';
 import { eventually } from '../../support/programs.js';
+import { relayTo } from '../../support/relay.js';
 import { library, Writer } from './library.js';
 import { openWith } from './sites.js';
-
-/** A relay to the server whose open connections can go silent, as behind a firewall that forgot them. */
-async function relayTo(url: URL) {
-  const sockets: Socket[] = [];
-  const relay = createServer((near) => {
-    const far = connect(Number(url.port), url.hostname);
-    sockets.push(
-      near.on('error', () => {}),
-      far.on('error', () => {}),
-    );
-    near.pipe(far).pipe(near);
-  }).listen(0, '127.0.0.1');
-  await once(relay, 'listening');
-  onTestFinished(() => {
-    for (const socket of sockets) socket.destroy();
-    relay.close();
-  });
-  return {
-    url: url.href.replace(url.port, String((relay.address() as { port: number }).port)),
-    silence: () => sockets.forEach((socket) => socket.unpipe()),
-  };
-}
 
 for (const { name, available, start } of databases.slice(1))
   describe.skipIf(!available)(name, () => {
@@ -36,7 +13,7 @@ for (const { name, available, start } of databases.slice(1))
     beforeAll(async () => {
       context.server = await start({ own: true });
       context.url = await context.server.fresh();
-      context.database = await openWith(context.url, library);
+      context.database = await openWith(`${context.url}?connect_timeout=2`, library);
     });
     afterEach(() => context.database.run(() => Writer.all().delete()));
     afterAll(async () => {
@@ -72,7 +49,7 @@ for (const { name, available, start } of databases.slice(1))
     });
 
     test('a silent connection to a healthy server fails, while an honest long query finishes', async () => {
-      const relay = await relayTo(new URL(context.url));
+      const relay = await relayTo(context.url);
       const database = await openDatabase(relay.url);
       onTestFinished(() => database.close());
       await database.ping();

@@ -8,12 +8,16 @@ import {
 } from './types.js';
 
 const theTable = 'to_regclass(quote_ident($1))';
+/** Where the site's tables are. That need not be the first schema on the path, if that one was made later. */
+const siteSchema = `coalesce(
+  (select relnamespace from pg_class where oid = to_regclass('haxite_migrations')),
+  to_regnamespace(quote_ident(current_schema()))::oid)`;
 
 export const postgresCatalog: Catalog = {
   tables: (database) =>
     database.rows(
       `select relname as name from pg_class
-       where relnamespace = to_regnamespace(quote_ident(current_schema())) and relkind in ('r', 'p') and not relispartition`,
+       where relnamespace = ${siteSchema} and relkind in ('r', 'p') and not relispartition`,
     ),
 
   async columns(database, table) {

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { Compilable, Kysely, RawBuilder } from 'kysely';
 import { DatabaseUnavailableError } from '../errors.js';
 import type { AnyModel } from '../models/definition.js';
@@ -31,6 +32,10 @@ export interface Database {
   prepare<Row>(
     build: (argument: (index: number) => never) => Compilable<Row>,
   ): (...values: unknown[]) => Promise<Row[]>;
+  /** @internal Runs `work` once the current transaction is over, if it was rolled back. */
+  redoAfterRollback(work: () => unknown, onRollback?: () => void): void;
+  /** @internal Whether a write has failed for want of room in the last few seconds. */
+  readonly isFull: boolean;
   /** About how many rows a table has, without counting a large one. */
   estimateRows(table: string): Promise<{ rows: number; exact: boolean }>;
   /** Calls `listener` before each query, until the returned function is called. */
@@ -53,7 +58,6 @@ export class OpenDatabase implements Database {
   readonly tables = new Map<AnyModel, unknown>();
   #models: AnyModel[] = [];
   #listeners: QueryListener[] = [];
-  readonly #names = new Map<string, string>();
   #closed = false;
 
   constructor(
@@ -89,8 +93,8 @@ export class OpenDatabase implements Database {
 
   /** Makes a statement that stays prepared. */
   reusable(sql: string, arrays: boolean): Statement {
-    if (!this.#names.has(sql)) this.#names.set(sql, `haxite_${this.#names.size}`);
-    return { sql, arrays, name: this.#names.get(sql) };
+    // Named by its text, so that a connection which another process has used can never give another statement's rows.
+    return { sql, arrays, name: `haxite_${hash('sha1', sql, 'hex')}` };
   }
 
   #openDriver(): Driver {
@@ -109,20 +113,38 @@ export class OpenDatabase implements Database {
   async transaction<T>(work: () => T | PromiseLike<T>, purpose: Purpose = 'data'): Promise<T> {
     const outer = currentTransaction(this);
     const transaction = outer ? await outer.nest() : new Transaction(await this.#openDriver().begin(purpose));
-    const result = await runTransaction(this, transaction, work);
-    if (!outer) for (const next of transaction.afterCommit) await this.#runCommitted(next);
+    let result: T;
+    try {
+      result = await runTransaction(this, transaction, work);
+    } finally {
+      for (const next of transaction.afterEnd) await this.#runOutside(next);
+    }
+    if (!outer) for (const next of transaction.afterCommit) await this.#runOutside(next);
     return result;
+  }
+
+  redoAfterRollback(work: () => unknown, onRollback?: () => void): void {
+    const transaction = currentTransaction(this);
+    transaction?.onRollback(() => {
+      onRollback?.();
+      // Rollbacks undo the latest first.
+      transaction.outermost.afterEnd.unshift(work);
+    });
+  }
+
+  get isFull(): boolean {
+    return performance.now() - this.driver.lastFull < 5000;
   }
 
   async afterCommit(work: () => unknown): Promise<void> {
     const transaction = enclosingTransaction(this);
-    if (!transaction) return this.#runCommitted(work);
+    if (!transaction) return this.#runOutside(work);
     if (!transaction.ended) return void transaction.afterCommit.push(work);
     // The caller outlived its transaction, as the other branches of a failed Promise.all do.
-    void transaction.kept.then((kept) => (kept ? this.#runCommitted(work) : undefined));
+    void transaction.kept.then((kept) => (kept ? this.#runOutside(work) : undefined));
   }
 
-  async #runCommitted(work: () => unknown): Promise<void> {
+  async #runOutside(work: () => unknown): Promise<void> {
     try {
       await this.detached(work);
     } catch (error) {

@@ -5,7 +5,7 @@ export type Dialect = 'sqlite' | 'postgres' | 'mysql';
 
 export interface Statement {
   sql: string;
-  /** Set on statements that run often, for PostgreSQL to keep them prepared. */
+  /** Set on statements that run often, for the server to keep them prepared. */
   name?: string;
   /** Rows as arrays of stored values, for models, in place of objects of decoded ones. */
   arrays?: boolean;
@@ -35,6 +35,8 @@ export type Purpose = 'data' | 'schema';
 
 export interface Driver extends Executor {
   dialect: Dialect;
+  /** When a write last failed for want of room, by `performance.now()`. */
+  readonly lastFull: number;
   begin(purpose: Purpose): Promise<Connection>;
   close(): Promise<void>;
 }

@@ -12,6 +12,8 @@ export interface Scope {
 const storage = new AsyncLocalStorage<Scope>();
 const open: object[] = [];
 let transactions = 0;
+/** The runs in progress that began while one database was open. They may have no scope, and still mean that one. */
+let earlyRuns = 0;
 /** Runs for a while after a rollback, so that work which outlived it can still tell, and skips its `afterCommit`. */
 let afterRollback: NodeJS.Timeout | undefined;
 const afterRollbackMs = 30_000;
@@ -33,7 +35,7 @@ export function closed(database: object): void {
 }
 
 export function currentDatabase(): object {
-  const database = storage.getStore()?.database ?? (open.length === 1 ? open[0] : undefined);
+  const database = storage.getStore()?.database ?? (open.length === 1 || earlyRuns > 0 ? open[0] : undefined);
   if (database) return database;
   throw new Error(
     open.length === 0
@@ -59,7 +61,29 @@ export function currentTransaction(database: object): Transaction | undefined {
 
 /** Runs `work` on `database`, in `transaction` or outside any. */
 export function bind<T>(database: object, transaction: Transaction | undefined, work: () => T): T {
-  if (isIdle() && open[0] === database) return work();
+  if (open.length !== 1 || open[0] !== database) return inScope(database, transaction, work);
+  earlyRuns++;
+  let result: T | undefined;
+  try {
+    result = isIdle() ? work() : inScope(database, transaction, work);
+    return result instanceof Promise ? (result.then(endEarlyRun, failEarlyRun) as T) : result;
+  } finally {
+    if (!(result instanceof Promise)) earlyRuns--;
+  }
+}
+
+// Two handlers cost each request less than `finally` would.
+function endEarlyRun(value: unknown): unknown {
+  earlyRuns--;
+  return value;
+}
+
+function failEarlyRun(error: unknown): never {
+  earlyRuns--;
+  throw error;
+}
+
+function inScope<T>(database: object, transaction: Transaction | undefined, work: () => T): T {
   let outer = storage.getStore();
   while (outer && (outer.database === database || outer.transaction?.ended !== false)) outer = outer.outer;
   return storage.run({ database, transaction, outer }, () => started(work()));

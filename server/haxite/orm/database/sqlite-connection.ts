@@ -1,4 +1,5 @@
 import Sqlite from 'better-sqlite3';
+import { DatabaseUnavailableError } from '../errors.js';
 import { decimalSortKey, padDecimal } from '../fields/decimal.js';
 import type { ValueType } from '../fields/value-type.js';
 import {
@@ -66,6 +67,7 @@ function runner(statement: Sqlite.Statement, arrays: boolean | undefined): Prepa
 /** One SQLite handle, with its prepared statements. */
 export class SqliteConnection {
   readonly handle: Sqlite.Database;
+  lastFull = -Infinity;
   readonly #forArrays = new Map<string, Prepared>();
   readonly #forObjects = new Map<string, Prepared>();
 
@@ -94,6 +96,8 @@ export class SqliteConnection {
     for (const setting of [
       'journal_mode = wal',
       'synchronous = normal',
+      // The log would otherwise keep the size of the largest transaction for good.
+      `journal_size_limit = ${8 * 2 ** 20}`,
       'foreign_keys = on',
       'case_sensitive_like = on',
     ])
@@ -105,11 +109,24 @@ export class SqliteConnection {
     let prepared = cache.get(sql);
     if (prepared) return prepared;
     const statement = this.handle.prepare(sql);
-    prepared = { readOnly: statement.readonly, run: runner(statement, arrays) };
+    prepared = { readOnly: statement.readonly, run: this.#noticingOutages(runner(statement, arrays)) };
     if (cache.size >= keptStatements) cache.clear();
     // A pragma acts when it is prepared, so it cannot be reused.
     if (!/^\s*pragma/i.test(sql)) cache.set(sql, prepared);
     return prepared;
+  }
+
+  #noticingOutages(run: Prepared['run']): Prepared['run'] {
+    return (parameters) => {
+      try {
+        return run(parameters);
+      } catch (cause) {
+        const { code = '', message } = cause as NodeJS.ErrnoException;
+        if (!/^SQLITE_(FULL|IOERR|READONLY|CANTOPEN)/.test(code)) throw cause;
+        this.lastFull = performance.now();
+        throw new DatabaseUnavailableError(`The SQLite database cannot be written: ${message}`, { cause });
+      }
+    };
   }
 
   /** Drops the statements, whose column types may be out of date. */

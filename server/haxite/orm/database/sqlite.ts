@@ -45,6 +45,10 @@ class SqliteDriver implements Driver {
     private readonly reserved: SqliteConnection,
   ) {}
 
+  get lastFull(): number {
+    return Math.max(this.shared.lastFull, this.reserved.lastFull);
+  }
+
   execute(statement: Statement, parameters: readonly unknown[]): Result | Promise<Result> {
     try {
       const prepared = this.shared.prepare(statement);

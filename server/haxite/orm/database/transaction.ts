@@ -11,6 +11,8 @@ export class Transaction implements Executor {
   readonly kept: Promise<boolean>;
   /** What waits for the outermost commit. */
   readonly afterCommit: (() => unknown)[] = [];
+  /** What waits for the end of the outermost transaction, however it ends. */
+  readonly afterEnd: (() => unknown)[] = [];
   #settle!: (kept: boolean | Promise<boolean>) => void;
   readonly #depth: number;
   readonly #turns = new Lock(
@@ -25,6 +27,10 @@ export class Transaction implements Executor {
   ) {
     this.#depth = parent ? parent.#depth + 1 : 0;
     this.kept = new Promise((resolve) => (this.#settle = resolve));
+  }
+
+  get outermost(): Transaction {
+    return this.parent?.outermost ?? this;
   }
 
   /** Runs `undo` if this transaction, or one around it, is rolled back. */

@@ -1,46 +1,73 @@
+import type { Socket } from 'node:net';
 import { DatabaseUnavailableError } from '../errors.js';
+import type { PoolLimits } from './address.js';
 
 // Times are counted in ticks: that costs a query no clock reading, and time that this process
 // spends blocked is not held against the server.
 const tickMs = 100;
-const ticksToSuspect = 7;
-const ticksToProbe = 9;
-const ticksOfGrace = 3;
-const ticksForPool = 100;
+const ticksBetweenProbes = 7;
+const missesAllowed = 3;
+/** A large statement may still be on its way, so each of this many bytes earns it one more probe. */
+const bytesPerProbe = 32_768;
 
-/** The server's id for a connection, and a count that grows while data moves on it. */
 export interface Line {
-  id: number;
-  traffic(): number;
+  socket: Socket;
+  /** The server's id for the connection. There is none behind a pooler, which lends its own connections out. */
+  id: number | undefined;
 }
 
 export interface Watched {
   /** Absent while waiting for a connection. */
   line: Line | undefined;
   abandon(error: DatabaseUnavailableError): void;
-  since: number;
   slot: number;
+  /** When it began, or last showed a sign of life. */
+  since: number;
+  /** The bytes read from the connection, as of the last tick. */
+  read: number;
+  /** About how many bytes the statement has. */
+  size: (() => number) | undefined;
+  misses: number;
 }
 
-/**
- * Asks the server, on a new connection, which connections it has had nothing to do for during the
- * last half second. It rejects when the server cannot be reached, and gives up when `signal` aborts.
- */
-export type Probe = (signal: AbortSignal) => Promise<number[]>;
+/** A connection that the server is at work for, and whether its statement has run for a while. */
+export type Work = [id: number, isLong: boolean];
 
-/** Tells a slow query from a dead server or connection, which a plain time limit cannot. */
+/**
+ * Asks the server, on a new connection, what it is working on. It gives undefined when the server answers without
+ * telling, as when it is full. It rejects when the server cannot be reached, and gives up when `signal` aborts.
+ */
+export type Probe = (signal: AbortSignal) => Promise<Work[] | undefined>;
+
+/**
+ * Gives up a query on evidence alone, never for being slow: when the server says, several times over, that it is not
+ * working on it, or when nothing has come from the server for as long as a connection may take to open.
+ */
 export class Watchdog {
   // A Set that changes with every query keeps reallocating, which is hard on the garbage collector.
   readonly #pending: Watched[] = [];
   #now = 0;
-  #lastAnswer = -Infinity;
+  #lastProbe = 0;
+  /** Since when probes have failed, with nothing else heard from the server. */
+  #silentSince: number | undefined;
   #timer: NodeJS.Timeout | undefined;
   #probing = false;
 
-  constructor(private readonly probe: Probe) {}
+  constructor(
+    private readonly probe: Probe,
+    private readonly limits: PoolLimits,
+  ) {}
 
-  watch(line: Line | undefined, abandon: Watched['abandon']): Watched {
-    const watched = { line, abandon, since: this.#now, slot: this.#pending.length };
+  watch(line: Line | undefined, abandon: Watched['abandon'], size?: Watched['size']): Watched {
+    const watched = {
+      line,
+      abandon,
+      slot: this.#pending.length,
+      since: this.#now,
+      read: -1,
+      size,
+      misses: 0,
+    };
     this.#pending.push(watched);
     this.#timer ??= setInterval(() => this.#tick(), tickMs).unref();
     return watched;
@@ -54,34 +81,52 @@ export class Watchdog {
     return true;
   }
 
+  heardFromServer(): void {
+    this.#silentSince = undefined;
+  }
+
   #tick(): void {
     this.#now++;
     if (this.#pending.length === 0) {
       clearInterval(this.#timer);
-      this.#timer = undefined;
+      this.#timer = this.#silentSince = undefined;
     }
-    const isDue = ({ since }: Watched): boolean =>
-      this.#now - Math.max(since, this.#lastAnswer) >= ticksToSuspect;
-    if (!this.#probing && this.#pending.some(isDue)) void this.#inspect();
+    let isDue = false;
+    for (const watched of this.#pending.slice()) {
+      const { line, since, read } = watched;
+      if (!line) {
+        if ((this.#now - since) * tickMs > this.limits.waitMs)
+          this.#abandon(
+            watched,
+            `No connection to the database came free or opened in ${this.limits.waitMs / 1000} s.`,
+          );
+      } else if (read < 0) watched.read = line.socket.bytesRead;
+      else if (line.socket.bytesRead !== read) {
+        Object.assign(watched, { since: this.#now, read: line.socket.bytesRead, misses: 0 });
+        this.heardFromServer();
+      } else isDue ||= this.#now - Math.max(since, this.#lastProbe) >= ticksBetweenProbes;
+    }
+    if (isDue && !this.#probing) void this.#inspect();
   }
 
   async #inspect(): Promise<void> {
     const start = this.#now;
-    const traffic = new Map(this.#pending.map((watched) => [watched, watched.line?.traffic()]));
     this.#probing = true;
-    const idle = await this.#ask();
+    this.#silentSince ??= start;
+    const work = await this.#ask();
     this.#probing = false;
-    if (idle) this.#lastAnswer = this.#now;
+    this.#lastProbe = this.#now;
+    if (work !== 'unreachable') this.heardFromServer();
+    const isGone = (this.#now - (this.#silentSince ?? Infinity)) * tickMs >= this.limits.connectMs;
+
     for (const watched of this.#pending.slice()) {
-      const { line, since } = watched;
-      if (traffic.has(watched) && traffic.get(watched) !== line?.traffic()) continue;
-      // Work that arrived during a failed probe must not sit through a second one.
-      const isDead = idle
-        ? line && start - since >= ticksToSuspect && idle.includes(line.id)
-        : this.#now - since >= ticksOfGrace;
-      if (isDead) this.#abandon(watched, 'The database does not answer.');
-      else if (!line && this.#now - since >= ticksForPool)
-        this.#abandon(watched, 'Every connection to the database is in use.');
+      const { line, since, size } = watched;
+      if (line && isGone) this.#abandon(watched, 'The database does not answer.');
+      if (!line || !Array.isArray(work) || start - since < ticksBetweenProbes) continue;
+      const isAtWork = work.some(([id, isLong]) => (line.id === undefined ? isLong : id === line.id));
+      watched.misses = isAtWork ? 0 : watched.misses + 1;
+      if (watched.misses > missesAllowed + (size?.() ?? 0) / bytesPerProbe)
+        this.#abandon(watched, 'The connection to the database has gone silent.');
     }
   }
 
@@ -90,17 +135,16 @@ export class Watchdog {
     watched.abandon(new DatabaseUnavailableError(reason));
   }
 
-  /** Gives undefined when the server does not answer in time. */
-  async #ask(): Promise<number[] | undefined> {
+  async #ask(): Promise<Work[] | undefined | 'unreachable'> {
     const controller = new AbortController();
-    let timer: NodeJS.Timeout | undefined;
-    const late = new Promise<undefined>((resolve) => {
-      let ticks = 0;
-      timer = setInterval(() => ++ticks >= ticksToProbe && resolve(undefined), tickMs);
-    });
-    const idle = await Promise.race([this.probe(controller.signal).catch(() => undefined), late]);
+    let ticks = 0;
+    const timer = setInterval(
+      () => ++ticks * tickMs > this.limits.connectMs && controller.abort(),
+      tickMs,
+    ).unref();
+    const work = await this.probe(controller.signal).catch(() => 'unreachable' as const);
     clearInterval(timer);
     controller.abort();
-    return idle;
+    return work;
   }
 }

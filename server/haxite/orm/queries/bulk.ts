@@ -1,6 +1,7 @@
 import { sql } from 'kysely';
 import { ValidationError, type FieldErrors } from '../errors.js';
 import { encode } from '../fields/stored.js';
+import { aroundBulkUpdate, type BulkUpdate } from '../models/bulk-hook.js';
 import { fieldNamed, type FieldDefinition } from '../models/definition.js';
 import { Tracked, type Row } from '../models/state.js';
 import { checkField } from '../models/validation.js';
@@ -81,7 +82,13 @@ export function updateSql(
   return sql`update ${table.name} set ${list} where ${condition}`;
 }
 
-export async function updateRows(table: Table, condition: Sql, values: Row): Promise<number> {
+export function updateRows(table: Table, condition: Sql, values: Row): Promise<number> {
+  const update: BulkUpdate = (given, increments = []) => writeRows(table, condition, given, increments);
+  const model = table.model as { [aroundBulkUpdate]?(values: Row, update: BulkUpdate): Promise<number> };
+  return model[aroundBulkUpdate]?.(values, update) ?? update(values);
+}
+
+async function writeRows(table: Table, condition: Sql, values: Row, increments: string[]): Promise<number> {
   const { database, definition } = table;
   const given = Object.entries(values).filter(([, value]) => value !== undefined);
   if (given.length === 0) return 0;
@@ -97,6 +104,8 @@ export async function updateRows(table: Table, condition: Sql, values: Row): Pro
     const field = fieldNamed(definition, name);
     return [field, encode(field, value)];
   });
+  for (const field of increments.map((name) => fieldNamed(definition, name)))
+    assignments.push([field, sql`${sql.id(field.column)} + 1`]);
   return (await guarded(table, [values], () => database.send(updateSql(table, assignments, condition))))
     .changes;
 }
