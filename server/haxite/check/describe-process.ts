@@ -70,6 +70,15 @@ function failureOf(error: unknown): SiteReport {
   return { failure: { message, stack, explained: error instanceof SiteError, problems } };
 }
 
+// On a busy machine the import is slow, but still uses the processor. One that hangs does not, or never gets here.
+let used = process.cpuUsage();
+setInterval(() => {
+  const { user, system } = process.cpuUsage(used);
+  if (user + system < 100_000) return;
+  used = process.cpuUsage();
+  process.send?.('progress');
+}, 500).unref();
+
 // A built framework loads sooner before the compiler does, so it is given the compiler to import here.
 if (process.argv[2]) await import(process.argv[2]);
 const report = await describe(process.cwd()).then((description) => ({ description }), failureOf);

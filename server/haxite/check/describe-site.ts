@@ -36,10 +36,11 @@ export interface LoadFailure {
 
 export type SiteReport = { description: SiteDescription } | { failure: LoadFailure };
 
-const patienceSeconds = 60;
+/** For an import that keeps working and never ends. */
+const longestMs = 15 * 60_000;
 
-/** Imports the site's code in another process. No database is opened. */
-export function describeSite({ root }: Project): Promise<SiteReport> {
+/** Imports the site's code in another process, for as long as that makes progress. No database is opened. */
+export function describeSite({ root }: Project, patienceMs = 60_000): Promise<SiteReport> {
   const extension = extname(import.meta.filename);
   const tsx = pathToFileURL(createRequire(import.meta.url).resolve('tsx')).href;
   const child = fork(
@@ -49,18 +50,22 @@ export function describeSite({ root }: Project): Promise<SiteReport> {
       cwd: root,
       execArgv: extension === '.ts' ? ['--conditions=haxite-source', '--import', tsx] : [],
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
-      timeout: patienceSeconds * 1000,
+      timeout: longestMs,
       killSignal: 'SIGKILL',
     },
   );
+  const stalled = setTimeout(() => child.kill('SIGKILL'), patienceMs);
   let stack = '';
   child.stderr?.setEncoding('utf8').on('data', (text: string) => (stack = (stack + text).slice(-10_000)));
   return new Promise((resolve, reject) => {
-    child.once('message', (report) => resolve(report as SiteReport));
+    child.on('message', (report) =>
+      report === 'progress' ? stalled.refresh() : resolve(report as SiteReport),
+    );
     child.once('error', reject);
     child.once('close', (code) => {
+      clearTimeout(stalled);
       const how = child.killed
-        ? `took over ${patienceSeconds} seconds`
+        ? `made no progress for ${patienceMs / 1000} seconds, or never ended`
         : `ended the process with code ${code}`;
       const said = /^\w*Error\b.*/m.exec(stack)?.[0] ?? '';
       resolve({ failure: { message: `importing it ${how}. ${said}`.trim(), stack, explained: false } });

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import watcher from '@parcel/watcher';
 import { frameworkFolder, type Project } from '../app/project.js';
@@ -35,25 +36,40 @@ function changeFor(root: string, { path, type }: watcher.Event): Change | undefi
 export async function watch(
   { root }: Project,
   onChange: (change: Change) => void,
-): Promise<watcher.AsyncSubscription> {
+): Promise<{ unsubscribe(): Promise<void> }> {
   let pending: Change | undefined;
   let timer: NodeJS.Timeout | undefined;
+  let hasNewFolder = false;
   function note(change: Change): void {
-    const largest = (pending = larger(pending, change));
+    pending = larger(pending, change);
     clearTimeout(timer);
     timer = setTimeout(() => {
-      pending = undefined;
-      onChange(largest);
+      // On Linux, folders that were made inside a new one before it was watched would never be.
+      if (hasNewFolder) subscription = subscription.then((old) => old.unsubscribe()).then(subscribe);
+      const largest = hasNewFolder ? larger(pending, 'code') : (pending ?? change);
+      [pending, hasNewFolder] = [undefined, false];
+      // Reported only once the files are watched again, so that no edit falls between the two.
+      void subscription.then(() => onChange(largest));
     }, quietMs);
   }
   function onEvents(error: Error | null, events: watcher.Event[]): void {
     // The system dropped events, so anything may have changed.
     if (error) return note('framework');
-    for (const change of events.map((event) => changeFor(root, event))) if (change) note(change);
+    for (const event of events) {
+      const change = changeFor(root, event);
+      if (!change) continue;
+      hasNewFolder ||=
+        event.type === 'create' && Boolean(statSync(event.path, { throwIfNoEntry: false })?.isDirectory());
+      note(change);
+    }
   }
   // In Haxite's own repository, lib/ is the built package.
   const ignore = import.meta.filename.endsWith('.ts') ? [...ignored, 'lib'] : ignored;
-  return watcher.subscribe(root, onEvents, { ignore }).catch((cause: Error) => {
-    throw new SiteError(`Cannot watch the files of ${root}: ${cause.message}`, { cause });
-  });
+  const subscribe = (): Promise<watcher.AsyncSubscription> =>
+    watcher.subscribe(root, onEvents, { ignore }).catch((cause: Error) => {
+      throw new SiteError(`Cannot watch the files of ${root}: ${cause.message}`, { cause });
+    });
+  let subscription = subscribe();
+  await subscription;
+  return { unsubscribe: async () => (await subscription).unsubscribe() };
 }

@@ -1,9 +1,12 @@
 import { once } from 'node:events';
+import { renameSync } from 'node:fs';
 import { get } from 'node:http';
 import { connect } from 'node:net';
+import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { launchBrowser, logIn, openPage } from '../../support/browser.js';
+import { tempFolder } from '../../support/folders.js';
 import { haxite } from '../../support/processes.js';
 import { full, needs } from '../../support/services.js';
 import { copySite } from '../../support/copy-site.js';
@@ -196,6 +199,17 @@ test.runIf(full)('an import of a missing file shows its line, and making the fil
   await soon(() => dev.page('/probes/word')).toContain("> 1 | import './later.js';");
   site.write({ 'server/site/later.ts': 'export {};\n' });
   await soon(() => dev.page('/probes/word')).toBe('"second"');
+});
+
+test('a template in folders that appeared at once is followed', async () => {
+  // As a branch switch does: the folders are there before the watcher hears of the first.
+  const outside = tempFolder({ 'a/b/p.njk': 'as checked out' });
+  site.write({ 'views/about.njk': '{% include "a/b/p.njk" ignore missing %}without' });
+  await soon(() => dev.page('/about')).toMatch(/^without/);
+  renameSync(join(outside, 'a'), join(root, 'views/a'));
+  await soon(() => dev.page('/about')).toContain('as checked out');
+  site.write({ 'views/a/b/p.njk': 'as edited' });
+  await expect.poll(() => dev.page('/about'), { timeout: 10_000 }).toContain('as edited');
 });
 
 test.runIf(full)('a new file in public/ is served', async () => {
