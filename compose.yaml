@@ -5,7 +5,11 @@ x-web: &web
   restart: unless-stopped
   # The server gives its requests 25 s to finish.
   stop_grace_period: 30s
+  # The site's own variables. Those below win over them.
+  env_file: [{ path: .env, required: false }]
   environment:
+    HOST: 0.0.0.0
+    PORT: 3000
     DATABASE_URL: postgres://site:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}@postgres/site
     SESSION_STORE: redis
     REDIS_URL: redis://redis:6379

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -14,7 +15,7 @@ const pass = 'plum harbour 47';
 const load = { clients: 6, mostRequests: 200_000 };
 
 /** nginx on the Compose file's own configuration, with only the addresses changed. */
-async function startNginx(replicas: { port: string }[]) {
+async function startNginx(replicas: { port: string }[], more = '') {
   const port = await freePort();
   const site = readFileSync(join(repoRoot, 'deploy/nginx.conf'), 'utf8')
     .replace(/web(\d):3000/g, (_, number) => `127.0.0.1:${replicas[number - 1].port}`)
@@ -24,7 +25,7 @@ async function startNginx(replicas: { port: string }[]) {
   );
   const folder = tempFolder({
     'nginx.conf': `daemon off; user ${userInfo().username}; pid pid; events {}
-      http { access_log off; ${paths.join(' ')} add_header x-replica $upstream_addr always;\n${site}}`,
+      http { access_log off; ${paths.join(' ')} ${more} add_header x-replica $upstream_addr always;\n${site}}`,
   });
   const nginx = spawn(programs.nginx!, ['-p', folder, '-c', 'nginx.conf', '-e', 'errors'], {
     stdio: 'inherit',
@@ -105,3 +106,17 @@ test.skipIf(!needs('nginx') || !needs('postgres') || !needs('redis'))(
     expect(failures).toEqual([]);
   },
 );
+
+test.skipIf(!needs('nginx'))('nginx does not send a slow PUT to a second replica', async () => {
+  let puts = 0;
+  const slow = createServer(({ method }, response) => (method === 'PUT' ? puts++ : response.end()));
+  await once(slow.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void slow.close().closeAllConnections());
+  const url = await startNginx([slow.address(), slow.address()], 'proxy_read_timeout 2s;');
+  expect([(await fetch(url, { method: 'PUT' })).status, puts]).toEqual([504, 1]);
+});
+
+test('Compose hands .env to the site, whose address in the container it fixes', () => {
+  const web = /^x-web:.*\n((?: .*\n)+)/m.exec(readFileSync(join(repoRoot, 'compose.yaml'), 'utf8'))![1];
+  expect(web).toMatch(/^ {2}env_file: .*path: \.env\b[^]*^ {4}HOST: 0\.0\.0\.0\n {4}PORT: 3000$/m);
+});
