@@ -8,9 +8,9 @@ const fullOnly = [
   'test/release/site.test.ts',
   'test/haxite/*/chinook.test.ts',
   'test/haxite/cli/check.test.ts',
-  'test/haxite/orm/{cli,outages}.test.ts',
+  'test/haxite/orm/{cli,hosting,outages}.test.ts',
   'test/haxite/parts/manual.test.ts',
-  'test/haxite/sessions/races.test.ts',
+  'test/haxite/sessions/{races,redis}.test.ts',
 ];
 
 /** These replace modules or globals, so they cannot share a worker's modules with other files. */

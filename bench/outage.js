@@ -5,8 +5,15 @@ import { eventually } from '../test/support/programs.ts';
 import { buildSite, newDatabase } from './serve/prepare.js';
 import { Server } from './serve/server.js';
 
-const promisedMs = 2000;
-const stores = { redis: startRedis, postgres: startPostgres, mariadb: startMariadb };
+const short = '?connect_timeout=1&pool_timeout=1';
+/** Each store, with what its URL adds, and the wait that the manual states. */
+const stores = [
+  ['redis', startRedis, '', 2000],
+  ['postgres', startPostgres, '', 12_000],
+  ['mariadb', startMariadb, '', 12_000],
+  ['postgres', startPostgres, short, 2000],
+  ['mariadb', startMariadb, short, 2000],
+];
 
 async function slowestRefusal(server, cookie) {
   async function one(at) {
@@ -20,20 +27,22 @@ async function slowestRefusal(server, cookie) {
 }
 
 buildSite();
-for (const [name, start] of Object.entries(stores)) {
+for (const [name, start, query, promisedMs] of stores) {
   const [service, server] = [await start(), new Server()];
   try {
     const env =
       name === 'redis'
         ? { SESSION_STORE: 'redis', REDIS_URL: service.url, DATABASE_URL: await newDatabase(name) }
-        : { DATABASE_URL: service.url };
+        : { DATABASE_URL: service.url + query };
     await server.start('haxite', { ...env, LOG_LEVEL: 'silent' }, []);
     const cookie = await server.enter('reader', 5);
     service.freeze();
     const slowest = await slowestRefusal(server, cookie);
     service.thaw();
     await eventually(async () => assert.equal((await server.send('/page', { cookie })).status, 200));
-    console.log(`${name}: the slowest 503 took ${Math.round(slowest)} ms of the ${promisedMs} promised`);
+    console.log(
+      `${name}${query}: the slowest 503 took ${Math.round(slowest)} ms of the ${promisedMs} promised`,
+    );
     if (slowest > promisedMs) process.exitCode = 1;
   } finally {
     service.thaw();

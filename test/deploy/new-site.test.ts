@@ -58,6 +58,12 @@ describe('a site made from the packed package', () => {
     expect(existsSync(join(site, 'server/haxite'))).toBe(false);
   });
 
+  test('names its own cookie', () => {
+    expect(readFileSync(join(site, 'server/site/index.ts'), 'utf8')).toMatch(
+      /cookieName: 'my-shop-\w{4}' }\);/,
+    );
+  });
+
   test('depends on the commit, when the package came from git', () => {
     const tool = tempFolder();
     const commit = 'git+https://git.example/haxite.git#0123456789abcdef0123456789abcdef01234567';

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { adminUrl } from './admin-url.js';
 import { get, post, type Answer, type Args, type Context } from './internal.js';
 import { adminPage } from './navigation.js';
 import { trafficChart } from './traffic-chart.js';
@@ -21,7 +22,7 @@ export interface SessionLinks {
   clearCache: string;
 }
 
-/** The sessions page. Mount it as `admin`, behind a level. */
+/** The sessions page. Mounted with no guard, it needs level 10. */
 export class Admin {
   @get('/', Listing)
   @adminPage('haxite.admin.sessions.title')
@@ -37,10 +38,10 @@ export class Admin {
       store: sessions.storeName,
       chart: trafficChart(traffic),
       links: {
-        list: (listing) => c.url('admin.sessions', listing),
-        end: (id) => c.url('admin.deleteSession', { id }),
-        clearSessions: c.url('admin.clearSessions'),
-        clearCache: c.url('admin.clearCache'),
+        list: (listing) => adminUrl(c)('admin.sessions', listing),
+        end: (id) => adminUrl(c)('admin.deleteSession', { id }),
+        clearSessions: adminUrl(c)('admin.clearSessions'),
+        clearCache: adminUrl(c)('admin.clearCache'),
       },
     });
   }
@@ -52,18 +53,22 @@ export class Admin {
       await c.session.signOut();
       return c.redirect('/', { info: ended });
     }
-    return c.back(c.url('admin.sessions'), { info: (await c.app.sessions.end(c.member, id)) ? ended : gone });
+    return c.back(adminUrl(c)('admin.sessions'), {
+      info: (await c.app.sessions.end(c.member, id)) ? ended : gone,
+    });
   }
 
   @post()
   async clearSessions(c: Context): Promise<Answer> {
     const count = await c.app.sessions.endAll(c.member, c.session.id);
-    return c.redirect(c.url('admin.sessions'), { info: c.t.haxite.admin.sessions.endedOthers({ count }) });
+    return c.redirect(adminUrl(c)('admin.sessions'), {
+      info: c.t.haxite.admin.sessions.endedOthers({ count }),
+    });
   }
 
   @post()
   async clearCache(c: Context): Promise<Answer> {
     await c.app.clearCache();
-    return c.back(c.url('admin.sessions'), { info: c.t.haxite.admin.sessions.cacheCleared });
+    return c.back(adminUrl(c)('admin.sessions'), { info: c.t.haxite.admin.sessions.cacheCleared });
   }
 }

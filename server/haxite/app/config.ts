@@ -9,6 +9,7 @@ export interface Config {
   host: string;
   databaseUrl: string;
   workers: number;
+  keepAliveSeconds: number;
   logLevel: string;
   /** How many proxies stand before the site, or their addresses. */
   trustProxy: number | string[];
@@ -33,7 +34,8 @@ const oneOf = <T extends string>(choices: readonly T[]): Reader<T> => ({
 const databaseUrl: Reader<string> = {
   accepts: 'sqlite:FILE, postgres://… or mysql://…',
   read: (text) =>
-    /^sqlite:./.test(text) || (/^(postgres|postgresql|mysql|mariadb):\/\//.test(text) && URL.canParse(text))
+    /^sqlite:./.test(text) ||
+    (/^(postgres|postgresql|mysql|mariadb):\/\//.test(text) && URL.canParse(text.replace('@/', '@socket/')))
       ? text
       : undefined,
 };
@@ -66,6 +68,7 @@ export const configNames = [
   'HOST',
   'DATABASE_URL',
   'WORKERS',
+  'KEEP_ALIVE_SECONDS',
   'LOG_LEVEL',
   'TRUST_PROXY',
   'SITE_URL',
@@ -92,6 +95,7 @@ export function readConfig(root: string, environment: Environment = process.env)
     host: setting('HOST', '127.0.0.1', host),
     databaseUrl: setting('DATABASE_URL', 'sqlite:data/site.db', databaseUrl),
     workers: setting('WORKERS', 1, whole(1, 256)),
+    keepAliveSeconds: setting('KEEP_ALIVE_SECONDS', 72, whole(1, 86_400)),
     logLevel: setting(
       'LOG_LEVEL',
       'info',

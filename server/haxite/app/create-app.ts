@@ -1,4 +1,5 @@
 import type { App } from '../dispatch/index.js';
+import { checkWrites } from '../stores/index.js';
 import { addHealthChecks } from './health.js';
 import { Scheduler } from './scheduler.js';
 import { SiteApp, type AppOptions } from './site-app.js';
@@ -31,7 +32,7 @@ export async function createApp(site: SiteDefinition, options: AppOptions = {}):
   try {
     await startBackgroundWork(app);
     app.onClose(() => fastify.close());
-    addHealthChecks(fastify, new Map([['database', () => database.ping()], ...parts.healthChecks]));
+    addHealthChecks(fastify, new Map([['database', () => checkWrites(database)], ...parts.healthChecks]));
     addStaticFiles(fastify, app.assets.folder, app.project.public);
     fastify.decorate('haxite', { getter: () => app });
     await site.setup?.(fastify);

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { User } from '../accounts/index.js';
-import { adminRoutesOf } from '../admin/index.js';
+import { adminRoutesOf, guardAdmin } from '../admin/index.js';
 import { listFiles } from '../disk/list-files.js';
 import { connectRoutes, routesOf, type Route } from '../dispatch/index.js';
 import {
@@ -79,6 +79,7 @@ export async function loadSite(project: Project, given?: SiteDefinition): Promis
   ]);
   const userExport = exported.find(({ model }) => model.prototype instanceof User && models.includes(model));
   const routes = routesOf(site.routes);
+  guardAdmin(routes, models);
   return {
     site,
     parts,

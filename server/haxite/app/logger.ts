@@ -1,4 +1,6 @@
+import { inspect } from 'node:util';
 import { pino, type DestinationStream, type Logger } from 'pino';
+import { logOutput } from './log-output.js';
 
 interface Line {
   level: number;
@@ -10,8 +12,8 @@ interface Line {
   ms?: number;
 }
 
-/** One short line for each entry, for a person at a terminal. */
-const readable = (stream: NodeJS.WriteStream): DestinationStream => ({
+/** One short line for each entry, for a person at a terminal. The console ignores a failure to write. */
+const readable = (print: (text: string) => void): DestinationStream => ({
   write(json) {
     const { level, msg, err, method, uri, status, ms } = JSON.parse(json) as Line;
     const text = method
@@ -19,7 +21,7 @@ const readable = (stream: NodeJS.WriteStream): DestinationStream => ({
       : `${level >= 40 ? `${pino.levels.labels[level]}: ` : ''}${msg}`;
     const detail = err ? `\n${err.type === 'ProblemsError' ? err.message : err.stack}` : '';
     // A visitor's text must not steer the terminal.
-    stream.write(`${(text + detail).replace(/[^\P{Cc}\n\t]/gu, '?')}\n`);
+    print((text + detail).replace(/[^\P{Cc}\n\t]/gu, '?'));
   },
 });
 
@@ -28,14 +30,11 @@ export function createLogger(level: string, production: boolean, to: Destination
   // Database errors carry the row's values in further properties.
   const err = (error: Error): object => {
     const { type, message, stack } = pino.stdSerializers.err(
-      error instanceof Error ? error : new Error(String(error)),
+      error instanceof Error ? error : new Error(inspect(error)),
     );
     return { type, message, stack };
   };
   const options = { level, serializers: { err } };
   if (typeof to !== 'number') return pino(options, to);
-  return pino(
-    options,
-    production ? pino.destination(to) : readable(to === 1 ? process.stdout : process.stderr),
-  );
+  return pino(options, production ? logOutput(to) : readable(to === 1 ? console.log : console.error));
 }

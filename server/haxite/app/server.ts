@@ -7,14 +7,10 @@ import Fastify, {
   type FastifyRequest,
   type FastifyServerOptions,
 } from 'fastify';
-import {
-  bodyLimits,
-  securityHeaders,
-  traceUri,
-  type ContentSecurityPolicy,
-  type Dispatcher,
-} from '../dispatch/index.js';
+import { bodyLimits, SecurityHeaders, type App, type Dispatcher } from '../dispatch/index.js';
 import type { Config } from './config.js';
+import { watchConnections } from './connections.js';
+import type { SiteDefinition } from './site.js';
 
 export interface ServerLimits {
   headerBytes: number;
@@ -37,19 +33,46 @@ interface ServerOptions {
   config: Config;
   log: FastifyBaseLogger;
   dispatcher: Dispatcher;
-  policy: ContentSecurityPolicy | undefined;
+  traceUri: App['traceUri'];
+  site: SiteDefinition;
   limits: ServerLimits;
 }
 
-/** A count never believes more of X-Forwarded-For than the proxies wrote: the rest is the visitor's own. */
+/** Trusts only the last n addresses of X-Forwarded-For: a client can forge the earlier ones. */
 function trusted(proxies: Config['trustProxy']): FastifyServerOptions['trustProxy'] {
   if (typeof proxies !== 'number') return proxies;
   return proxies > 0 && ((_address, hop) => hop < proxies);
 }
 
+/** Some load balancers add the visitor's port, which would make each connection a new visitor. */
+function dropForwardedPorts({ raw: { headers } }: FastifyRequest): void {
+  const list = headers['x-forwarded-for'];
+  if (typeof list !== 'string' || !list.includes(':')) return;
+  const withoutPort = (address: string): string =>
+    address.trim().replace(/^(?:\[(.*)\]|([\d.]+))(?::\d+)?$/, '$1$2');
+  headers['x-forwarded-for'] = list.split(',').map(withoutPort).join(', ');
+}
+
+/** A handler that the site sets later runs first, and this one gets what that throws or sends on. */
+function setLastErrorHandler(fastify: FastifyInstance, dispatcher: Dispatcher): void {
+  fastify.setErrorHandler((error, request, reply) => dispatcher.fail(error, request, reply));
+  // Fastify chains the two, but would warn the site that it overrides a handler.
+  const flag = Object.getOwnPropertySymbols(fastify).find(
+    ({ description }) => description === 'fastify.errorHandlerAlreadySet',
+  );
+  if (flag) Reflect.set(fastify, flag, false);
+}
+
 /** A Fastify instance with the site's limits, headers and request log, and no route yet. */
-export function createServer({ config, log, dispatcher, policy, limits }: ServerOptions): FastifyInstance {
-  const setHeaders = securityHeaders(policy);
+export function createServer({
+  config,
+  log,
+  dispatcher,
+  traceUri,
+  site,
+  limits,
+}: ServerOptions): FastifyInstance {
+  const securityHeaders = new SecurityHeaders(site.contentSecurityPolicy);
   const processId = randomBytes(5).toString('hex');
   let requests = 0;
 
@@ -59,6 +82,7 @@ export function createServer({ config, log, dispatcher, policy, limits }: Server
     genReqId: () => `${processId}-${(++requests).toString(36)}`,
     trustProxy: trusted(config.trustProxy),
     bodyLimit: bodyLimits.bytes,
+    keepAliveTimeout: config.keepAliveSeconds * 1000,
     requestTimeout: limits.requestMs,
     connectionTimeout: limits.silenceMs,
     http: {
@@ -70,14 +94,15 @@ export function createServer({ config, log, dispatcher, policy, limits }: Server
     // While draining, a request on an open connection is served, and the connection then closed.
     return503OnClosing: false,
     frameworkErrors(error, request: FastifyRequest, reply: FastifyReply) {
-      setHeaders(request, reply);
+      securityHeaders.set(request, reply);
       dispatcher.fail(error, request, reply);
     },
   });
 
   let watchForProxy = !config.trustProxy;
   fastify.addHook('onRequest', (request, reply, next) => {
-    setHeaders(request, reply);
+    securityHeaders.set(request, reply);
+    if (config.trustProxy) dropForwardedPorts(request);
     if (watchForProxy && request.headers['x-forwarded-proto']?.includes('https')) {
       watchForProxy = false;
       log.warn(
@@ -87,17 +112,22 @@ export function createServer({ config, log, dispatcher, policy, limits }: Server
     next();
   });
 
-  if (['info', 'debug', 'trace'].includes(config.logLevel)) fastify.addHook('onResponse', logRequest);
+  // Without `setup` there is no plugin, and the hook would only cost time.
+  if (site.setup) {
+    fastify.addHook('onSend', (_request, reply, payload, next) => {
+      securityHeaders.giveWay(reply);
+      next(null, payload);
+    });
+  }
+  if (['info', 'debug', 'trace'].includes(config.logLevel)) {
+    fastify.addHook('onResponse', (request, reply, next) => {
+      const { method, ip } = request;
+      const ms = Math.round(reply.elapsedTime * 10) / 10;
+      request.log.info({ method, uri: traceUri(request), status: reply.statusCode, ms, ip }, 'request');
+      next();
+    });
+  }
+  setLastErrorHandler(fastify, dispatcher);
+  watchConnections(fastify, limits.silenceMs);
   return fastify;
-}
-
-function logRequest(request: FastifyRequest, reply: FastifyReply, next: () => void): void {
-  const uri = traceUri(
-    request.url,
-    request.routeOptions.config.route,
-    request.params as Record<string, unknown>,
-  );
-  const ms = Math.round(reply.elapsedTime * 10) / 10;
-  request.log.info({ method: request.method, uri, status: reply.statusCode, ms, ip: request.ip }, 'request');
-  next();
 }

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
-import { Server, type Socket } from 'node:net';
+import { Server } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { App } from '../dispatch/index.js';
+import { socketsOf } from './connections.js';
 
 export const shutdownLimits = {
   /** For a request that is already on its way down an idle connection. */
@@ -17,11 +18,7 @@ const sweepMs = 100;
 /** Call it before listening. Gives the function that closes the app, and tells whether every request finished. */
 export function prepareShutdown(app: App, { graceMs, drainMs } = shutdownLimits): () => Promise<boolean> {
   const { server } = app.fastify;
-  const sockets = new Set<Socket>();
-  server.on('connection', (socket: Socket) => {
-    sockets.add(socket);
-    socket.once('close', () => sockets.delete(socket));
-  });
+  const sockets = socketsOf(app.fastify);
 
   function closeIdle(): void {
     server.closeIdleConnections();

@@ -2,11 +2,17 @@ import type { AddressInfo } from 'node:net';
 import { inspect } from 'node:util';
 import type { DestinationStream } from 'pino';
 import { User } from '../accounts/index.js';
-import { Dispatcher, globalsOutsideRequest, linker } from '../dispatch/index.js';
+import {
+  checkedCookieName,
+  Dispatcher,
+  globalsOutsideRequest,
+  linker,
+  uriTracer,
+} from '../dispatch/index.js';
 import type { App, Locale, Schema, Url } from '../dispatch/index.js';
 import { getEach } from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
-import { defaultLimits, SessionDirectory, SessionLifecycle, type SiteUser } from '../sessions/index.js';
+import { limitsWith, SessionDirectory, SessionLifecycle, type SiteUser } from '../sessions/index.js';
 import { stores } from '../stores/index.js';
 import { textsFrom } from '../texts/index.js';
 import { CacheSignal } from './cache-signal.js';
@@ -51,8 +57,10 @@ export class SiteApp implements App {
   readonly routes: App['routes'];
   readonly migrations: App['migrations'];
   readonly url: Url;
+  readonly traceUri: App['traceUri'];
   readonly asyncViews: boolean;
   readonly signInPath: string;
+  readonly cookieName: string;
   readonly explain: App['explain'];
   readonly dispatcher = new Dispatcher(this);
   readonly parts = new RunningParts();
@@ -89,12 +97,14 @@ export class SiteApp implements App {
     this.routes = loaded.routes;
     this.migrations = loaded.migrations;
     this.url = linker(loaded.routes);
+    this.traceUri = uriTracer(loaded.routes);
     this.asyncViews = Boolean(site.views?.asyncFilters ?? site.views?.extensions);
     this.signInPath = site.signInPath ?? '/login';
+    this.cookieName = checkedCookieName(site.cookieName);
     this.explain = project.built ? undefined : (options.explain ?? explainPlainly);
     const limits = { ...serverLimits, ...options.limits };
-    const { log, dispatcher } = this;
-    this.fastify = createServer({ config, log, dispatcher, policy: site.contentSecurityPolicy, limits });
+    const { log, dispatcher, traceUri } = this;
+    this.fastify = createServer({ config, log, dispatcher, traceUri, site, limits });
   }
 
   static async open(site: SiteDefinition, options: AppOptions): Promise<SiteApp> {
@@ -148,7 +158,7 @@ export class SiteApp implements App {
     this.sessionLifecycle = new SessionLifecycle({
       store,
       counters,
-      limits: { ...defaultLimits, ...site.sessions },
+      limits: limitsWith(site.sessions),
       findUsers,
     });
     this.sessions = new SessionDirectory(this.sessionLifecycle, name);

@@ -21,6 +21,8 @@ export interface SiteDefinition {
     /** More template folders, after views/, from the project's root. */
     roots?: readonly string[];
   };
+  /** The name of the session's cookie; 'session' unless set. Sites that share a host name need different ones. */
+  cookieName?: string;
   sessions?: Partial<SessionLimits>;
   contentSecurityPolicy?: ContentSecurityPolicy;
   /** Runs before the routes are registered, to add Fastify plugins and hooks. The app is `fastify.haxite`. */

@@ -1,4 +1,14 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, resolve } from 'node:path';
 import { SiteError } from '../problems/problem.js';
@@ -19,6 +29,13 @@ function packageName(folder: string): string {
     .match(/[a-z\d]+/g);
   const name = words?.join('-').slice(0, 214) ?? 'site';
   return name === 'haxite' ? 'haxite-site' : name;
+}
+
+/** Cookies ignore ports, so two sites on localhost would otherwise sign each other out. */
+function nameCookie(site: string): void {
+  const file = join(site, 'server/site/index.ts');
+  const name = `${packageName(site).slice(0, 20)}-${randomBytes(2).toString('hex')}`;
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/ }\);\n$/, `, cookieName: '${name}'$&`));
 }
 
 /** Makes the folder, and gives the function that takes back all that is then put in it. */
@@ -48,6 +65,7 @@ export async function makeSite(folder: string, { from }: { from?: string }): Pro
       cpSync(join(packageRoot, path), join(site, path), { recursive: true });
     for (const [path, text] of Object.entries(writtenFiles(packageRoot, packageName(site), haxite)))
       writeFileSync(join(site, path), text);
+    nameCookie(site);
   } catch (error) {
     undo();
     throw error;

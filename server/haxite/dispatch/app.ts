@@ -1,4 +1,4 @@
-import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
+import type { FastifyBaseLogger, FastifyInstance, FastifyRequest } from 'fastify';
 import type { Assets } from '../assets/index.js';
 import type { AnyModel, Database, MigrationSet } from '../orm/index.js';
 import type { Counters, SessionDirectory, SessionLifecycle } from '../sessions/index.js';
@@ -56,6 +56,8 @@ export interface App {
   readonly routes: readonly Route[];
   /** @internal */
   readonly url: Url;
+  /** @internal A request's address, with its secrets hidden. */
+  readonly traceUri: (request: FastifyRequest, route?: Route) => string;
   /** @internal */
   readonly migrations: readonly MigrationSet[];
   /** @internal */
@@ -74,6 +76,8 @@ export interface App {
   readonly locales: ReadonlyMap<string, Locale>;
   /** @internal */
   readonly signInPath: string;
+  /** @internal */
+  readonly cookieName: string;
   /** @internal Gives an error's internals, for its page. Production has none. */
   readonly explain: ((error: unknown) => string) | undefined;
   /** @internal Reads the texts, templates and assets again. On a mistake it throws, and keeps the old ones. */

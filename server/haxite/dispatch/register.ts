@@ -37,11 +37,12 @@ export class Dispatcher {
   /** Requests that are past their first guards and wait for their body. */
   readonly #admitted = new WeakMap<FastifyRequest, Context>();
 
+  readonly #handedOver = new WeakMap<FastifyRequest, Responder>();
+
   constructor(private readonly app: App) {}
 
   register(): void {
     const { fastify, routes } = this.app;
-    fastify.setErrorHandler((error, request, reply) => this.fail(error, request, reply));
     void fastify.register(async (scope) => {
       addBodyParsers(scope);
       scope.setNotFoundHandler((request, reply) => this.#notFound(request, reply));
@@ -58,10 +59,11 @@ export class Dispatcher {
     });
   }
 
-  /** Answers an error that Fastify or a plugin raised. */
+  /** The last error handler: answers what the site's own, if it has one, passes on. */
   fail(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
     const c = this.#admitted.get(request) ?? this.#withoutSession(undefined, request, reply);
-    this.#finish(c, () => Promise.reject(error));
+    const responder = this.#handedOver.get(request) ?? new Responder(c, this.#handedOver);
+    this.#respond(c, () => responder.recover(error));
   }
 
   #stages(route: Route): {
@@ -115,8 +117,8 @@ export class Dispatcher {
     next: (c: Context) => unknown,
   ): void {
     const { app } = this;
-    void app.database.run(() =>
-      app.sessionLifecycle.open(readToken(request), addressOf(request)).then(
+    this.#respond({ request, reply }, () =>
+      app.sessionLifecycle.open(readToken(app, request), addressOf(request)).then(
         (session) => next(new Context(app, route, request, reply, session)),
         (error: unknown) =>
           this.#finish(this.#withoutSession(route, request, reply), () => Promise.reject(error)),
@@ -135,12 +137,14 @@ export class Dispatcher {
   }
 
   #finish(c: Context, work: () => Answer | Promise<Answer>): void {
-    this.app.database
-      .run(() => new Responder(c).finish(work))
-      .catch((error: unknown) => {
-        c.request.log.error({ err: error }, 'The response could not be sent.');
-        c.reply.raw.destroy();
-      });
+    this.#respond(c, () => new Responder(c, this.#handedOver).finish(work));
+  }
+
+  #respond({ request, reply }: Pick<Context, 'request' | 'reply'>, send: () => Promise<unknown>): void {
+    this.app.database.run(send).catch((error: unknown) => {
+      request.log.error({ err: error }, 'The response could not be sent.');
+      reply.raw.destroy();
+    });
   }
 }
 

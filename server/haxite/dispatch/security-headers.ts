@@ -12,20 +12,35 @@ const strictPolicy: ContentSecurityPolicy = {
   'frame-ancestors': "'none'",
 };
 
-/** Gives the function that sets the security headers of a response. */
-export function securityHeaders(
-  policy: ContentSecurityPolicy = {},
-): (request: FastifyRequest, reply: FastifyReply) => void {
-  const plain = {
-    'content-security-policy': Object.entries({ ...strictPolicy, ...policy })
-      .map(([directive, sources]) => `${directive} ${sources}`.trim())
-      .join('; '),
-    'x-content-type-options': 'nosniff',
-    // Under no-referrer, browsers send "Origin: null" with this site's own forms.
-    'referrer-policy': 'same-origin',
-    'cross-origin-opener-policy': 'same-origin',
-    ...(policy['frame-ancestors'] === undefined && { 'x-frame-options': 'DENY' }),
-  };
-  const secure = { ...plain, 'strict-transport-security': 'max-age=31536000' };
-  return (request, reply) => void reply.headers(request.protocol === 'https' ? secure : plain);
+/** The security headers of every response. */
+export class SecurityHeaders {
+  readonly #plain: Record<string, string>;
+  readonly #secure: Record<string, string>;
+
+  constructor(given: ContentSecurityPolicy = {}) {
+    const policy = Object.fromEntries(Object.entries(given).filter(([, sources]) => sources !== undefined));
+    this.#plain = {
+      'content-security-policy': Object.entries({ ...strictPolicy, ...policy })
+        .map(([directive, sources]) => `${directive} ${sources}`.trim())
+        .join('; '),
+      'x-content-type-options': 'nosniff',
+      // Under no-referrer, browsers send "Origin: null" with this site's own forms.
+      'referrer-policy': 'same-origin',
+      'cross-origin-opener-policy': 'same-origin',
+      ...(policy['frame-ancestors'] === undefined && { 'x-frame-options': 'DENY' }),
+    };
+    this.#secure = { ...this.#plain, 'strict-transport-security': 'max-age=31536000' };
+  }
+
+  set(request: FastifyRequest, reply: FastifyReply): void {
+    reply.headers(request.protocol === 'https' ? this.#secure : this.#plain);
+  }
+
+  /** Plugins such as helmet write to the raw response, whose headers those of the reply would replace. */
+  giveWay(reply: FastifyReply): void {
+    for (const name of reply.raw.getHeaderNames()) {
+      if (name in this.#secure && reply.getHeader(name) === this.#secure[name])
+        reply.header(name, reply.raw.getHeader(name));
+    }
+  }
 }

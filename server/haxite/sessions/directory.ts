@@ -1,5 +1,6 @@
 import type { Visit } from './history.js';
 import type { Entry, SessionLifecycle } from './lifecycle.js';
+import { ignoreOutage } from './outage.js';
 import type { Position, Range } from './store.js';
 import type { Identity, SiteUser } from './types.js';
 
@@ -58,7 +59,7 @@ export class SessionDirectory {
 
   /** A user's own sessions, latest first. */
   async ofUser(user: SiteUser): Promise<SessionSummary[]> {
-    await this.#lifecycle.history.flush();
+    await this.#lifecycle.history.flush().catch(ignoreOutage);
     return (await this.#lifecycle.store.ofUser(user.id))
       .filter((stored) => this.#lifecycle.isLive(stored, user))
       .sort((a, b) => b.lastSeen - a.lastSeen)
@@ -89,7 +90,7 @@ export class SessionDirectory {
 
   /** @internal */
   async page(viewer: Identity, { by, descending, limit, ...request }: PageRequest): Promise<SessionPage> {
-    await this.#lifecycle.history.flush();
+    await this.#lifecycle.history.flush().catch(ignoreOutage);
     const before = readPosition(request.before);
     const after = before ?? readPosition(request.after);
     const found: Entry[] = [];

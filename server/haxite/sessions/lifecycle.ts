@@ -3,7 +3,7 @@ import { batched } from './batch.js';
 import type { Counters } from './counters.js';
 import { applyChanges, type Change } from './data.js';
 import { History } from './history.js';
-import { isOutage } from './outage.js';
+import { ignoreOutage, isOutage } from './outage.js';
 import { KeyedQueue } from './queue.js';
 import { Session } from './session.js';
 import type { SessionStore, StoredSession } from './store.js';
@@ -51,7 +51,8 @@ export class SessionLifecycle {
     const entry = token !== undefined && isToken(token) ? await this.#read(idOf(token)) : undefined;
     if (entry && this.isLive(entry.stored, entry.user))
       return new Session(this, ip, entry.stored, entry.user);
-    if (entry) await this.store.delete([entry.stored.id]);
+    // It is dead whether or not it can be deleted now.
+    if (entry) await this.store.delete([entry.stored.id]).catch(ignoreOutage);
     return new Session(this, ip);
   }
 
@@ -119,7 +120,7 @@ export class SessionLifecycle {
 
   async sweep(): Promise<void> {
     this.#createdSinceSweep = 0;
-    await this.history.flush();
+    await this.history.flush().catch(ignoreOutage);
     const now = Date.now();
     await this.store.sweep({
       seenBefore: now - this.limits.idleSeconds * 1000,

@@ -1,4 +1,5 @@
 import { applyChanges, siteKey, type Change, type Data } from './data.js';
+import { hasFlashFor, putFlash, takeFlash, type Redirect } from './flash.js';
 import type { Visit } from './history.js';
 import type { SessionStore, StoredSession } from './store.js';
 import type { Identity, SessionLimits, SiteUser } from './types.js';
@@ -26,7 +27,6 @@ interface Lifecycle {
 /** The keys that the framework keeps. */
 interface Own {
   lang: string;
-  flash: string;
   returnTo: { uri: string; until: number };
 }
 
@@ -39,7 +39,8 @@ export class Session {
   #stored: StoredSession | undefined;
   #user: SiteUser | null;
   #data: Data;
-  #changes: Change[] = [];
+  /** What waits for the end of the request, with the key that each changes. */
+  #changes: [key: string, change: Change][] = [];
   #saving: Promise<unknown> | undefined;
   #token: string | null | undefined;
 
@@ -88,25 +89,24 @@ export class Session {
    * @example await c.session.update('visits', (count = 0) => count + 1);
    */
   async update<K extends Key>(key: K, next: (value: Value<K> | undefined) => Value<K>): Promise<Value<K>> {
+    const name = siteKey(key);
     let result: Value<K> | undefined;
-    this.#changes.push((data) => {
-      data[siteKey(key)] = result = next(data[siteKey(key)] as Value<K> | undefined);
-    });
-    await this.save();
+    // What this request has set will replace the stored value anyway, so the update builds on that, and waits with it.
+    if (this.#changes.some(([changed]) => changed === name))
+      this.#write(name, (result = next(this.get(key))));
+    else
+      await this.#storeAlone((data) => void (data[name] = result = next(data[name] as Value<K> | undefined)));
     return result as Value<K>;
   }
 
   /** Signs a user in, under a new token. The data is kept, unless it was another user's. */
   async signIn(user: Identity): Promise<void> {
-    await this.save(false);
-    const { store, history, limits } = this.#lifecycle;
+    await this.#inTurn(async () => {});
+    const { store, history } = this.#lifecycle;
     const [latest] = this.#stored ? await store.get([this.#stored.id]) : [];
     const carried = latest && (latest.userId === null || latest.userId === user.id) ? latest : undefined;
-    const data = applyChanges(
-      carried?.data ?? this.#languageOnly(),
-      this.#changes.splice(0),
-      limits.maxDataBytes,
-    );
+    const data = carried?.data ?? this.#languageOnly();
+    if (this.#stored && !carried) this.#changes = [];
     const visits = carried ? await history.lines(carried.id) : [];
     const issued = await this.#lifecycle.create(this.ip, user, data, visits);
     if (latest) await store.delete([latest.id]);
@@ -137,15 +137,21 @@ export class Session {
     this.#write(key, value);
   }
 
+  /** @internal */
+  hasFlashFor(uri: string): boolean {
+    return hasFlashFor(this.#data, uri);
+  }
+
+  /** @internal */
+  putFlash(redirect: Redirect): void {
+    this.#change('flash', (data) => putFlash(data, redirect));
+  }
+
   /** @internal Of several overlapping requests, one alone gets the message. */
-  async takeFlash(): Promise<string | undefined> {
-    let flash: string | undefined;
-    this.#changes.push((data) => {
-      flash = data['flash'] as string | undefined;
-      delete data['flash'];
-    });
-    await this.save();
-    return flash;
+  async takeFlash(uri: string): Promise<string | undefined> {
+    let info: string | undefined;
+    await this.#storeAlone((data) => void (info = takeFlash(data, uri)));
+    return info;
   }
 
   /** @internal The cookie's new value, or null to remove it. As a getter it stays out of logs and JSON. */
@@ -158,14 +164,9 @@ export class Session {
     return this.#changes.length > 0 || this.#saving !== undefined;
   }
 
-  /** @internal Stores the changes, in a new session if there is none yet and `create` allows. */
-  save(create = true): Promise<void> {
-    const store = (): Promise<void> => this.#store(create);
-    const saving = this.#saving ? this.#saving.then(store, store) : store();
-    this.#saving = saving;
-    return saving.finally(() => {
-      if (this.#saving === saving) this.#saving = undefined;
-    });
+  /** @internal Stores the changes, in a new session if there is none yet. */
+  save(): Promise<void> {
+    return this.#inTurn(() => this.#store(this.#changes.splice(0).map(([, change]) => change)));
   }
 
   /** @internal */
@@ -174,34 +175,47 @@ export class Session {
       this.#lifecycle.history.record(this.#stored.id, this.ip, this.#token === undefined, visit);
   }
 
-  async #store(create: boolean): Promise<void> {
+  #inTurn(work: () => Promise<void>): Promise<void> {
+    const saving = this.#saving ? this.#saving.then(work, work) : work();
+    this.#saving = saving;
+    return saving.finally(() => {
+      if (this.#saving === saving) this.#saving = undefined;
+    });
+  }
+
+  /** Leaves the waiting changes to be stored, or dropped, when the request ends. */
+  #storeAlone(change: Change): Promise<void> {
+    return this.#inTurn(() => this.#store([change]));
+  }
+
+  async #store(changes: Change[]): Promise<void> {
     const { maxDataBytes } = this.#lifecycle.limits;
     const stored = this.#stored;
-    if (stored && this.#changes.length > 0) {
-      const changes = this.#changes.splice(0);
+    if (!stored) {
+      const issued = await this.#lifecycle.create(this.ip, null, applyChanges('{}', changes, maxDataBytes));
+      this.#adopt(issued.stored);
+      this.#token = issued.token;
+    } else if (changes.length > 0) {
       const changed = await this.#lifecycle.change(stored.id, changes);
       // A session that has ended meanwhile stays ended: only this request sees its last changes.
       this.#adopt(changed ?? { ...stored, data: applyChanges(stored.data, changes, maxDataBytes) });
-    } else if (!stored && create) {
-      const data = applyChanges('{}', this.#changes.splice(0), maxDataBytes);
-      const issued = await this.#lifecycle.create(this.ip, null, data);
-      this.#adopt(issued.stored);
-      this.#token = issued.token;
     }
   }
 
   #write(key: string, value: unknown): void {
     const json = JSON.stringify(value) as string | undefined;
-    const change: Change = (data) => {
-      data[key] = json === undefined ? undefined : JSON.parse(json);
-    };
+    this.#change(key, (data) => void (data[key] = json === undefined ? undefined : JSON.parse(json)));
+  }
+
+  #change(key: string, change: Change): void {
     change(this.#data);
-    this.#changes.push(change);
+    this.#changes.push([key, change]);
   }
 
   #adopt(stored: StoredSession): void {
     this.#stored = stored;
     this.#data = parse(stored.data);
+    for (const [, change] of this.#changes) change(this.#data);
   }
 
   #languageOnly(): string {

@@ -1,3 +1,5 @@
+import { SiteError } from '../problems/problem.js';
+
 declare global {
   namespace Haxite {
     /** A site adds the keys that it keeps in sessions. Values are stored as JSON. */
@@ -37,7 +39,7 @@ export interface SessionLimits {
 
 const day = 86_400;
 
-export const defaultLimits: SessionLimits = {
+const defaultLimits: SessionLimits = {
   idleSeconds: 14 * day,
   absoluteSeconds: 30 * day,
   maxNew: 10_000,
@@ -45,3 +47,14 @@ export const defaultLimits: SessionLimits = {
   maxPerUser: 1000,
   maxDataBytes: 65_536,
 };
+
+/** A limit that is undefined keeps its default. One that is no number would switch the limit off, so it is refused. */
+export function limitsWith(given: Partial<SessionLimits> = {}): SessionLimits {
+  const limits = { ...defaultLimits };
+  for (const name of Object.keys(limits) as (keyof SessionLimits)[]) {
+    limits[name] = given[name] ?? limits[name];
+    if (!(limits[name] >= 0))
+      throw new SiteError(`sessions.${name} is ${limits[name]}. It accepts a number from 0 up.`);
+  }
+  return limits;
+}

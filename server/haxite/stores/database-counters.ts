@@ -10,6 +10,8 @@ interface Tables {
 export class DatabaseCounters implements Counters {
   readonly #database: Database;
   readonly #db: Kysely<Tables>;
+  /** What a rollback has taken back, until it is added again. Requests that come in between still count it. */
+  readonly #undone = new Map<string, number>();
 
   constructor(database: Database) {
     this.#database = database;
@@ -38,7 +40,18 @@ export class DatabaseCounters implements Counters {
         .where('name', '=', key)
         .executeTakeFirstOrThrow();
     });
-    return { count: Number(row.count), expires: Number(row.expires) };
+    // A failed sign-in counts even inside a transaction that fails. Writing around it would deadlock on SQLite.
+    this.#database.redoAfterRollback(
+      () => this.add(key, amount, lifeMs).finally(() => this.#noteUndone(key, -amount)),
+      () => this.#noteUndone(key, amount),
+    );
+    return { count: row.count + (this.#undone.get(key) ?? 0), expires: row.expires };
+  }
+
+  #noteUndone(key: string, amount: number): void {
+    const total = (this.#undone.get(key) ?? 0) + amount;
+    if (total === 0) this.#undone.delete(key);
+    else this.#undone.set(key, total);
   }
 
   async get(keys: string[]): Promise<number[]> {
@@ -48,11 +61,14 @@ export class DatabaseCounters implements Counters {
       .where('name', 'in', keys)
       .where('expires', '>', Date.now())
       .execute();
-    return keys.map((key) => Number(rows.find(({ name }) => name === key)?.count ?? 0));
+    return keys.map(
+      (key) => (rows.find(({ name }) => name === key)?.count ?? 0) + (this.#undone.get(key) ?? 0),
+    );
   }
 
   async reset(key: string): Promise<void> {
     await this.#db.deleteFrom('haxite_counters').where('name', '=', key).execute();
+    this.#database.redoAfterRollback(() => this.reset(key));
   }
 
   async sweep(): Promise<void> {

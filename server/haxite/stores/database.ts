@@ -59,6 +59,8 @@ export class DatabaseStore implements SessionStore {
 
   async delete(ids: string[]): Promise<void> {
     await this.#db.deleteFrom('haxite_sessions').where('id', 'in', ids).execute();
+    // An ended session stays ended.
+    this.#database.redoAfterRollback(() => this.delete(ids));
   }
 
   async touch(batch: Activity[]): Promise<void> {

@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import type { App } from '../dispatch/index.js';
+import { DatabaseUnavailableError, type Database } from '../orm/index.js';
 import { definePart, type RunningPart } from '../parts/part.js';
 import type { Counters, SessionStore } from '../sessions/index.js';
 import { DatabaseCounters } from './database-counters.js';
 import { DatabaseStore } from './database.js';
 import { MemoryCounters } from './memory-counters.js';
 import { MemoryStore } from './memory.js';
-import { connectRedis, unavailable } from './redis-client.js';
+import { connectRedis } from './redis-client.js';
 import { RedisCounters } from './redis-counters.js';
 import { RedisStore } from './redis.js';
 
@@ -35,6 +36,15 @@ interface Stores extends RunningPart {
   counters: Counters;
 }
 
+/** A ping would succeed on a replica, and on a server that has no room left. */
+const tryWrite = (counters: Counters): Promise<unknown> => counters.add('ready', 1, 60_000);
+
+/** Rejects unless the database takes writes. On a full disk a small one may fit, after a larger one has failed. */
+export async function checkWrites(database: Database): Promise<void> {
+  await tryWrite(new DatabaseCounters(database));
+  if (database.isFull) throw new DatabaseUnavailableError('The database has no room left.');
+}
+
 async function open({ env, database, log }: App): Promise<Stores> {
   const { SESSION_STORE: name, REDIS_URL } = env(Env);
   if (name === 'memory')
@@ -44,11 +54,12 @@ async function open({ env, database, log }: App): Promise<Stores> {
     return { name, store: new DatabaseStore(database), counters: new DatabaseCounters(database), health };
   }
   const redis = await connectRedis(REDIS_URL, (message) => log.warn(message));
+  const counters = new RedisCounters(redis);
   return {
     name,
     store: new RedisStore(redis),
-    counters: new RedisCounters(redis),
-    health: () => redis.ping().catch(unavailable),
+    counters,
+    health: () => tryWrite(counters),
     stop: () => redis.disconnect(),
   };
 }

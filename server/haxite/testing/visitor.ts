@@ -1,7 +1,7 @@
 import { parseSetCookie } from 'cookie';
 import type { OutgoingHttpHeaders } from 'node:http';
 import { randomPassword, User } from '../accounts/index.js';
-import { plainCookieName, type App } from '../dispatch/index.js';
+import type { App } from '../dispatch/index.js';
 
 type Headers = Readonly<Record<string, string>>;
 type FormValue = string | number | boolean;
@@ -98,7 +98,7 @@ export class Visitor {
       return level === undefined ? found : found.update({ level });
     });
     const { token } = await this.#app.sessionLifecycle.create(this.#options.ip ?? '127.0.0.1', user, '{}');
-    this.cookies.set(plainCookieName, token);
+    this.cookies.set(this.#app.cookieName, token);
     return user;
   }
 }

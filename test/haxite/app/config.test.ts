@@ -20,6 +20,7 @@ test('every setting has a default, and an empty variable keeps it', () => {
     SESSION_STORE: 'database',
     REDIS_URL: 'redis://127.0.0.1:6379',
     workers: 1,
+    keepAliveSeconds: 72,
     logLevel: 'info',
     trustProxy: 0,
   });

@@ -192,3 +192,40 @@ describe('@rateLimit', () => {
     ]);
   });
 });
+
+describe('@rateLimit by an argument', () => {
+  const Mail = z.object({ to: z.string(), copy: z.string().optional() });
+  const once = (by) => rateLimit({ max: 1, seconds: 60, by });
+  class Routes {
+    @post(Mail) @once((c) => c.args.to.toLowerCase()) args(c) {
+      return c.send('sent');
+    }
+    @post(Mail) @once((c) => `mail to ${c.params.to}`.toLowerCase()) params(c) {
+      return c.send('sent');
+    }
+    @post(Mail) @once((c) => c.args.copy) absent(c) {
+      return c.send('sent');
+    }
+    @post(Mail) @once((c) => String(c.args.too)) misspelt(c) {
+      return c.send('sent');
+    }
+  }
+
+  test.each(['args', 'params'])('in c.%s counts each value apart', async (path) => {
+    const visitor = (await siteForTest({ routes: Routes })).visitor();
+    const statuses = [];
+    for (const to of ['', 'ada', 'bob', 'ADA'])
+      statuses.push((await visitor.post(`/t/${path}`, { to })).status);
+    expect(statuses).toEqual([422, 200, 200, 429]);
+  });
+
+  test('that is absent counts by address, and one that the schema lacks is refused', async () => {
+    const app = await siteForTest({ routes: Routes });
+    const statuses = [];
+    for (const ip of ['192.0.2.1', '192.0.2.2', '192.0.2.1'])
+      statuses.push((await app.visitor({ ip }).post('/t/absent', { to: 'a' })).status);
+    expect(statuses).toEqual([200, 200, 429]);
+    expect((await app.visitor().post('/t/misspelt', { to: 'a' })).status).toBe(500);
+    expect(app.logs.join()).toContain('@rateLimit on Routes.misspelt counts by \\"too\\"');
+  });
+});

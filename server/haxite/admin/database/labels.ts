@@ -1,3 +1,4 @@
+import { adminUrl } from '../admin-url.js';
 import { translate, type Context } from '../internal.js';
 import { mayUse } from './access.js';
 import { idOf } from './row-ids.js';
@@ -60,12 +61,12 @@ export function rowLabel(table: Table, row: Row): string {
 
 export function rowAnchor(c: Context, table: Table, row: Row): Anchor {
   const href =
-    table.key.length > 0 ? c.url('db.row', { _table: table.slug, _id: idOf(table, row) }) : undefined;
+    table.key.length > 0 ? adminUrl(c)('db.row', { _table: table.slug, _id: idOf(table, row) }) : undefined;
   return { label: rowLabel(table, row), href };
 }
 
 export function tableAnchor(c: Context, table: Table): Anchor & { href: string } {
-  return { label: tableLabel(c, table), href: c.url('db.list', { _table: table.slug }) };
+  return { label: tableLabel(c, table), href: adminUrl(c)('db.list', { _table: table.slug }) };
 }
 
 export function frameOf(c: Context, tables: Tables, current: Table | undefined, trail: Anchor[] = []): Frame {
@@ -75,6 +76,6 @@ export function frameOf(c: Context, tables: Tables, current: Table | undefined, 
       .filter((table) => mayUse(c, table))
       .map((table) => ({ ...tableAnchor(c, table), current: table === current }))
       .sort((a, b) => a.label.localeCompare(b.label, c.lang)),
-    trail: [{ label: words.title, href: c.url('db.overview') }, ...trail],
+    trail: [{ label: words.title, href: adminUrl(c)('db.overview') }, ...trail],
   };
 }

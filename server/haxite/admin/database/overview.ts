@@ -1,3 +1,4 @@
+import { adminUrl } from '../admin-url.js';
 import {
   adminLevel,
   migrationStatus,
@@ -52,7 +53,7 @@ async function summarise(c: Context, table: Table): Promise<TableSummary> {
     ...tableAnchor(c, table),
     name: table.name,
     count: await sizeOf(c, table.name),
-    addHref: c.url('db.add', { _table: table.slug }),
+    addHref: adminUrl(c)('db.add', { _table: table.slug }),
     columns: table.allFields.map((field) => ({
       name: field.column,
       type: typeOf(field),

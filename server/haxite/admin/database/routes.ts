@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import {
+  adminLevel,
+  describeModel,
   get,
   post,
   Refusal,
@@ -51,7 +53,7 @@ const Upload = z.object({
 const large = { bodyLimit: 16 * 2 ** 20 };
 
 /**
- * The database manager: pages for every model. Mount it as `db`, behind a level.
+ * The database manager: pages for every model. Mount it behind a level.
  *
  * @example @level(10) db = mount(DatabaseAdmin);
  */
@@ -62,6 +64,12 @@ export class DatabaseAdmin {
   /** `users` holds the settings of the framework's `User`, as a model's own `admin` option does. */
   constructor(settings: { users?: SettingsOf<SiteUser> } = {}) {
     this.#userSettings = settings.users as Settings | undefined;
+  }
+
+  /** @internal The lowest level that any table is open to. */
+  lowestLevel(models: readonly AnyModel[]): number {
+    const settings = [this.#userSettings, ...models.map((model) => describeModel(model).options.admin)];
+    return Math.min(adminLevel, ...settings.flatMap((each) => each?.level ?? []));
   }
 
   #tables({ app: { models } }: Context): Tables {

@@ -10,7 +10,7 @@ export class BodyError extends Error {
   override name = 'BodyError';
 
   constructor(
-    readonly status: 400 | 413,
+    readonly statusCode: 400 | 413,
     readonly reason: 'malformed' | 'encoding' | 'notObject' | 'tooManyFields' | 'tooDeep',
     readonly limit = 0,
   ) {
@@ -53,7 +53,7 @@ function dropProtoKeys(value: unknown, depth: number): void {
   if (typeof value !== 'object' || value === null) return;
   if (depth > bodyLimits.jsonDepth) throw new BodyError(413, 'tooDeep', bodyLimits.jsonDepth);
   Reflect.deleteProperty(value, '__proto__');
-  for (const inner of Object.values(value)) dropProtoKeys(inner, depth + 1);
+  for (const inner of Array.isArray(value) ? value : Object.values(value)) dropProtoKeys(inner, depth + 1);
 }
 
 function parseJson(bytes: Buffer): Values {

@@ -25,7 +25,9 @@ function fromText(text: string, type: Field['type']): unknown {
 /** Text that some database would refuse or change: a NUL, or half a surrogate pair. */
 function holdsBrokenText(value: unknown): boolean {
   if (typeof value === 'string') return value.includes('\0') || !value.isWellFormed();
-  return typeof value === 'object' && value !== null && Object.entries(value).flat().some(holdsBrokenText);
+  if (Array.isArray(value)) return value.some(holdsBrokenText);
+  if (typeof value !== 'object' || value === null) return false;
+  return Object.keys(value).some((key) => holdsBrokenText(key) || holdsBrokenText(Reflect.get(value, key)));
 }
 
 function convertOne(value: unknown, type: Field['type']): unknown {
@@ -45,9 +47,13 @@ export function convert(value: unknown, field: Field | undefined, origin: Origin
   if (list) {
     if (value === undefined) return origin !== 'json' && required ? [] : undefined;
     if (value === null) return null;
-    const items = [value].flat().filter((item) => origin === 'json' || item !== '');
-    const converted = items.map((item) => convertOne(item, type));
-    return converted.find((item) => item instanceof Unreadable) ?? converted;
+    const given: unknown[] = Array.isArray(value) ? value : [value];
+    const items = origin === 'json' ? given.slice() : given.filter((item) => item !== '');
+    for (let at = 0; at < items.length; at++) {
+      items[at] = convertOne(items[at], type);
+      if (items[at] instanceof Unreadable) return items[at];
+    }
+    return items;
   }
   if (Array.isArray(value) && origin !== 'json') return unreadable('repeated');
 

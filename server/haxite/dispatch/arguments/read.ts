@@ -4,6 +4,7 @@ import { convert, type Origin } from './convert.js';
 import { messageFor } from './messages.js';
 import type { Schema } from './schema.js';
 import type { Shape } from './shape.js';
+import { validate } from './validate.js';
 
 export type Values = Record<string, unknown>;
 
@@ -62,8 +63,8 @@ export async function readArguments(
     else if (value !== undefined) input[name] = value;
   }
 
-  const { vendor, validate } = schema['~standard'];
-  const result = await validate(input);
+  const { vendor } = schema['~standard'];
+  const result = await validate(schema, input);
   for (const issue of result.issues ?? []) {
     const first = issue.path?.[0];
     const name = String((typeof first === 'object' ? first.key : first) ?? '');

@@ -9,7 +9,10 @@ export interface RateLimit {
   max: number;
   /** The window's length. It starts with its first request. */
   seconds: number;
-  /** Whose requests count together. The default is the visitor's address. */
+  /**
+   * Whose requests count together. The default is the visitor's address. If it reads `c.args` or `c.params`, the
+   * request is counted once its arguments are valid.
+   */
   by?: (c: Context) => string | number;
 }
 
@@ -38,6 +41,52 @@ export async function countTry(
   return c.refuse(429, c.t.haxite.tryAgainIn({ minutes: Math.ceil(wait / 60) }));
 }
 
+/** Runs `by`, and notes which arguments it reads. Before they are there, it may well throw on one. */
+function runBy(
+  c: Context,
+  by: Required<RateLimit>['by'],
+  isEarly: boolean,
+): { who: unknown; read: string[] } {
+  const read: string[] = [];
+  const watched = (values: Context['args']): Context['args'] =>
+    new Proxy(values, {
+      get(target, name) {
+        if (typeof name === 'string' && name !== 'toJSON') read.push(name);
+        return Reflect.get(target, name) as unknown;
+      },
+      ownKeys: (target) => (read.push(''), Reflect.ownKeys(target)),
+    });
+  const { params, args } = c;
+  Object.assign(c, { params: watched(params), args: watched(args) });
+  try {
+    return { who: by(c), read };
+  } catch (error) {
+    if (isEarly && read.length > 0) return { who: undefined, read };
+    throw error;
+  } finally {
+    Object.assign(c, { params, args });
+  }
+}
+
+function count(c: Context, limit: RateLimit, isEarly: boolean): Promise<Answer | undefined> | undefined {
+  const { name = '', source, schema, shape, guards } = c.route ?? {};
+  const { who, read } = limit.by ? runBy(c, limit.by, isEarly) : { who: undefined, read: [] };
+  if (isEarly && read.length > 0 && schema)
+    return void (c.deferred ??= []).push(async () => count(c, limit, false));
+  const unknown = read.find((each) => each && !shape?.open && !shape?.fields.has(each) && !(each in c.args));
+  if (unknown !== undefined)
+    throw new TypeError(
+      `@rateLimit on ${source} counts by "${unknown}", which is not in the route's schema.`,
+    );
+  const position = guards?.beforeArguments.findIndex(({ params }) => params[0] === limit) ?? 0;
+  // With nothing to count by, everybody would share one counter.
+  return countTry(
+    c,
+    counterKey('route', name, position, (who as string | undefined) ?? networkOf(c.session.ip)),
+    limit,
+  );
+}
+
 /**
  * Answers 429 past `max` requests in `seconds`, for each route it covers, across processes.
  *
@@ -48,16 +97,12 @@ export const rateLimit = defineMetadata({
   on: ['method', 'class', 'mount'],
   repeat: true,
   guard(limit: RateLimit) {
-    const { max, seconds, by } = limit;
+    const { max, seconds } = limit;
     if (!Number.isInteger(max) || max < 1 || !Number.isInteger(seconds) || seconds < 1) {
       throw new RangeError(
         `@rateLimit needs whole numbers above 0, and got max: ${max}, seconds: ${seconds}.`,
       );
     }
-    return (c) => {
-      const position = c.route?.guards.beforeArguments.findIndex(({ params }) => params[0] === limit) ?? 0;
-      const who = by ? by(c) : networkOf(c.session.ip);
-      return countTry(c, counterKey('route', c.route?.name ?? '', position, who), limit);
-    };
+    return (c) => count(c, limit, true);
   },
 });

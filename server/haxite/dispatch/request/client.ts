@@ -14,6 +14,12 @@ export function wantsJson({ headers }: Request): boolean {
   );
 }
 
+/** A program has no use for the sign-in page. A browser may send credentials too, to a site behind basic authentication. */
+export function isProgram(request: Request): boolean {
+  const { authorization, accept } = request.headers;
+  return wantsJson(request) || (authorization !== undefined && !accept?.includes('text/html'));
+}
+
 /** Whether the visitor will look at the response, as against an image, a script, a fetch or a prefetch. */
 export function isPageView({ headers, method }: Request, status: number): boolean {
   if (method === 'HEAD' || headers['sec-purpose'] !== undefined) return false;

@@ -4,9 +4,11 @@ import type { Session, SiteUser } from '../../sessions/index.js';
 import type { Answer, ShownErrors } from '../answer.js';
 import type { App, Locale } from '../app.js';
 import type { Values } from '../arguments/read.js';
+import type { Verdict } from '../routes/declarations.js';
 import type { OptionalWhenEmpty, Url } from '../routes/links.js';
 import type { Route } from '../routes/route.js';
 import { localAddress, referringPage } from './client.js';
+import { isStream, tieToReply } from './streams.js';
 import { translate } from './translate.js';
 
 interface Flash {
@@ -19,6 +21,12 @@ interface Status {
 }
 
 const none: Readonly<Values> = Object.freeze(Object.create(null) as Values);
+
+/** Unless its type is JSON, Fastify throws on any other body as it writes it, which is too late for an error page. */
+function isSendable(body: unknown): boolean {
+  if (body == null || typeof body === 'string' || ArrayBuffer.isView(body)) return true;
+  return body instanceof ReadableStream || body instanceof Response;
+}
 
 function attachment(filename: string): string {
   const plain = filename.replace(/[^\w. -]/g, '_');
@@ -39,6 +47,8 @@ export class Context {
   locale: Locale;
   /** @internal What was wrong with the form that is being shown again. */
   fieldErrors: ShownErrors | undefined;
+  /** @internal What guards have put off until the arguments are valid. */
+  deferred: (() => Promise<Verdict>)[] | undefined;
   readonly #app: App;
   /** @internal */
   route: Route | undefined;
@@ -113,7 +123,7 @@ export class Context {
     ...data: OptionalWhenEmpty<Haxite.Views[Name], [options?: Status]>
   ): Answer;
   render(name: string, data: object = none, options?: Status): Answer {
-    return { kind: 'view', name, data, status: options?.status ?? 200 };
+    return { kind: 'view', name, data, status: options?.status ?? this.reply.statusCode };
   }
 
   /** Sends the visitor to a path of this site. Any other address leads home, unless `external` is set. */
@@ -141,7 +151,10 @@ export class Context {
 
   /** Answers with JSON. */
   json(value: unknown, options?: Status): Answer {
-    return this.send(JSON.stringify(value ?? null), { ...options, type: 'application/json; charset=utf-8' });
+    return this.send(JSON.stringify(value ?? null), {
+      ...options,
+      type: this.typeOr('application/json; charset=utf-8', true),
+    });
   }
 
   /** Answers with text, bytes or a stream; as a download when `filename` is set. */
@@ -149,10 +162,20 @@ export class Context {
     body: string | Uint8Array | Readable,
     options: Status & { type?: string; filename?: string } = {},
   ): Answer {
-    const { status = 200, filename, type } = options;
+    const { status = this.reply.statusCode, filename, type } = options;
+    if (isStream(body)) tieToReply(body, this.reply);
+    else if (!isSendable(body) && !type?.includes('json'))
+      throw new TypeError('c.send() takes text, bytes or a stream. For data, use c.json().');
     if (filename !== undefined) this.reply.header('content-disposition', attachment(filename));
     const usual = typeof body === 'string' ? 'text/plain; charset=utf-8' : 'application/octet-stream';
-    return { kind: 'body', status, body, type: type ?? usual };
+    return { kind: 'body', status, body, type: type ?? this.typeOr(usual, typeof body === 'string') };
+  }
+
+  /** @internal The type that the site set on the reply, or else the usual one. */
+  typeOr(usual: string, isText: boolean): string {
+    const chosen = this.reply.getHeader('content-type');
+    if (typeof chosen !== 'string') return usual;
+    return isText && !/charset=/i.test(chosen) ? `${chosen}; charset=utf-8` : chosen;
   }
 
   /** Answers 422: the form again, with these messages, or the texts of these ids, and the values that were typed. */

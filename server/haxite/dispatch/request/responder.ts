@@ -1,33 +1,48 @@
+import type { FastifyRequest } from 'fastify';
+import { ignoreOutage } from '../../sessions/index.js';
 import type { Answer, AnswerOf } from '../answer.js';
 import type { Values } from '../arguments/read.js';
 import type { Route } from '../routes/route.js';
-import { isPageView, isSafe, localAddress, wantsJson } from './client.js';
+import { isPageView, isProgram, isSafe, localAddress, wantsJson } from './client.js';
 import type { Context } from './context.js';
 import { tokenCookie } from './cookie.js';
-import { answerForError, barePage, describeFailure, type Failure } from './failures.js';
+import { answerForError, asError, barePage, describeFailure, failureJson, failureView } from './failures.js';
+import { reportFault, statusOfPlugin, type Failure } from './failures.js';
+import { checkHeaders, isShareable, resetAfterFault, resetHeaders, setCaching } from './headers.js';
+import { pageLeadingTo } from './leaving.js';
 import { runGuards, runRoute } from './run-route.js';
-import { traceParams, traceUri } from './trace.js';
+import { isStream, sendable, tieToReply } from './streams.js';
+import { traceParams } from './trace.js';
 import { viewGlobals, type Submitted } from './view-globals.js';
 
 type Body = AnswerOf<'body'>;
 
 const returnWithinMs = 30 * 60_000;
 const html = 'text/html; charset=utf-8';
+const redirectCodes = [301, 302, 303, 307, 308];
 
 /** Turns one request's answer into its response, with the session stored first. */
 export class Responder implements Submitted {
   readonly route: Route | undefined;
   params: Readonly<Values>;
+  /** Whether a template was rendered for a visitor with a session. */
+  #personal = false;
+  #sessionSent = false;
+  /** The error that was handed to Fastify, and is logged already. */
+  #raised: Error | undefined;
 
-  constructor(readonly c: Context) {
+  /** `handedOver` is where Fastify's error handler finds the responder of a request that comes back to it. */
+  constructor(
+    readonly c: Context,
+    private readonly handedOver: WeakMap<FastifyRequest, Responder>,
+  ) {
     this.route = c.route;
     this.params = c.params;
   }
 
-  /** Sends a response whatever `work` does. */
+  /** Sends the answer that `work` gives. A fault goes through Fastify's hooks and error handlers, and then `recover`. */
   async finish(work: () => Answer | Promise<Answer>): Promise<void> {
     const { c } = this;
-    let body: Body;
     try {
       let answer: Answer | undefined;
       try {
@@ -38,12 +53,51 @@ export class Responder implements Submitted {
         if (!answer) throw error;
       }
       this.params = c.params;
+      // The handler has used the reply itself.
+      if (c.reply.sent) return;
       const made = this.#make(answer);
-      body = made instanceof Promise ? await made : made;
-    } catch (error) {
-      body = this.#crash(error);
+      this.#send(made instanceof Promise ? await made : made);
+    } catch (thrown) {
+      this.params = c.route === this.route ? c.params : this.params;
+      const error = asError(thrown);
+      const known = answerForError(c, error);
+      if (known?.kind !== 'refusal') return this.#raise(error);
+      resetAfterFault(c.reply);
+      this.#send(await this.#failNow(describeFailure(c, known.status, known.message)));
     }
-    this.#send(body);
+  }
+
+  #raise(error: Error): void {
+    const { request, reply } = this.c;
+    const status = reportFault(this.c, error, this.route);
+    if (reply.sent || reply.raw.headersSent) {
+      if (!reply.raw.writableEnded) reply.raw.destroy();
+      return;
+    }
+    this.#raised = error;
+    this.handedOver.set(request, this);
+    resetAfterFault(reply);
+    // The site's own error handler may be the one to answer.
+    this.#sendSession();
+    void reply.code(status).send(error);
+  }
+
+  /** Answers an error that reached Fastify's last error handler: a handler's, a stream's, a hook's or Fastify's own. */
+  async recover(error: unknown): Promise<void> {
+    const { c } = this;
+    const isOurs = this.handedOver.has(c.request);
+    const raisedWith = c.reply.statusCode;
+    resetAfterFault(c.reply);
+    const known = isOurs ? undefined : answerForError(c, error);
+    if (known?.kind === 'invalid') return this.finish(() => known);
+    const refusal = known?.kind === 'refusal' ? known : undefined;
+    const status =
+      refusal?.status ??
+      (error === this.#raised ? raisedWith : undefined) ??
+      (isOurs && !this.#raised ? undefined : statusOfPlugin(c, error)) ??
+      reportFault(c, error, this.route);
+    const detail = status === 500 ? c.app.explain?.(error) : undefined;
+    this.#send(await this.#failNow({ ...describeFailure(c, status, refusal?.message), detail }));
   }
 
   #make(answer: Answer | undefined): Body | Promise<Body> {
@@ -55,10 +109,13 @@ export class Responder implements Submitted {
       case 'redirect':
         return this.#redirect(answer);
       case 'invalid':
+        resetHeaders(this.c.reply);
         return this.#invalid(answer);
       case 'refusal':
+        resetHeaders(this.c.reply);
         return this.#refuse(answer);
       default:
+        if (isStream(answer)) tieToReply(answer, this.c.reply);
         throw new TypeError(
           `${this.route?.source} or a guard of it gave no answer: return c.render(…), c.redirect(…) or the like.`,
         );
@@ -71,39 +128,48 @@ export class Responder implements Submitted {
   }
 
   #page(view: AnswerOf<'view'>): Body | Promise<Body> {
-    const { session, request } = this.c;
-    if (session.id !== undefined && !session.unsaved && session.own('flash') === undefined)
-      return this.#show(view);
+    const { session, uri } = this.c;
+    const isSettled = session.id !== undefined && !session.unsaved && !session.hasFlashFor(uri);
+    return isSettled ? this.#show(view) : this.#settleSession(view).then((info) => this.#show(view, info));
+  }
 
-    const seen = isPageView(request, view.status);
-    if (seen && session.own('flash') !== undefined)
-      return session.takeFlash().then((info) => this.#show(view, info));
+  /** Stores what the site wrote, and gives the flash message. The other writes are left out while none is possible. */
+  async #settleSession({ status }: AnswerOf<'view'>): Promise<string | undefined> {
+    const { session, request, reply, uri } = this.c;
+    if (session.unsaved) await session.save();
+    if (!isPageView(request, status)) return undefined;
+    if (session.hasFlashFor(uri)) return session.takeFlash(uri).catch(ignoreOutage);
     // Only a GET starts a session unasked: another site's POST comes without the cookie, and must not replace it.
-    const starts = seen && request.method === 'GET' && view.status < 400;
-    return starts || session.unsaved ? session.save().then(() => this.#show(view)) : this.#show(view);
+    if (session.id === undefined && request.method === 'GET' && status < 400 && !isShareable(reply))
+      await session.save().catch(ignoreOutage);
+    return undefined;
   }
 
-  #show(view: AnswerOf<'view'>, info?: string): Body | Promise<Body> {
-    const { views, asyncViews } = this.c.app;
-    if (!asyncViews) return this.#render(view, info);
-    const page = views.renderAsync(view.name, view.data, viewGlobals(this.c, info, this));
-    return page.then((body) => ({ kind: 'body', status: view.status, type: html, body }));
+  #show({ name, data, status }: AnswerOf<'view'>, info?: string): Body | Promise<Body> {
+    const { app, session } = this.c;
+    this.#personal = session.id !== undefined;
+    const globals = viewGlobals(this.c, info, this);
+    const type = this.c.typeOr(html, true);
+    if (!app.asyncViews) return { kind: 'body', status, type, body: app.views.render(name, data, globals) };
+    return app.views.renderAsync(name, data, globals).then((body) => ({ kind: 'body', status, type, body }));
   }
 
-  #render({ name, data, status }: AnswerOf<'view'>, info?: string): Body {
-    const body = this.c.app.views.render(name, data, viewGlobals(this.c, info, this));
-    return { kind: 'body', status, type: html, body };
-  }
+  async #redirect({ location, info }: AnswerOf<'redirect'>): Promise<Body> {
+    const { session, request, reply, uri } = this.c;
+    if (info !== undefined || (session.hasFlashFor(uri) && isPageView(request, 302)))
+      session.putFlash({ from: uri, to: location, info });
+    if (session.unsaved) await session.save();
 
-  #redirect({ location, info }: AnswerOf<'redirect'>): Promise<Body> {
-    const { session, request, reply } = this.c;
-    const stale = session.own('flash') !== undefined && isPageView(request, 302);
-    if (info !== undefined || stale) session.setOwn('flash', info);
-    const status = isSafe(request) ? 302 : 303;
-    return this.#stored({ kind: 'body', status, type: html, body: '' }).then((body) => {
-      reply.header('location', location);
-      return body;
-    });
+    const page = pageLeadingTo(this.c, location);
+    if (page !== undefined) return { kind: 'body', status: 200, type: html, body: page };
+    reply.header('location', location);
+    const usual = isSafe(request) ? 302 : 303;
+    return {
+      kind: 'body',
+      status: redirectCodes.includes(reply.statusCode) ? reply.statusCode : usual,
+      type: html,
+      body: '',
+    };
   }
 
   async #invalid({ fields }: AnswerOf<'invalid'>): Promise<Body> {
@@ -138,11 +204,13 @@ export class Responder implements Submitted {
   #refuse({ status, message }: AnswerOf<'refusal'>): Body | Promise<Body> {
     const { c } = this;
     if (status === 503) return this.#failNow(describeFailure(c, status, message));
-    if (status !== 401 || wantsJson(c.request)) return this.#fail(describeFailure(c, status, message));
+    if (status !== 401 || isProgram(c.request) || c.reply.hasHeader('www-authenticate'))
+      return this.#fail(describeFailure(c, status, message));
 
     const uri = isSafe(c.request) ? localAddress(c.uri) : c.previousPage();
     if (uri !== undefined && isPageView(c.request, 302))
       c.session.setOwn('returnTo', { uri, until: Date.now() + returnWithinMs });
+    c.reply.code(200);
     return this.#redirect({ kind: 'redirect', location: c.app.signInPath, info: message });
   }
 
@@ -151,54 +219,39 @@ export class Responder implements Submitted {
   }
 
   /** Answers without waiting on the store, and without letting a broken shell hide the failure. */
-  #failNow(failure: Failure): Body {
+  async #failNow(failure: Failure): Promise<Body> {
     if (wantsJson(this.c.request)) return failureJson(failure);
     try {
-      return this.#render(failureView(failure));
+      return await this.#show(failureView(failure));
     } catch (error) {
       this.c.request.log.error({ err: error }, 'The error page could not be rendered.');
       return { kind: 'body', status: failure.status, type: html, body: barePage(failure, this.c.lang) };
     }
   }
 
-  #crash(error: unknown): Body {
-    const { c } = this;
-    c.reply.removeHeader('content-disposition');
-    const known = answerForError(c, error);
-    if (known?.kind === 'refusal') return this.#failNow(describeFailure(c, known.status, known.message));
-    c.request.log.error({ err: error }, `${this.route?.source ?? 'The request'} failed.`);
-    return this.#failNow({ ...describeFailure(c, 500, undefined), detail: c.app.explain?.(error) });
+  #sendSession(): void {
+    const { request, reply, session, app } = this.c;
+    if (!this.#sessionSent) {
+      this.#sessionSent = true;
+      session.record({
+        time: Date.now(),
+        method: request.method,
+        uri: app.traceUri(request, this.route),
+        params: traceParams(this.params, this.route),
+      });
+      if (session.token !== undefined) reply.header('set-cookie', tokenCookie(app, request, session.token));
+    }
+    setCaching(reply, { signedIn: session.user !== null, personal: this.#personal });
   }
 
   #send({ status, type, body }: Body): void {
-    const { request, reply, session, app } = this.c;
-    session.record({
-      time: Date.now(),
-      method: request.method,
-      uri: traceUri(request.url, this.route, request.params as Values),
-      params: traceParams(this.params, this.route),
-    });
-    if (session.token !== undefined) {
-      reply.header(
-        'set-cookie',
-        tokenCookie(request, session.token, app.sessionLifecycle.limits.absoluteSeconds),
-      );
-    }
-    if (!reply.hasHeader('cache-control'))
-      reply.header('cache-control', session.user ? 'no-store' : 'private, no-cache');
-    void reply.code(status).header('content-type', type).send(body);
+    const { request, reply } = this.c;
+    if (status < 200) throw new RangeError(`An answer cannot have the status ${status}.`);
+    reply.code(status).header('content-type', type);
+    this.#sendSession();
+    checkHeaders(reply);
+    if (!isStream(body)) return void reply.send(body);
+    this.handedOver.set(request, this);
+    void reply.send(sendable(body, reply));
   }
-}
-
-function failureView(failure: Failure): AnswerOf<'view'> {
-  return { kind: 'view', name: 'haxite/error', data: { failure }, status: failure.status };
-}
-
-function failureJson(error: Failure): Body {
-  return {
-    kind: 'body',
-    status: error.status,
-    type: 'application/json; charset=utf-8',
-    body: JSON.stringify({ error }),
-  };
 }

@@ -38,9 +38,13 @@ async function acceptArguments(c: Context, route: Route, submission: Submission)
     for (const [name, error] of Object.entries(verdict.fields))
       if (!errors.has(name)) errors.set(name, error);
   }
-  return errors.size > 0
-    ? { kind: 'invalid', fields: Object.fromEntries(errors) }
-    : runGuards(c, route.guards.afterArguments);
+  const deferred = c.deferred?.splice(0) ?? [];
+  if (errors.size > 0) return { kind: 'invalid', fields: Object.fromEntries(errors) };
+  for (const guard of deferred) {
+    const verdict = await guard();
+    if (verdict !== undefined) return verdict;
+  }
+  return runGuards(c, route.guards.afterArguments);
 }
 
 /** Everything after the first guards: the arguments, the later guards, the handler. */

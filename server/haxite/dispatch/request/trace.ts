@@ -1,4 +1,5 @@
 import { unescape } from 'node:querystring';
+import type { FastifyRequest } from 'fastify';
 import type { Values } from '../arguments/read.js';
 import { isSecretName } from '../arguments/secrets.js';
 import { pathParam, type Route } from '../routes/route.js';
@@ -11,12 +12,13 @@ function cut(text: string, limit: number): string {
   return text.length > limit ? Buffer.from(`${text.slice(0, limit)}…`).toString() : text;
 }
 
-function isSecret(name: string, route: Route | undefined): boolean {
-  return route?.shape.fields.get(name)?.secret ?? isSecretName(name);
+type Traced = Pick<Route, 'path' | 'pathParams'> & Partial<Pick<Route, 'shape'>>;
+
+function isSecret(name: string, route: Traced | undefined): boolean {
+  return route?.shape?.fields.get(name)?.secret ?? isSecretName(name);
 }
 
-/** A request's address for the history and the log, with passwords and tokens hidden. */
-export function traceUri(uri: string, route: Route | undefined, pathValues: Values): string {
+function traceUri(uri: string, route: Traced | undefined, pathValues: Values): string {
   const queryAt = uri.indexOf('?');
   let path = queryAt < 0 ? uri : uri.slice(0, queryAt);
   if (route?.pathParams.some((name) => isSecret(name, route))) {
@@ -33,6 +35,45 @@ export function traceUri(uri: string, route: Route | undefined, pathValues: Valu
       return isSecret(unescape(name), route) ? `${name}=${hidden}` : pair;
     });
   return cut(`${path}?${query.join('&')}`, limits.uri);
+}
+
+/** The values of a route's path, if `uri` begins as that route would, up to a secret. */
+function nearMatch(uri: string, route: Route): Values | undefined {
+  const sent = uri
+    .replace(/\?.*/s, '')
+    .split('/')
+    .filter(Boolean)
+    .map((part) => unescape(part));
+  const values: Values = Object.fromEntries(route.pathParams.map((name) => [name, '']));
+  const parts = route.path.split('/').filter(Boolean);
+  for (const [at, part] of parts.entries()) {
+    const name = /^:(\w+)|^\*$/.exec(part);
+    if (sent[at] === undefined || (!name && part.toLowerCase() !== sent[at].toLowerCase())) return undefined;
+    if (name && isSecret(name[1] ?? '*', route)) return values;
+    if (name) values[name[1] ?? '*'] = sent[at];
+  }
+  return sent.length === parts.length ? values : undefined;
+}
+
+/** Gives the function that spells a request's address for the history and the log, with passwords and tokens hidden. */
+export function uriTracer(routes: readonly Route[]): (request: FastifyRequest, route?: Route) => string {
+  const withSecrets = routes.filter((route) =>
+    [...route.pathParams, ...route.shape.fields.keys()].some((name) => isSecret(name, route)),
+  );
+  return (request, known) => {
+    const { url, params } = request;
+    // Reading `routeOptions` is slow, so a caller that knows the route says so.
+    const matched = known ?? request.routeOptions.config.route;
+    if (matched) return traceUri(url, matched, params as Values);
+    // A link with a token in it is also sent with a wrong method, or with something stuck to its end.
+    for (const route of withSecrets) {
+      const values = nearMatch(url, route);
+      if (values) return traceUri(url, route, values);
+    }
+    const path = request.routeOptions.url;
+    const ofPlugin = path === undefined ? undefined : { path, pathParams: Object.keys(params ?? {}) };
+    return traceUri(url, ofPlugin, params as Values);
+  };
 }
 
 const noParams = Object.freeze({});

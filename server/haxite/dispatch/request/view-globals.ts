@@ -60,7 +60,8 @@ function shownValues({ params, route }: Submitted): (readonly [string, string[]]
 
 function withFunctions({ viewFunctions }: App, own: Partial<Haxite.ViewGlobals>): Haxite.ViewGlobals {
   const page = own as Haxite.ViewGlobals & Record<string, unknown>;
-  for (const [name, call] of viewFunctions) page[name] = (...args: never[]) => call(page, ...args);
+  // Not an arrow function: V8 puts one that is assigned to a property in the old generation, with all that it holds.
+  for (const [name, call] of viewFunctions) page[name] = call.bind(undefined, page);
   return page;
 }
 

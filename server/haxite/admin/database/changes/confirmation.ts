@@ -1,4 +1,5 @@
 // Deleting and bulk actions: the page that asks first, and what follows a yes.
+import { adminUrl } from '../../admin-url.js';
 import { Refusal, wantsJson, type Answer, type Context } from '../../internal.js';
 import { findRow } from '../access.js';
 import type { Count } from '../conditions.js';
@@ -82,7 +83,7 @@ export class Bulk {
   }
 
   get #listHref(): string {
-    return this.c.url('db.list', { ...this.#kept, _table: this.table.slug });
+    return adminUrl(this.c)('db.list', { ...this.#kept, _table: this.table.slug });
   }
 
   /** Answers the list's form, and then the confirmation's. */
@@ -192,7 +193,7 @@ export class Bulk {
         ids: rows.map((row) => idOf(table, row)).join('\n'),
         ...(plan && { reach: reachOf(plan) }),
       },
-      target: c.url('db.act', { ...this.#kept, _table: table.slug }),
+      target: adminUrl(c)('db.act', { ...this.#kept, _table: table.slug }),
       back: this.#listHref,
     };
     const frame = frameOf(c, this.tables, table, [tableAnchor(c, table)]);

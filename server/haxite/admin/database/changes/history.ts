@@ -1,3 +1,4 @@
+import { adminUrl } from '../../admin-url.js';
 import type { Context, Query } from '../../internal.js';
 import { mayUse, usableLinks } from '../access.js';
 import { formatTime } from '../cells.js';
@@ -66,7 +67,7 @@ function showEntry(c: Context, table: Table, entry: AuditEntry): HistoryEntry {
     kind,
     means: say(c, means),
     table: tableLabel(c, table),
-    row: { label, href: linked ? c.url('db.row', { _table: table.slug, _id: rowId }) : undefined },
+    row: { label, href: linked ? adminUrl(c)('db.row', { _table: table.slug, _id: rowId }) : undefined },
     changes: showChanges(c, table, changes),
   };
 }
@@ -91,6 +92,7 @@ export async function historyOf(c: Context, tables: Tables, scope: Scope, count:
   const found = await query.limit(count + 1);
   return {
     entries: found.slice(0, count).map((entry) => showEntry(c, tables.get(entry.tableName) as Table, entry)),
-    older: found.length > count ? c.url('db.audit', { ...scope, before: found[count - 1]?.id }) : undefined,
+    older:
+      found.length > count ? adminUrl(c)('db.audit', { ...scope, before: found[count - 1]?.id }) : undefined,
   };
 }

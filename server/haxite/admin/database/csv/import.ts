@@ -1,6 +1,7 @@
 // The preview's form carries the file itself, so any process can take the confirmation and none keeps anything.
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
+import { adminUrl } from '../../admin-url.js';
 import { translate, wantsJson, type Answer, type Context } from '../../internal.js';
 import { AuditEntry } from '../changes/audit.js';
 import { showChanges, type ShownChange } from '../changes/history.js';
@@ -78,7 +79,7 @@ export class Import {
     }
     const { dates, numbers, encoding } = this.upload;
     const page: ImportPage = {
-      target: c.url('db.import', { _table: table.slug }),
+      target: adminUrl(c)('db.import', { _table: table.slug }),
       columns: table.fields.map(({ name }) => name),
       limits: { megabytes: importLimits.bytes / 1e6, rows: importLimits.rows },
       encodings,

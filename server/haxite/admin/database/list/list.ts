@@ -1,3 +1,4 @@
+import { adminUrl } from '../../admin-url.js';
 import type { Context } from '../../internal.js';
 import { cellsFor, isNumeric, type Cell } from '../cells.js';
 import { countOf, type Count } from '../conditions.js';
@@ -48,7 +49,7 @@ function columnOf(c: Context, table: Table, field: Field, { order, kept }: Selec
   return {
     label: fieldLabel(c, table, field),
     numeric: isNumeric(field) && !table.parentBy(field) && !table.key.includes(field),
-    href: isSortable(field) ? c.url('db.list', { ...kept, sort, _table: table.slug }) : undefined,
+    href: isSortable(field) ? adminUrl(c)('db.list', { ...kept, sort, _table: table.slug }) : undefined,
     sorted: isSorted ? (order.descending ? 'descending' : 'ascending') : undefined,
   };
 }
@@ -78,7 +79,7 @@ export async function listPage(c: Context, table: Table, sent: Submission): Prom
   const extra = leader || table.key.length === 0 ? [] : [{ label: c.t.haxite.admin.db.row, numeric: false }];
   const here = { _table: table.slug };
   const pageAt = (place?: object): string | undefined =>
-    place && c.url('db.list', { ...kept, ...place, ...here });
+    place && adminUrl(c)('db.list', { ...kept, ...place, ...here });
   return {
     title: tableLabel(c, table),
     count: await (narrowed ? countOf(selection.query) : sizeOf(c, table.name)),
@@ -108,11 +109,11 @@ export async function listPage(c: Context, table: Table, sent: Submission): Prom
     }),
     actions: actionsOf(c, table),
     hrefs: {
-      list: c.url('db.list', here),
-      add: c.url('db.add', here),
-      import: c.url('db.importForm', here),
-      export: c.url('db.export', { ...kept, ...here }),
-      actions: c.url('db.act', { ...kept, ...here }),
+      list: adminUrl(c)('db.list', here),
+      add: adminUrl(c)('db.add', here),
+      import: adminUrl(c)('db.importForm', here),
+      export: adminUrl(c)('db.export', { ...kept, ...here }),
+      actions: adminUrl(c)('db.act', { ...kept, ...here }),
       first: pageAt(previous && {}),
       previous: pageAt(previous),
       next: pageAt(next),

@@ -1,3 +1,4 @@
+import { adminUrl } from '../../admin-url.js';
 import type { Context } from '../../internal.js';
 import { cellOf, cellsFor } from '../cells.js';
 import type { Complaints } from '../changes/writer.js';
@@ -89,7 +90,7 @@ async function fieldInput(c: Context, edit: Edit, field: Field): Promise<Input> 
   if (field.secret) input.hint = isNew ? words.secret : words.secretKept;
   else if (field.kind === 'bytes' && !isNew && row[field.name] != null) {
     input.hint = cellOf(c, field, row[field.name], 0).label;
-    input.href = c.url('db.file', { _table: table.slug, _id: idOf(table, row), field: field.name });
+    input.href = adminUrl(c)('db.file', { _table: table.slug, _id: idOf(table, row), field: field.name });
   }
   if (edit.upload(field) || (field.secret && edit.typed(field))) input.hint = words.again;
   return input;

@@ -1,3 +1,4 @@
+import { adminUrl } from '../../admin-url.js';
 import type { Context, DynamicQuery } from '../../internal.js';
 import { mayUse, usableLinks } from '../access.js';
 import { countOf, linkedTo, type Count } from '../conditions.js';
@@ -32,7 +33,7 @@ export async function relatedTo(c: Context, table: Table, row: Row): Promise<Rel
     title,
     count: await countOf(query),
     rows: (await query.limit(listed)).map((each) => rowAnchor(c, other, each)),
-    listHref: c.url('db.list', { _table: other.slug, [`is.${filter}`]: id }),
+    listHref: adminUrl(c)('db.list', { _table: other.slug, [`is.${filter}`]: id }),
   });
   const related: Related[] = [];
   for (const { name, table: child, field, targetField } of table.children) {
@@ -43,7 +44,7 @@ export async function relatedTo(c: Context, table: Table, row: Row): Promise<Rel
     const id = idOfValue(field, key);
     related.push({
       ...(await describe(child, child.query().where(field.name, '=', key), name, id, title)),
-      addHref: c.url('db.add', { _table: child.slug, [field.name]: id }),
+      addHref: adminUrl(c)('db.add', { _table: child.slug, [field.name]: id }),
     });
   }
   for (const link of usableLinks(c, table)) {

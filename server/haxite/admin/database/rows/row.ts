@@ -1,4 +1,5 @@
 // A row's page, and what sending its form does.
+import { adminUrl } from '../../admin-url.js';
 import { newRecord, Refusal, wantsJson, type Answer, type Context } from '../../internal.js';
 import { findRow, outranks } from '../access.js';
 import { cellsFor, type Cell } from '../cells.js';
@@ -84,8 +85,8 @@ export class RowEditor {
       facts: fixed.map((field) => ({ label: fieldLabel(c, table, field), cell: show(row, field) })),
       related: isNew ? [] : await relatedTo(c, table, row),
       history: isNew ? undefined : await historyOf(c, tables, { table: table.name, row: place._id }, 10),
-      target: isNew ? c.url('db.create', { _table: table.slug }) : c.url('db.update', place),
-      deleteHref: isNew || locked ? undefined : c.url('db.askToDelete', place),
+      target: isNew ? adminUrl(c)('db.create', { _table: table.slug }) : adminUrl(c)('db.update', place),
+      deleteHref: isNew || locked ? undefined : adminUrl(c)('db.askToDelete', place),
     };
     const frame = frameOf(c, tables, table, [tableAnchor(c, table)]);
     return c.render('admin/db/row', { frame, page }, { status });
@@ -114,7 +115,7 @@ export class RowEditor {
     }
     if (!outcome) return this.show({ conflict: true, notice: words.conflict, status: 409 });
     const another =
-      textIn(sent, 'form-button') === 'another' ? c.url('db.add', { _table: table.slug }) : undefined;
+      textIn(sent, 'form-button') === 'another' ? adminUrl(c)('db.add', { _table: table.slug }) : undefined;
     const href = another ?? rowAnchor(c, table, outcome.row).href ?? tableAnchor(c, table).href;
     return c.redirect(href, { info: outcome.info });
   }
