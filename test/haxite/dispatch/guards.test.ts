@@ -219,6 +219,27 @@ describe('@rateLimit by an argument', () => {
     expect(statuses).toEqual([422, 200, 200, 429]);
   });
 
+  test('on a class counts by address on the routes that lack it, and a fallback of the site’s own holds', async () => {
+    @once((c) => String(c.args.to))
+    class Covered {
+      @get() form(c) {
+        return c.send('form');
+      }
+    }
+    class Mixed {
+      covered = mount(Covered);
+      @get() @once((c) => c.params.to ?? 'everyone') fallback(c) {
+        return c.send('page');
+      }
+    }
+    const app = await siteForTest({ routes: Mixed });
+    const statuses = [];
+    for (const path of ['/t/covered/form', '/t/fallback'])
+      for (const ip of ['192.0.2.1', '192.0.2.2', '192.0.2.1'])
+        statuses.push((await app.visitor({ ip }).get(path)).status);
+    expect(statuses).toEqual([200, 200, 429, 200, 429, 429]);
+  });
+
   test('that is absent counts by address, and one that the schema lacks is refused', async () => {
     const app = await siteForTest({ routes: Routes });
     const statuses = [];

@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import ipaddr from 'ipaddr.js';
 import type { Answer } from '../answer.js';
 import type { Context } from '../request/context.js';
+import type { Guard } from '../routes/declarations.js';
 import { defineMetadata } from './metadata.js';
 
 export interface RateLimit {
@@ -69,20 +70,25 @@ function runBy(
 }
 
 function count(c: Context, limit: RateLimit, isEarly: boolean): Promise<Answer | undefined> | undefined {
-  const { name = '', source, schema, shape, guards } = c.route ?? {};
+  const { name = '', source, schema, shape, guards, mounting } = c.route ?? {};
   const { who, read } = limit.by ? runBy(c, limit.by, isEarly) : { who: undefined, read: [] };
   if (isEarly && read.length > 0 && schema)
     return void (c.deferred ??= []).push(async () => count(c, limit, false));
-  const unknown = read.find((each) => each && !shape?.open && !shape?.fields.has(each) && !(each in c.args));
-  if (unknown !== undefined)
+
+  // With nothing to count by, everybody would share one counter, so the address takes its place.
+  const absent = read.filter((each) => each && c.args[each] === undefined);
+  const isEmpty = who == null || (absent.length > 0 && String(who as string).includes('undefined'));
+  const isThis = ({ params }: Guard): boolean => params[0] === limit;
+  const unknown = absent.find((each) => !shape?.open && !shape?.fields.has(each));
+  // A limit on a class or a mount also covers routes that have no such argument.
+  if (isEmpty && unknown !== undefined && !mounting?.guards.some(isThis))
     throw new TypeError(
       `@rateLimit on ${source} counts by "${unknown}", which is not in the route's schema.`,
     );
-  const position = guards?.beforeArguments.findIndex(({ params }) => params[0] === limit) ?? 0;
-  // With nothing to count by, everybody would share one counter.
+  const position = guards?.beforeArguments.findIndex(isThis) ?? 0;
   return countTry(
     c,
-    counterKey('route', name, position, (who as string | undefined) ?? networkOf(c.session.ip)),
+    counterKey('route', name, position, isEmpty ? networkOf(c.session.ip) : (who as string)),
     limit,
   );
 }
