@@ -8,11 +8,11 @@ import { Server } from './serve/server.js';
 const short = '?connect_timeout=1&pool_timeout=1';
 /** Each store, with what its URL adds, and the wait that the manual states. */
 const stores = [
-  ['redis', startRedis, '', 2000],
-  ['postgres', startPostgres, '', 12_000],
-  ['mariadb', startMariadb, '', 12_000],
-  ['postgres', startPostgres, short, 2000],
-  ['mariadb', startMariadb, short, 2000],
+  { name: 'redis', start: startRedis, query: '', promisedMs: 2000 },
+  { name: 'postgres', start: startPostgres, query: '', promisedMs: 12_000 },
+  { name: 'mariadb', start: startMariadb, query: '', promisedMs: 12_000 },
+  { name: 'postgres', start: startPostgres, query: short, promisedMs: 2000 },
+  { name: 'mariadb', start: startMariadb, query: short, promisedMs: 2000 },
 ];
 
 async function slowestRefusal(server, cookie) {
@@ -27,7 +27,7 @@ async function slowestRefusal(server, cookie) {
 }
 
 buildSite();
-for (const [name, start, query, promisedMs] of stores) {
+for (const { name, start, query, promisedMs } of stores) {
   const [service, server] = [await start(), new Server()];
   try {
     const env =

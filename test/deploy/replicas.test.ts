@@ -111,7 +111,7 @@ test.skipIf(!needs('nginx'))('nginx does not send a slow PUT to a second replica
   let puts = 0;
   const slow = createServer(({ method }, response) => (method === 'PUT' ? puts++ : response.end()));
   await once(slow.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void slow.close().closeAllConnections());
+  onTestFinished(() => slow.close().closeAllConnections());
   const url = await startNginx([slow.address(), slow.address()], 'proxy_read_timeout 2s;');
   expect([(await fetch(url, { method: 'PUT' })).status, puts]).toEqual([504, 1]);
 });
