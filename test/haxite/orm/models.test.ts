@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { build } from 'esbuild';
 import { IntlMessageFormat } from 'intl-messageformat';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import {
   belongsTo,
   describeModel,
@@ -13,6 +13,7 @@ import {
   json,
   manyToMany,
   model,
+  openDatabase,
   resolveModels,
   string,
   text,
@@ -181,4 +182,13 @@ describe('declarations', () => {
   ])('a mistake is named at start (%#)', (declare, message) => {
     expect(() => resolveModels([declare()])).toThrow(message);
   });
+});
+
+test('work that never ends on a closed database does not choose among later ones', async () => {
+  const first = await openDatabase('sqlite::memory:');
+  void first.run(() => new Promise(() => {}));
+  await first.close();
+  for (const database of [await openDatabase('sqlite::memory:'), await openDatabase('sqlite::memory:')])
+    onTestFinished(() => database.close());
+  expect(() => Writer.all()).toThrow('2 databases are open');
 });

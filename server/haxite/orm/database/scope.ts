@@ -9,11 +9,24 @@ export interface Scope {
   outer?: Scope | undefined;
 }
 
+/** The runs in progress that began while one database was open. They may have no scope, and still mean that one. */
+class EarlyRuns {
+  count = 0;
+  // Two handlers cost each request less than `finally` would.
+  readonly end = (value: unknown): unknown => {
+    this.count--;
+    return value;
+  };
+  readonly fail = (error: unknown): never => {
+    this.count--;
+    throw error;
+  };
+}
+
 const storage = new AsyncLocalStorage<Scope>();
 const open: object[] = [];
 let transactions = 0;
-/** The runs in progress that began while one database was open. They may have no scope, and still mean that one. */
-let earlyRuns = 0;
+let early = new EarlyRuns();
 /** Runs for a while after a rollback, so that work which outlived it can still tell, and skips its `afterCommit`. */
 let afterRollback: NodeJS.Timeout | undefined;
 const afterRollbackMs = 30_000;
@@ -30,12 +43,15 @@ export function opened(database: object): void {
 }
 
 export function closed(database: object): void {
+  // A run that never ends must not speak for the next database.
+  if (open[0] === database) early = new EarlyRuns();
   open.splice(open.indexOf(database), 1);
   restIfIdle();
 }
 
 export function currentDatabase(): object {
-  const database = storage.getStore()?.database ?? (open.length === 1 || earlyRuns > 0 ? open[0] : undefined);
+  const database =
+    storage.getStore()?.database ?? (open.length === 1 || early.count > 0 ? open[0] : undefined);
   if (database) return database;
   throw new Error(
     open.length === 0
@@ -62,25 +78,15 @@ export function currentTransaction(database: object): Transaction | undefined {
 /** Runs `work` on `database`, in `transaction` or outside any. */
 export function bind<T>(database: object, transaction: Transaction | undefined, work: () => T): T {
   if (open.length !== 1 || open[0] !== database) return inScope(database, transaction, work);
-  earlyRuns++;
+  const runs = early;
+  runs.count++;
   let result: T | undefined;
   try {
     result = isIdle() ? work() : inScope(database, transaction, work);
-    return result instanceof Promise ? (result.then(endEarlyRun, failEarlyRun) as T) : result;
+    return result instanceof Promise ? (result.then(runs.end, runs.fail) as T) : result;
   } finally {
-    if (!(result instanceof Promise)) earlyRuns--;
+    if (!(result instanceof Promise)) runs.count--;
   }
-}
-
-// Two handlers cost each request less than `finally` would.
-function endEarlyRun(value: unknown): unknown {
-  earlyRuns--;
-  return value;
-}
-
-function failEarlyRun(error: unknown): never {
-  earlyRuns--;
-  throw error;
 }
 
 function inScope<T>(database: object, transaction: Transaction | undefined, work: () => T): T {
