@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
+import { isWholeUrl } from '../orm/database/address.js';
 import { SiteError } from '../problems/problem.js';
 import { withDotEnv, type Environment } from './dot-env.js';
 
@@ -34,8 +35,7 @@ const oneOf = <T extends string>(choices: readonly T[]): Reader<T> => ({
 const databaseUrl: Reader<string> = {
   accepts: 'sqlite:FILE, postgres://… or mysql://…',
   read: (text) =>
-    /^sqlite:./.test(text) ||
-    (/^(postgres|postgresql|mysql|mariadb):\/\//.test(text) && URL.canParse(text.replace('@/', '@socket/')))
+    /^sqlite:./.test(text) || (/^(postgres|postgresql|mysql|mariadb):\/\//.test(text) && isWholeUrl(text))
       ? text
       : undefined,
 };

@@ -53,9 +53,14 @@ export function watchConnections(fastify: FastifyInstance, silenceMs: number): v
   fastify.addHook('onClose', async () => clearInterval(timer));
 }
 
-/** The server's open connections, from now on. */
+const watched = new WeakMap<object, ReadonlySet<Socket>>();
+
+/** The server's open connections, from the first call on. */
 export function socketsOf({ server }: FastifyInstance): ReadonlySet<Socket> {
+  const known = watched.get(server);
+  if (known) return known;
   const sockets = new Set<Socket>();
+  watched.set(server, sockets);
   server.on('connection', (socket: Socket) => {
     sockets.add(socket);
     socket.once('close', () => sockets.delete(socket));

@@ -35,9 +35,10 @@ class LogOutput implements DestinationStream {
     this.#writing = bytes.length > 0;
     if (!this.#writing) return;
     write(this.fd, bytes, (error, written) => {
-      if (isBusy(error)) setTimeout(() => this.#send(bytes), retryMs).unref();
-      else this.#send(error || written === bytes.length ? this.#take() : bytes.subarray(written));
-      if (isBusy(error)) this.#refused = bytes;
+      if (isBusy(error)) {
+        this.#refused = bytes;
+        setTimeout(() => this.#send(bytes), retryMs).unref();
+      } else this.#send(error || written === bytes.length ? this.#take() : bytes.subarray(written));
     });
   }
 

@@ -20,6 +20,6 @@ export { connectRoutes, routesOf } from './routes/collect.js';
 export { del, get, patch, post, put } from './routes/decorators.js';
 export { linker, type Url } from './routes/links.js';
 export { mount, type Routes } from './routes/mount.js';
-export type { Mounting, Route, RouteSummary } from './routes/route.js';
+export type { Route, RouteSummary } from './routes/route.js';
 export { SecurityHeaders, type ContentSecurityPolicy } from './security-headers.js';
 export { globalsOutsideRequest } from './request/view-globals.js';

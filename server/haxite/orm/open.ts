@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { SiteError } from '../problems/problem.js';
+import { isWholeUrl } from './database/address.js';
 import { OpenDatabase, type Database } from './database/database.js';
 import type { Driver } from './database/driver.js';
 import { installEngine } from './models/engine.js';
@@ -20,7 +21,7 @@ async function openDriver(url: string, root: string): Promise<Driver> {
     });
   }
   const [protocol = ''] = /^\w+:(?=\/\/)/.exec(url.toLowerCase()) ?? [];
-  const isWhole = URL.canParse(url.replace('@/', '@socket/'));
+  const isWhole = isWholeUrl(url);
   if (isWhole && /^postgres(ql)?:$/.test(protocol))
     return (await import('./database/postgres.js')).openPostgres(url);
   if (isWhole && /^(mysql|mariadb):$/.test(protocol))

@@ -11,6 +11,9 @@ export interface PoolLimits {
 
 const dayInSeconds = 86_400;
 
+/** Whether a server's URL is well formed. One that leads to a socket may have no host, which `URL` alone refuses. */
+export const isWholeUrl = (url: string): boolean => URL.canParse(url.replace('@/', '@socket/'));
+
 /** A server's URL, with its parameters apart. Each driver takes out those that it reads itself. */
 export class Address {
   readonly parameters: URLSearchParams;

@@ -9,7 +9,7 @@ import type { Frame } from './operations.js';
 export class NeedsNunjucks extends Error {}
 
 /** The engine inlines calls through a plain object, but not through a module's namespace. */
-const operationNames = Object.freeze({ ...operations });
+const plainOperations = Object.freeze({ ...operations });
 
 type Part<Context> = (context: Context, frame: Frame) => string;
 
@@ -25,7 +25,7 @@ export class Template<Context> {
     environment: Environment,
   ) {
     const create = compileFunction(code, ['h', 'env', 'self'], { filename: `${file} (compiled)` });
-    const parts = create(operationNames, environment, this) as Pick<Template<Context>, 'root' | 'blocks'>;
+    const parts = create(plainOperations, environment, this) as Pick<Template<Context>, 'root' | 'blocks'>;
     this.root = parts.root;
     this.blocks = parts.blocks;
   }
