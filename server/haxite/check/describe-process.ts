@@ -1,4 +1,5 @@
 // Runs in a process of its own, since a site's code can be imported only once, and may print or keep timers going.
+import { existsSync } from 'node:fs';
 import { join, relative, sep } from 'node:path';
 import { Admin, DatabaseAdmin } from '../admin/index.js';
 import { loadSite, unmigratedPart, type LoadedSite } from '../app/load-site.js';
@@ -7,8 +8,8 @@ import { foldersOf } from '../app/parts.js';
 import { findProject, frameworkFolder, type Project } from '../app/project.js';
 import '../index.js';
 import { routeTypes, type Route } from '../dispatch/index.js';
-import { unmigratedChanges } from '../orm/index.js';
-import { ProblemsError, SiteError } from '../problems/problem.js';
+import { conflictsIn, unmigratedChanges } from '../orm/index.js';
+import { ProblemsError, SiteError, type Problem } from '../problems/problem.js';
 import type { SiteDescription, SiteReport } from './describe-site.js';
 
 /** Makes `c.user`, and `user` in templates, the site's own extension of `User`. */
@@ -40,6 +41,14 @@ function mistakesIn(loaded: LoadedSite): SiteDescription['mistakes'] {
   ];
 }
 
+function migrationRisks({ root }: Project, { parts, migrations }: LoadedSite): Problem[] {
+  return conflictsIn(migrations).map(({ files: [, { source, name }], message }) => {
+    const stem = join(parts.find((part) => part.name === source)?.folder ?? root, 'migrations', name);
+    const file = `${stem}.${existsSync(`${stem}.ts`) ? 'ts' : 'js'}`;
+    return { file, line: 1, column: 1, message: message.replace(/\s*\n\s*/g, ' '), severity: 'warning' };
+  });
+}
+
 async function describe(root: string): Promise<SiteDescription> {
   const project = findProject(root);
   const loaded = await loadSite(project);
@@ -53,6 +62,7 @@ async function describe(root: string): Promise<SiteDescription> {
     modelTypes: modelTypes(project, userExport),
     hasSetup: site.setup !== undefined,
     mistakes: mistakesIn(loaded),
+    migrationRisks: migrationRisks(project, loaded),
     views: {
       roots,
       idleFolder: routes.some(isFrameworkRoute) ? undefined : join(frameworkFolder, 'admin'),

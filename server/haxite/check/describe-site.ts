@@ -19,6 +19,8 @@ export interface SiteDescription {
   hasSetup: boolean;
   /** Models that differ from their migrations, and what the parts' own checks found. */
   mistakes: { subject: string; message: string }[];
+  /** What would stop the migrations on some databases. */
+  migrationRisks: Problem[];
   views: ReadOptions & {
     roots: readonly string[];
     /** The admin's folder, when the site mounts none of it: its templates link to routes that are not there. */

@@ -11,7 +11,7 @@ import { SiteAnalysis } from './analysis.js';
 import { typeProblems } from './type-problems.js';
 
 export interface CheckOptions {
-  /** Makes errors of unchecked templates and untranslated texts. */
+  /** Makes errors of unchecked templates, untranslated texts and migrations that clash. */
   strict?: boolean;
 }
 
@@ -34,6 +34,7 @@ export async function findProblems(
     ),
     ...(site ? linkProblems(views.links, site, inputs.public.keys()) : []),
     ...(site ? codeProblems(project, inputs.code, site.mistakes) : []),
+    ...(site?.migrationRisks ?? []).map((risk): Problem => (strict ? { ...risk, severity: 'error' } : risk)),
     ...(manifest ? classProblems(views, manifest, [...inputs.assets, ...inputs.public.values()]) : []),
   ];
   const distinct = new Map(all.map((problem) => [formatProblem(problem), problem]));

@@ -1,4 +1,5 @@
-import { join, relative, resolve } from 'node:path';
+import { basename, join, relative, resolve } from 'node:path';
+import { createInterface } from 'node:readline';
 import { readConfig } from '../app/config.js';
 import { loadSite, tablesOfPart, unmigratedPart, type LoadedSite } from '../app/load-site.js';
 import { findProject, type Project } from '../app/project.js';
@@ -81,23 +82,51 @@ export async function backup(file: string): Promise<void> {
   console.log(`Wrote ${file}.`);
 }
 
+async function warnOfChanges(database: orm.Database, sets: readonly orm.MigrationSet[]): Promise<void> {
+  for (const message of await orm.changedMigrations(database, sets)) console.warn(`warning: ${message}`);
+}
+
 /** Applies the pending migrations. */
 export function migrate(): Promise<void> {
   return withDatabase(findProject(), async (database, { migrations }) => {
     const applied = await orm.migrate(database, migrations, (name) => console.log(`Applied ${name}`));
     if (applied.length === 0) console.log('No migration is pending.');
+    await warnOfChanges(database, migrations);
   });
 }
 
-/** Undoes the site's latest migration. */
-export function rollback(): Promise<void> {
+/** Records an applied migration's file as it is now. */
+export function accept(name: string): Promise<void> {
   return withDatabase(findProject(), async (database, { migrations }) => {
-    const name = await orm.rollback(database, migrations);
-    console.log(
-      name === undefined
-        ? "None of the site's migrations is applied."
-        : `Rolled back ${name}. The next start applies it again, unless you remove its file.`,
-    );
+    const stem = basename(name).replace(/\.[jt]s$/, '');
+    await orm.acceptMigration(database, migrations, stem);
+    console.log(`Recorded ${stem} as its file is now. No table was changed.`);
+  });
+}
+
+/** The end of the input counts as no. */
+async function agrees(question: string): Promise<boolean> {
+  process.stderr.write(`${question} [y/N] `);
+  for await (const line of createInterface({ input: process.stdin })) return /^y(es)?$/i.test(line.trim());
+  return false;
+}
+
+/** Undoes the site's latest migration. */
+export function rollback({
+  allowLoss,
+  missing,
+}: { allowLoss?: boolean; missing?: boolean } = {}): Promise<void> {
+  return withDatabase(findProject(), async (database, { migrations }) => {
+    const preview = await orm.previewRollback(database, migrations, { missing });
+    if (!preview) return console.log("None of the site's migrations is applied.");
+    const { name, losses } = preview;
+    if (losses.length > 0) {
+      console.warn([`warning: Rolling back ${name} drops:`, ...losses].join('\n  '));
+      const asks = !allowLoss && process.stdin.isTTY && process.stderr.isTTY;
+      if (asks && !(await agrees('Drop this data?'))) throw new SiteError('Nothing was rolled back.');
+    }
+    await orm.rollback(database, migrations, { missing, expected: name });
+    console.log(`Rolled back ${name}. The next start applies it again, unless you remove its file.`);
   });
 }
 
@@ -108,6 +137,9 @@ export function status(): Promise<void> {
       console.log(
         [state.padEnd(7), source.padEnd(6), name, applied?.toISOString()].filter(Boolean).join('  '),
       );
+    await warnOfChanges(database, migrations);
+    const [conflict] = orm.conflictsIn(migrations);
+    if (conflict) return console.warn(`warning: ${conflict.message}`);
     const changes = orm.unmigratedChanges(models, migrations);
     if (changes.length > 0)
       console.log(

@@ -39,7 +39,7 @@ program
 program
   .command('check')
   .description('find missing texts, variables, links, classes and migrations')
-  .option('--strict', 'also fail on unchecked templates and untranslated texts')
+  .option('--strict', 'also fail on unchecked templates, untranslated texts and migrations that clash')
   .option('--json', 'print the problems as JSON')
   .action(from(() => import('./check.js'), 'check'));
 
@@ -75,7 +75,14 @@ db.command('diff <name>')
   .option('--allow-loss', 'allow a step that loses data')
   .action(from(database, 'diff'));
 db.command('migrate').description('run the pending migrations').action(from(database, 'migrate'));
-db.command('rollback').description('undo the latest migration').action(from(database, 'rollback'));
+db.command('rollback')
+  .description('undo the latest migration')
+  .option('--allow-loss', 'do not ask before dropping filled tables and columns')
+  .option('--missing', 'also if its file is gone')
+  .action(from(database, 'rollback'));
+db.command('accept <migration>')
+  .description('record that the database has an applied migration as its file is now')
+  .action(from(database, 'accept'));
 db.command('status').description('list the migrations, run and pending').action(from(database, 'status'));
 db.command('backup <file>')
   .description('copy a SQLite database, also while the site runs')

@@ -3,10 +3,10 @@ import { SiteError } from '../../problems/problem.js';
 import { definitionOf } from '../models/define.js';
 import type { AnyModel } from '../models/definition.js';
 import { resolveModels } from '../models/resolve-models.js';
+import { schemaOfMigrations } from './branches.js';
 import { conversionOf } from './conversion.js';
-import { inOrder } from './migrate.js';
 import { fillFor, schemaOfModels } from './model-schema.js';
-import { applyStep, replay } from './replay.js';
+import { applyStep } from './replay.js';
 import { indexesMissingFrom, valueTypeOf, type Schema, type TableSchema } from './schema.js';
 import { describeStep, type Column, type MigrationSet, type SchemaStep } from './steps.js';
 
@@ -18,13 +18,6 @@ export interface Diff {
   warnings: string[];
   /** Changes that no step can make. */
   obstacles: string[];
-}
-
-export function schemaOfMigrations(sets: readonly MigrationSet[]): Schema {
-  return inOrder(sets).reduce<Schema>(
-    (schema, { name, migration }) => replay(schema, name, migration),
-    new Map(),
-  );
 }
 
 /** Reads `posts=articles` or `posts.title=heading`. */

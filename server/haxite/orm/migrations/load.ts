@@ -90,14 +90,16 @@ export async function loadMigrations(folder: string): Promise<MigrationSet['migr
   const files = existsSync(folder)
     ? readdirSync(folder).filter((file) => /^[^.].*(?<!\.d|\.test)\.[jt]s$/.test(file))
     : [];
-  const migrations: { name: string; migration: Migration }[] = [];
+  const migrations: MigrationSet['migrations'][number][] = [];
   for (const file of files.sort()) {
     const path = join(folder, file);
     const stem = file.slice(0, -'.ts'.length);
     if (migrations.some((other) => other.name === stem))
       throw new SiteError(`${folder} has both ${stem}.js and ${stem}.ts. Keep one.`);
-    const module = (await import(pathToFileURL(path).href)) as { default?: unknown };
-    migrations.push({ name: stem, migration: parse(path, module.default) });
+    const module = (await import(pathToFileURL(path).href)) as { default?: unknown; follows?: unknown };
+    // A file may export something else under this name, which earlier releases did not read.
+    const follows = names.safeParse(module.follows).data;
+    migrations.push({ name: stem, migration: parse(path, module.default), ...(follows && { follows }) });
   }
   return migrations;
 }

@@ -72,12 +72,12 @@ export async function runSteps(database: OpenDatabase, run: Run, undo: boolean):
       }
       done = undo ? index : index + 1;
       if (!isMysql) continue;
-      await recordProgress(database, run, done, migration.length, undo);
+      await recordProgress(database, run, done, undo);
       await database.rows('commit');
     }
     current = undefined;
     if (database.dialect === 'sqlite') await checkForeignKeys(database, final);
-    await recordProgress(database, run, undo ? 0 : migration.length, migration.length, undo);
+    await recordProgress(database, run, undo ? 0 : migration.length, undo);
   } catch (cause) {
     if (cause instanceof DatabaseUnavailableError && !isMysql) throw cause;
     const step = current === undefined ? undefined : migration[current];

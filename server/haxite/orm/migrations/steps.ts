@@ -59,7 +59,12 @@ export type Migration = readonly Step[];
 export interface MigrationSet {
   /** `site`, `haxite` for the framework's own, or the name of a part. */
   source: string;
-  migrations: readonly { name: string; migration: Migration }[];
+  migrations: readonly {
+    name: string;
+    migration: Migration;
+    /** The latest migrations when this one was written. Without it, all whose names come before its own. */
+    follows?: readonly string[];
+  }[];
 }
 
 export function describeStep(step: Step): string {
@@ -73,4 +78,34 @@ export function describeStep(step: Step): string {
   if ('addIndex' in step) return `add index on ${step.table} (${step.addIndex.join(', ')})`;
   if ('dropIndex' in step) return `drop index on ${step.table} (${step.dropIndex.join(', ')})`;
   return 'run code';
+}
+
+/** One migration, with the set that it is from. */
+export type MigrationFile = MigrationSet['migrations'][number] & Pick<MigrationSet, 'source'>;
+
+/** The site's migrations come last, as they can build on the tables of the framework and of parts. */
+export function inOrder(sets: readonly MigrationSet[]): MigrationFile[] {
+  const sorted = [...sets].sort((a, b) => Number(a.source === 'site') - Number(b.source === 'site'));
+  return sorted.flatMap(({ source, migrations }) => migrations.map((each) => ({ source, ...each })));
+}
+
+/** A migration's name without its number, which is what stays when its file is moved in the order. */
+export function titleOf(name: string): string {
+  return name.replace(/^\d+/, '');
+}
+
+/** What a table, or a column of it, is called after `steps`. Undefined when they drop it. */
+export function nameAfter(
+  steps: Migration,
+  table: string,
+  column?: string,
+): { table: string; column?: string } | undefined {
+  for (const step of steps) {
+    if ('dropTable' in step && step.dropTable === table) return undefined;
+    if ('renameTable' in step && step.renameTable === table) table = step.to;
+    if (!('table' in step) || step.table !== table) continue;
+    if ('dropColumn' in step && step.dropColumn === column) return undefined;
+    if ('renameColumn' in step && step.renameColumn === column) column = step.to;
+  }
+  return { table, column };
 }

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { SiteError } from '../../problems/problem.js';
 import type { AnyModel } from '../models/definition.js';
 import { sourceText } from '../source-text.js';
+import { conflictsIn, latestOf } from './branches.js';
 import { diffModels, type Diff } from './diff.js';
-import type { MigrationSet } from './steps.js';
+import type { Migration, MigrationSet } from './steps.js';
 
 export interface MigrationRequest {
   folder: string;
@@ -33,19 +34,33 @@ function nextNumber(sets: readonly MigrationSet[]): number {
   return number;
 }
 
+/** Writes steps as the site's newest migration, and gives the file's path. */
+export function writeSteps(
+  { folder, name, sets }: Pick<MigrationRequest, 'folder' | 'name' | 'sets'>,
+  steps: Migration,
+): string {
+  const file = join(folder, `${nextNumber(sets)}-${name.trim().replaceAll(' ', '-')}.ts`);
+  const follows = latestOf(sets.flatMap(({ source, migrations }) => (source === 'site' ? migrations : [])));
+  const opening = 'export const follows = ';
+  const blocks = [
+    `import type { Migration } from 'haxite/orm';`,
+    ...(follows.length > 0 ? [`${opening}${sourceText(follows, '', opening.length)};`] : []),
+    `export default ${sourceText(steps, '', Infinity)} satisfies Migration;\n`,
+  ];
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(file, blocks.join('\n\n'), { flag: 'wx' });
+  return file;
+}
+
 /** Writes a migration for the change in the models. With no change, it gives no `file`. */
-export function writeMigration({
-  folder,
-  name,
-  models,
-  sets,
-  renames,
-  allowLoss,
-}: MigrationRequest): Diff & { file?: string } {
+export function writeMigration(request: MigrationRequest): Diff & { file?: string } {
+  const { name, models, sets, renames, allowLoss } = request;
   if (!/^[\p{L}\p{N}][\p{L}\p{N} _-]{0,59}$/u.test(name))
     throw new SiteError(
       `A migration's name has up to 60 letters, digits and dashes, such as add-posts. ${JSON.stringify(name)} does not.`,
     );
+  const [conflict] = conflictsIn(sets);
+  if (conflict) throw new SiteError(conflict.message);
   const diff = diffModels(models, sets, renames);
   if (diff.obstacles.length > 0) throw new SiteError(`No migration was written:${bullets(diff.obstacles)}`);
   if (diff.losses.length > 0 && !allowLoss)
@@ -53,10 +68,5 @@ export function writeMigration({
       `No migration was written, as these steps drop or narrow data:${bullets(diff.losses)}\n` +
         'For a rename, add --rename TABLE.OLD=NEW, or --rename OLD=NEW for a table. To accept the steps, add --allow-loss.',
     );
-  if (diff.steps.length === 0) return diff;
-  const file = join(folder, `${nextNumber(sets)}-${name.trim().replaceAll(' ', '-')}.ts`);
-  const source = `import type { Migration } from 'haxite/orm';\n\nexport default ${sourceText(diff.steps, '', Infinity)} satisfies Migration;\n`;
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(file, source, { flag: 'wx' });
-  return { ...diff, file };
+  return diff.steps.length === 0 ? diff : { ...diff, file: writeSteps(request, diff.steps) };
 }
