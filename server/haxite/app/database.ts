@@ -1,5 +1,11 @@
 import type { FastifyBaseLogger } from 'fastify';
-import { DatabaseUnavailableError, migrate, openDatabase, type Database } from '../orm/index.js';
+import {
+  changedMigrations,
+  DatabaseUnavailableError,
+  migrate,
+  openDatabase,
+  type Database,
+} from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
 import type { LoadedSite } from './load-site.js';
 import type { Project } from './project.js';
@@ -17,6 +23,7 @@ export async function openSiteDatabase(
     database = await openDatabase(url, { root: project.root, onError });
     database.useModels(models);
     await migrate(database, migrations);
+    for (const message of await changedMigrations(database, migrations)) log.warn(message);
     return database;
   } catch (error) {
     await database?.close();
