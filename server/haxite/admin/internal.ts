@@ -19,6 +19,8 @@ export {
 export {
   checkValue,
   describeModel,
+  importTransaction,
+  insertTogether,
   integer,
   json,
   migrationStatus,
@@ -35,6 +37,7 @@ export {
   Unreadable,
   ValidationError,
   withoutAfterSave,
+  withoutRestoring,
   type AnyModel,
   type Condition,
   type Database,

@@ -25,6 +25,7 @@ export type { Values } from './models/types.js';
 export { openDatabase } from './open.js';
 export { getEach } from './queries/get-each.js';
 export { newRecord, queryModel, withoutAfterSave } from './queries/engine.js';
+export { importTransaction, insertTogether, withoutRestoring } from './queries/import.js';
 export type {
   Condition,
   Direction,

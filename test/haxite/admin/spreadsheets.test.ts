@@ -81,12 +81,12 @@ test.each(
     ['name,made\na,13/01/2024\nb,01/13/2024\nc,01/02/2024', '4 Made “01/02/2024” is ambiguous'],
     ['name,made\na,01/02/24', 'with the whole year'],
     ['name,made\na,2024-01-01 10:00', 'is not a date'],
-    ['name,serial\na,1.23457E+11', 'whole number'],
+    ['name,serial\na,1.23457E+11', 'has dropped digits'],
     ['name,price\na,1,5', 'does not line up'],
     ['name\na\0b', 'no null or broken characters'],
-    [`name\n${'a\n'.repeat(10_001)}`, 'more than 10,000 rows'],
+    [`name\n${'a\n'.repeat(100_001)}`, 'more than 100,000 rows'],
     [`name${','.repeat(2000)}\na`, 'more than 1,000 columns'],
-    ['x'.repeat(5_000_001), 'larger than 5 MB'],
+    ['x'.repeat(30_000_001), 'larger than 30 MB'],
   ].map(([file, message]) => [message, file]),
 )('refuses a file, saying “%s”', async (message, file) => {
   const page = await preview(admin, 'items', file as string);

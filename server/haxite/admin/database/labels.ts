@@ -28,7 +28,10 @@ function humanise(name: string): string {
   );
 }
 
-export const say = (c: Context, message: string): string => translate(c, { message });
+/** Enough to name things in any language. */
+type Reader = Pick<Context, 'app' | 'lang'>;
+
+export const say = (c: Reader, message: string): string => translate(c, { message });
 
 export function tableLabel(c: Context, { settings, slug, isUsers }: Table): string {
   if (settings.label) return say(c, settings.label);
@@ -36,7 +39,7 @@ export function tableLabel(c: Context, { settings, slug, isUsers }: Table): stri
 }
 
 /** A foreign key goes by the name of its relation. */
-export function fieldLabel(c: Context, table: Table, field: Field): string {
+export function fieldLabel(c: Reader, table: Table, field: Field): string {
   const name = table.settings.labels?.[field.name] ? field.name : (table.parentBy(field)?.name ?? field.name);
   const own = `haxite.admin.db.fields.${name}`;
   if ((field.builtIn || table.isUsers) && !table.settings.labels?.[name] && c.app.texts.has(own))
@@ -49,7 +52,7 @@ export function linkLabel(c: Context, { table, target, name }: Link): string {
   return plain ? tableLabel(c, target) : memberLabel(c, table, name);
 }
 
-function memberLabel(c: Context, { settings: { labels = {} } }: Table, name: string): string {
+function memberLabel(c: Reader, { settings: { labels = {} } }: Table, name: string): string {
   return Object.hasOwn(labels, name) ? say(c, labels[name] ?? name) : humanise(name);
 }
 

@@ -15,9 +15,9 @@ import { adminPage } from '../navigation.js';
 import { mayUse, requireRow } from './access.js';
 import { Bulk } from './changes/confirmation.js';
 import { historyOf } from './changes/history.js';
+import { centuries } from './csv/dates.js';
 import { exportOf } from './csv/export.js';
 import { Import } from './csv/import.js';
-import { encodings } from './csv/sheet.js';
 import { frameOf } from './labels.js';
 import { listPage } from './list/list.js';
 import { selectionOf } from './list/selection.js';
@@ -45,12 +45,15 @@ const Upload = z.object({
   // Marked so that the sessions' history keeps none of the file.
   packed: z.string().meta({ writeOnly: true }).optional(),
   confirmed: z.string().optional(),
-  encoding: z.enum(encodings).optional(),
+  encoding: z.string().max(40).optional(),
+  century: z.enum(centuries).optional(),
   dates: z.enum(['dayFirst', 'monthFirst']).optional(),
   numbers: z.enum(['point', 'comma']).optional(),
 });
 
 const large = { bodyLimit: 16 * 2 ** 20 };
+// A preview's form holds its file in base64, and may bring another.
+const twoFiles = { bodyLimit: 72 * 2 ** 20 };
 
 /**
  * The database manager: pages for every model. Mount it behind a level.
@@ -166,7 +169,7 @@ export class DatabaseAdmin {
     );
   }
 
-  @post('/:_table/import', Upload, large)
+  @post('/:_table/import', Upload, twoFiles)
   import(c: Context, args: Args<typeof Upload>): Promise<Answer> {
     return new Import(c, ...this.#open(c, args._table), args).submit();
   }

@@ -30,8 +30,11 @@ export interface Connection extends Executor {
   end(outcome: 'commit' | 'rollback'): Promise<void>;
 }
 
-/** `schema` also takes the lock that lets one process at a time migrate. */
-export type Purpose = 'data' | 'schema';
+/**
+ * `schema` also takes the lock that lets one process at a time migrate. `import` likewise runs one at a time, and other
+ * writers wait for it however long it takes.
+ */
+export type Purpose = 'data' | 'schema' | 'import';
 
 export interface Driver extends Executor {
   dialect: Dialect;

@@ -34,6 +34,11 @@ export class Lock {
     });
   }
 
+  /** Says that the holder is making progress, so that those who wait begin their patience anew. */
+  renew(): void {
+    this.#turn++;
+  }
+
   release(): void {
     this.#turn++;
     const [next] = this.#waiters;

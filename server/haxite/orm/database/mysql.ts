@@ -26,6 +26,8 @@ import type { Work } from './watchdog.js';
 
 const { Types } = mysql;
 const deadlock = 1213;
+const lockWaitTimeout = 1205;
+const importLock = `concat('haxite_imports.', md5(database()))`;
 // Shutdown in progress, and connection killed.
 const farewells = [1053, 1927];
 // Disk full, and table full.
@@ -84,6 +86,24 @@ async function query(
   }
   if (!arrays) decodeRows(result as Record<string, unknown>[], fields);
   return { rows: result, changes: /^\s*(insert|delete|replace)/i.test(sql) ? result.length : 0 };
+}
+
+/** The server gives up on a locked row after 50 s, and an import may hold one for longer. */
+async function queryPatiently(
+  connection: mysql.Connection,
+  statement: Statement,
+  parameters: readonly unknown[],
+): Promise<Result> {
+  for (;;) {
+    try {
+      return await query(connection, statement, parameters);
+    } catch (error) {
+      if ((error as mysql.QueryError).errno !== lockWaitTimeout) throw error;
+      // With this setting the whole transaction is gone, and not just the statement.
+      const sql = `select 1 from dual where is_used_lock(${importLock}) != connection_id() and not @@innodb_rollback_on_timeout`;
+      if ((await query(connection, { sql }, [])).rows.length === 0) throw error;
+    }
+  }
 }
 
 const socketOf = (connection: mysql.Connection): Socket =>
@@ -156,7 +176,7 @@ export function openMysql(url: string): Driver {
   const clientFor = oneForEach((connection: mysql.PoolConnection) => ({
     id: undefined,
     socket: socketOf(connection),
-    query: (statement, parameters) => query(connection, statement, parameters),
+    query: (statement, parameters) => queryPatiently(connection, statement, parameters),
     setUp: (run) => setUp(run, connection.threadId),
     release: () => connection.release(),
     destroy() {
@@ -176,6 +196,8 @@ export function openMysql(url: string): Driver {
     connect,
     probe: (signal) => probe(settings, signal),
     beginMigration,
+    lockImports: (run) =>
+      run(`set statement max_statement_time = 0 for select get_lock(${importLock}, 31536000)`),
     outageOf,
     abortsTransaction: (error) => (error as mysql.QueryError).errno === deadlock,
     certificateHint:

@@ -173,6 +173,7 @@ export function openPostgres(url: string): Driver {
     connect: () => pool.connect().then(clientFor),
     probe: (signal) => probe(settings, signal),
     beginMigration,
+    lockImports: (run) => run(`select pg_advisory_xact_lock(hashtext('haxite_imports'))`),
     outageOf,
     abortsTransaction: () => true,
     isStale,

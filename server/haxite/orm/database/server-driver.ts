@@ -40,6 +40,8 @@ export interface Server {
   probe: Probe;
   /** Begins a transaction, and takes the lock that lets one process at a time migrate. */
   beginMigration(run: Run): Promise<void>;
+  /** Takes the lock that lets one import at a time run, in a transaction that has begun. */
+  lockImports(run: Run): Promise<unknown>;
   outageOf(error: unknown): Outage | undefined;
   abortsTransaction(error: unknown): boolean;
   /** Whether the statement was prepared before its table changed, and will work when sent again. */
@@ -172,6 +174,7 @@ export class ServerDriver implements Driver {
     try {
       const run = this.#runner(client);
       await (purpose === 'schema' ? this.server.beginMigration(run) : run('begin'));
+      if (purpose === 'import') await this.server.lockImports(run);
     } catch (error) {
       this.#discard(client);
       throw error;
@@ -187,8 +190,8 @@ export class ServerDriver implements Driver {
           this.#discard(client);
           if (outcome === 'commit') throw error;
         }
-        // It also frees the migration lock, and whatever a migration has set.
-        if (purpose === 'schema') this.#discard(client);
+        // It also frees the lock on migrations or imports, and whatever a migration has set.
+        if (purpose !== 'data') this.#discard(client);
         this.#release(client);
       },
     };

@@ -15,6 +15,7 @@ export interface RecordState {
   revived: boolean;
   deleted: boolean;
   skipsAfterSave: boolean;
+  skipsRestoring: boolean;
 }
 
 /** Keeps what a record knows besides its values out of its properties, and so out of copies and logs. */
@@ -39,6 +40,7 @@ export class Tracked {
       revived: false,
       deleted: false,
       skipsAfterSave: false,
+      skipsRestoring: false,
     });
   }
 }

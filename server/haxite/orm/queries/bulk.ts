@@ -15,14 +15,14 @@ import type { DynamicRecord } from './types.js';
 const maxParameters = 5000;
 const maxBytes = 2_000_000;
 
-interface Batch {
+export interface Batch {
   fields: FieldDefinition[];
   rows: unknown[][];
   bytes: number;
 }
 
 /** Splits rows, in order, into runs that give the same columns and fit one statement. */
-function batches(table: Table, rows: unknown[][]): Batch[] {
+export function batches(table: Table, rows: unknown[][]): Batch[] {
   const result: Batch[] = [];
   for (const row of rows) {
     const fields = table.definition.fields.filter(({ position }) => row[position] !== undefined);

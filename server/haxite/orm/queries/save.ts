@@ -23,6 +23,7 @@ function remember(table: Table, record: Row, row: unknown[], filled: readonly Fi
   const before = Object.fromEntries(filled.map(({ name }) => [name, record[name]]));
   Tracked.store(record, row);
   for (const field of filled) record[field.name] = decode(field, row[field.position]);
+  if (Tracked.state(record).skipsRestoring) return;
   // After a rollback the record is as it was, so that saving it again writes everything again.
   onRollback(table, () => Tracked.store(Object.assign(record, before), stored));
 }

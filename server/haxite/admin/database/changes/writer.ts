@@ -1,6 +1,8 @@
 // Every change goes through here, whether a form, an action or an import makes it: one set of rules, one log.
 import {
   adminLevel,
+  importTransaction,
+  insertTogether,
   MissingRowError,
   Refusal,
   RowInUseError,
@@ -55,24 +57,41 @@ export class Writer {
 
   /** Runs `work` in a transaction, which writes its audit entries too. */
   static run<T>(c: Context, work: (writer: Writer) => Promise<T>): Promise<T> {
-    return c.app.database.transaction(async () => {
-      const writer = new Writer(c);
-      await writer.#takeTurn();
-      const result = await work(writer);
-      await writer.requireAdminLeft();
-      if (writer.#entries.length > 0) await AuditEntry.insertMany(writer.#entries);
-      return result;
-    });
+    return c.app.database.transaction(() => new Writer(c).#complete(work, true));
+  }
+
+  /** Locks the admins only for an import of users, since that would hold up whatever refers to an admin. */
+  static runImport<T>(c: Context, table: Table, work: (writer: Writer) => Promise<T>): Promise<T> {
+    return importTransaction(c.app.database, () => new Writer(c).#complete(work, table.isUsers));
+  }
+
+  async #complete<T>(work: (writer: Writer) => Promise<T>, locksAdmins: boolean): Promise<T> {
+    await this.#takeTurn(locksAdmins);
+    const result = await work(this);
+    await this.requireAdminLeft();
+    await this.storeLog();
+    return result;
+  }
+
+  /** Writes the audit entries so far. */
+  async storeLog(): Promise<void> {
+    if (this.#entries.length > 0) await AuditEntry.insertMany(this.#entries.splice(0));
+  }
+
+  /** Drops the audit entries so far, for work that will be rolled back. */
+  dropLog(): void {
+    this.#entries.length = 0;
   }
 
   /**
    * Locking the admins makes writers take turns, so that each sees what the one before did: of two
    * admins who demote each other at once, the second is no longer one.
    */
-  async #takeTurn(): Promise<void> {
+  async #takeTurn(locksAdmins: boolean): Promise<void> {
     const { c } = this;
     const ids = [c.member.id, ...(await activeAdmins()).map(({ id }) => id)];
-    const users = await User.where('id', 'in', ids).orderBy('id').forUpdate();
+    const query = User.where('id', 'in', ids).orderBy('id');
+    const users = await (locksAdmins ? query.forUpdate() : query);
     const self = users.find(({ id }) => id === c.member.id);
     if (!self || self.disabled || self.level < c.member.level) throw new Refusal(c.refuse(403));
     this.#hadAdmin = users.some(({ level, disabled }) => level >= adminLevel && !disabled);
@@ -106,6 +125,16 @@ export class Writer {
     const changes = [...changesBetween(table, before, snapshotOf(table, row)), ...((await links?.()) ?? [])];
     if (!before || changes.length > 0) this.log(table, row, before ? 'changed' : 'created', changes, means);
     return changes;
+  }
+
+  /** Adds valid rows of a model that has no hooks, all or none, and gives the changes of each. */
+  async addTogether(table: Table, rows: readonly Row[], means: string): Promise<Change[][]> {
+    await insertTogether(table.model, rows);
+    return rows.map((row) => {
+      const changes = changesBetween(table, undefined, snapshotOf(table, row));
+      this.log(table, row, 'created', changes, means);
+      return changes;
+    });
   }
 
   log(table: Table, row: Row, kind: ChangeKind, changes: Change[], means = ''): void {

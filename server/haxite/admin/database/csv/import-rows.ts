@@ -1,141 +1,126 @@
 // Writes a sheet's rows to a table. The preview does the very same, and rolls back.
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import {
   newRecord,
-  Unreadable,
   ValidationError,
   withoutAfterSave,
+  withoutRestoring,
   type Context,
-  type FieldErrors,
 } from '../../internal.js';
-import type { Change } from '../changes/audit.js';
-import { complaintsOf, invalid, type Complaints, type Writer } from '../changes/writer.js';
+import { AuditEntry, type Change, type Snapshot } from '../changes/audit.js';
+import { complaintsOf, invalid, type Writer } from '../changes/writer.js';
 import { rowLabel } from '../labels.js';
 import { idOf } from '../row-ids.js';
-import { fingerprint } from '../submission.js';
-import { isText, type Field, type Row, type Table } from '../table.js';
-import { toText, withPlainLineEnds } from '../values.js';
-import type { CellReader } from './cell-reader.js';
-import { cellText } from './export.js';
-import type { Sheet, SheetRow } from './sheet.js';
-
-export interface RowResult {
-  number: number;
-  outcome: 'created' | 'changed' | 'unchanged' | 'refused';
-  label: string;
-  changes: Change[];
-  complaints: Complaints;
-  /** A digest of the values that the row replaces. */
-  replaces: string;
-}
+import type { Field, Row, Table } from '../table.js';
+import { toText } from '../values.js';
+import { batchesOf } from './batches.js';
+import type { Key, RowReader } from './row-reader.js';
+import type { SheetRow } from './source.js';
+import { findingAll, findingEach, type RowFinder } from './stored-rows.js';
+import type { Outcome, Tally } from './tally.js';
 
 export const importMeans = 'haxite.admin.db.import.title';
 const mostPasses = 20;
+/** Finding which value is taken costs several queries, so a file of nothing else must not be tried to its end. */
+const mostTaken = 10_000;
+const hooks = ['save', 'validate', 'check', 'beforeSave', 'afterSave'] as const;
 
-/** Whether a cell is what an export would write, give or take what a spreadsheet changes unasked. */
-function isAsStored(field: Field, cell: string | null, stored: unknown): boolean {
-  return withPlainLineEnds(cell ?? '') === withPlainLineEnds(cellText(field, stored) ?? '');
-}
+/** `AuditEntry` stands for any model that has no code of its own. */
+export const hasHook = (table: Table, name: (typeof hooks)[number]): boolean =>
+  newRecord(table.model)[name] !== AuditEntry.prototype[name];
 
 export class RowImport {
+  /** The first row of the file that has each key. */
   readonly #seen = new Map<string, number>();
+  /** Whether rows can be taken together, since neither the model's code nor a name needs the row before. */
+  readonly #isPlain: boolean;
+  /** New rows that wait to be inserted together. */
+  readonly #pending = new Map<SheetRow, Row>();
+  /** Rows that a later one may make good, while another pass is to come. */
+  #again: SheetRow[] | undefined;
 
   constructor(
     private readonly c: Context,
     private readonly table: Table,
-    private readonly sheet: Sheet,
-    private readonly reader: CellReader,
+    private readonly reader: RowReader,
     private readonly writer: Writer,
-    private readonly rehearsal: boolean,
-  ) {}
+    private readonly tally: Tally,
+    private readonly isRehearsal: boolean,
+  ) {
+    this.#isPlain = !table.isUsers && !reader.namesOwnRows && !hooks.some((name) => hasHook(table, name));
+  }
 
-  async run(): Promise<RowResult[]> {
-    const { rows } = this.sheet;
-    const results = new Map<SheetRow, RowResult>();
+  async run(rows: SheetRow[]): Promise<void> {
     // Rows that bring their key go first, so that the database hands none of those keys to another.
-    const keyed = new Set(rows.filter((row) => this.#keyOf(row)));
-    for (let waiting of [[...keyed], rows.filter((row) => !keyed.has(row))]) {
-      // A row may refer to a later one, or take a unique value that a later one gives up.
-      for (let pass = 0, before = Infinity; waiting.length < before && pass < mostPasses; pass++) {
-        const again: SheetRow[] = [];
-        for (const [at, row] of waiting.entries()) {
-          if (at % 100 === 99) await nextTurn();
-          const result: RowResult = {
-            number: row.number,
-            outcome: 'refused',
-            label: '',
-            changes: [],
-            complaints: new Map(),
-            replaces: '',
-          };
-          results.set(row, result);
-          await this.#write(row, result).catch((error: unknown) => {
-            result.complaints = complaintsOf(this.c, this.table, error);
-            if (error instanceof ValidationError && error.cause) again.push(row);
-          });
-        }
-        [before, waiting] = [waiting.length, again.reverse()];
+    const [keyed, others]: [SheetRow[], SheetRow[]] = [[], []];
+    for await (const batch of batchesOf(rows))
+      for (const row of batch) (this.reader.keyOf(row) ? keyed : others).push(row);
+    await this.#writeInPasses(keyed, mostPasses);
+    const refersToItself = this.table.parents.some(({ target }) => target === this.table);
+    await this.#writeInPasses(others, refersToItself ? mostPasses : 1);
+  }
+
+  async #writeInPasses(rows: SheetRow[], passes: number): Promise<void> {
+    for (let [waiting, left] = [rows, passes]; waiting.length > 0;) {
+      this.#again = left > 1 ? [] : undefined;
+      for await (const batch of batchesOf(waiting)) {
+        if (this.tally.hasGivenUp) return;
+        await this.#writeBatch(batch);
       }
+      const again = this.#again ?? [];
+      // After a pass that got nowhere, the last one reports the errors.
+      [waiting, left] = again.length < waiting.length ? [again.reverse(), left - 1] : [again, 1];
     }
-    return rows.map((row) => results.get(row) as RowResult);
   }
 
-  #keyOf({ cells }: SheetRow): Record<string, unknown> | undefined {
-    const entries = this.table.key.map((field) => {
-      const cell = cells[this.sheet.columns.indexOf(field)] ?? null;
-      return [field.name, this.reader.read(field, cell)] as const;
+  async #writeBatch(batch: SheetRow[]): Promise<void> {
+    const { table, writer } = this;
+    const keys = batch.map((source) => this.reader.keyOf(source));
+    const given = keys.filter((key) => key !== undefined);
+    const find = this.#isPlain && given.length > 0 ? await findingAll(table, given) : findingEach(table);
+    for (const [at, source] of batch.entries()) {
+      await this.#write(source, keys[at], find).catch((error: unknown) => this.#refuse(source, error));
+    }
+    await this.#addPending();
+    if (this.isRehearsal) writer.dropLog();
+    else await writer.storeLog();
+  }
+
+  #refuse(source: SheetRow, error: unknown): void {
+    const complaints = complaintsOf(this.c, this.table, error);
+    if (this.#again && this.#mayPass(error, this.#again.length)) this.#again.push(source);
+    else this.tally.refuse(source.number, complaints);
+  }
+
+  /** A row may refer to a later one, or take a unique value that a later one gives up. */
+  #mayPass(error: unknown, waiting: number): boolean {
+    if (!(error instanceof ValidationError)) return false;
+    return Object.entries(error.errors).some(([name, { message }]) => {
+      if (message === 'haxite.model.taken') return waiting < mostTaken;
+      const isMissing = error.cause !== undefined || message.endsWith('.unreadable.parent');
+      return (
+        isMissing &&
+        this.table.parents.some(({ field, target }) => field.name === name && target === this.table)
+      );
     });
-    const isWhole = entries.every(([, value]) => value !== null && !(value instanceof Unreadable));
-    return entries.length > 0 && isWhole ? Object.fromEntries(entries) : undefined;
   }
 
-  async #find(source: SheetRow): Promise<Row | null> {
-    const key = this.#keyOf(source);
-    if (!key) return null;
+  #requireFirstWith(key: Key, { number }: SheetRow): void {
     const id = idOf(this.table, key);
-    const first = this.#seen.get(id) ?? source.number;
-    if (first !== source.number)
+    const first = this.#seen.get(id) ?? number;
+    if (first !== number)
       throw invalid(this.table.key[0]?.name ?? '', 'haxite.admin.db.import.repeatedKey', { row: first });
     this.#seen.set(id, first);
-    return this.table.query().forUpdate().where(key).first();
   }
 
-  /** The values that a row of the sheet gives a record, leaving out those that it has already. */
-  #valuesFor(row: Row, { cells }: SheetRow): { values: Map<Field, unknown>; errors: FieldErrors } {
-    const { table, sheet } = this;
-    const [values, errors] = [new Map<Field, unknown>(), {} as FieldErrors];
-    // Too few cells, or too many, mean that the rest may stand under the wrong headers.
-    const width = sheet.headers.findLastIndex(Boolean) + 1;
-    if (cells.length < width || cells.some((cell, at) => cell?.trim() && !sheet.headers[at]))
-      throw invalid('', 'haxite.admin.db.import.ragged', { found: cells.length, expected: width });
-
-    for (const [at, field] of sheet.columns.entries()) {
-      const cell = cells[at] ?? null;
-      // The database fills computed columns, and keeps the times of a row that it has.
-      if (!field || field.readOnly || (field.builtIn && !row.isNew)) continue;
-      const stored = row[field.name];
-      if (!row.isNew && isAsStored(field, cell, stored)) continue;
-      let value = this.reader.read(field, cell);
-      if (value === null && !field.nullable) {
-        if (row.isNew && (field.generated || stored !== undefined)) continue;
-        if (isText(field) && !table.key.includes(field) && !table.parentBy(field)) value = '';
-      }
-      if (value instanceof Unreadable) errors[field.name] = value.error;
-      else if (field.builtIn || table.isWritable(field, row.isNew)) values.set(field, value);
-      else if (toText(field, value) !== toText(field, stored))
-        errors[field.name] = { message: 'haxite.model.readOnly' };
-    }
-    return { values, errors };
-  }
-
-  async #write(source: SheetRow, result: RowResult): Promise<void> {
+  async #write(source: SheetRow, key: Key | undefined, find: RowFinder): Promise<void> {
     const { table, writer } = this;
-    const row = (await this.#find(source)) ?? newRecord(table.model);
+    if (key) this.#requireFirstWith(key, source);
+    const row = (key && (await find(key))) ?? newRecord(table.model);
     const { isNew } = row;
-    const { values, errors } = this.#valuesFor(row, source);
-    const old = [...values.keys()].map((field) => toText(field, row[field.name]));
-    const differs = [...values].some(([field, value], at) => toText(field, value) !== old[at]);
-    const before = isNew || !differs ? undefined : writer.open(table, row);
+    const { values, errors } = this.reader.valuesFor(row, source);
+    const old = isNew ? [] : [...values.keys()].map((field) => toText(field, row[field.name]));
+    const differs = !isNew && [...values].some(([field, value], at) => toText(field, value) !== old[at]);
+    const before = differs ? writer.open(table, row) : undefined;
     for (const [field, value] of values) row[field.name] = value;
     if (Object.keys(errors).length > 0) {
       const others = Object.entries(await row.validate()).filter(([name]) =>
@@ -143,12 +128,38 @@ export class RowImport {
       );
       throw new ValidationError(table.model.name, { ...Object.fromEntries(others), ...errors });
     }
-    const isWritten = isNew || (differs && row.changed());
+    if (isNew && this.#isPlain && Object.keys(await row.validate()).length === 0)
+      return void this.#pending.set(source, row);
+    if (!isNew && !(differs && row.changed())) return this.#count(source, row, 'unchanged', [], old);
+    await this.#addPending();
+    this.#count(source, row, isNew ? 'created' : 'changed', await this.#save(row, before), old);
+  }
+
+  #save(row: Row, before?: Snapshot): Promise<Change[]> {
+    withoutRestoring(row);
     // A rollback would not call back the mail that this hook sends.
-    if (this.rehearsal) withoutAfterSave(row);
-    if (isWritten) result.changes = await writer.save(table, row, before, { means: importMeans });
-    result.outcome = isNew ? 'created' : isWritten ? 'changed' : 'unchanged';
-    result.label = rowLabel(table, row);
-    result.replaces = isNew ? '' : fingerprint(old);
+    if (this.isRehearsal) withoutAfterSave(row);
+    return this.writer.save(this.table, row, before, { means: importMeans });
+  }
+
+  async #addPending(): Promise<void> {
+    const pending = [...this.#pending];
+    if (pending.length === 0) return;
+    this.#pending.clear();
+    const rows = pending.map(([, row]) => row);
+    // Whatever goes wrong here goes wrong again below, where it is known for which row.
+    const changes = await this.writer.addTogether(this.table, rows, importMeans).catch(() => undefined);
+    for (const [at, [source, row]] of pending.entries()) {
+      try {
+        this.#count(source, row, 'created', changes?.[at] ?? (await this.#save(row)), []);
+      } catch (error) {
+        this.#refuse(source, error);
+      }
+    }
+  }
+
+  #count({ number }: SheetRow, row: Row, outcome: Outcome, changes: Change[], replaced: string[]): void {
+    if (outcome !== 'unchanged') this.reader.added(row);
+    this.tally.add({ row: number, outcome, label: rowLabel(this.table, row), changes }, replaced);
   }
 }

@@ -3,16 +3,20 @@ import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
 import { adminUrl } from '../../admin-url.js';
 import { translate, wantsJson, type Answer, type Context } from '../../internal.js';
-import { AuditEntry } from '../changes/audit.js';
 import { showChanges, type ShownChange } from '../changes/history.js';
-import { complaintsOf, Writer } from '../changes/writer.js';
 import { fieldLabel, frameOf, tableAnchor } from '../labels.js';
-import { fingerprint } from '../submission.js';
 import { named, type Table } from '../table.js';
 import type { Tables } from '../tables.js';
-import { CellReader, type Conventions } from './cell-reader.js';
-import { importMeans, RowImport, type RowResult } from './import-rows.js';
-import { encodings, importLimits, readSheet, SheetError, type Sheet } from './sheet.js';
+import { attemptImport, type Attempt } from './attempt.js';
+import type { Conventions } from './conventions.js';
+import { centuries } from './dates.js';
+import { offeredEncodings } from './encodings.js';
+import { fieldFinder } from './headers.js';
+import { Notes } from './notes.js';
+import { requireRollback } from './rollback.js';
+import { readSheet, type Sheet } from './sheet.js';
+import { importLimits, SheetError } from './source.js';
+import type { Tally } from './tally.js';
 
 export interface Upload extends Conventions {
   file?: Blob | undefined;
@@ -27,7 +31,7 @@ export interface Preview {
   packed: string;
   /** Undefined while the file has errors. */
   promise: string | undefined;
-  counts: Record<RowResult['outcome'], number>;
+  counts: Tally['counts'];
   notes: string[];
   errors: { row: number; column: string; message: string }[];
   rows: { row: number; outcome: string; label: string; changes: ShownChange[] }[];
@@ -40,25 +44,11 @@ export interface ImportPage {
   columns: string[];
   limits: { megabytes: number; rows: number };
   encodings: readonly string[];
-  chosen: Pick<Upload, 'dates' | 'numbers' | 'encoding'>;
+  centuries: { first: string; last: number }[];
+  chosen: Pick<Upload, 'dates' | 'numbers' | 'century' | 'encoding'>;
   problem: string | undefined;
   preview: Preview | undefined;
 }
-
-interface Attempt {
-  results: RowResult[];
-  promise: string;
-  problem: string | undefined;
-}
-
-/** Rolls an import back, and carries out what it found. */
-class Undone extends Error {
-  constructor(readonly attempt: Attempt) {
-    super('The import was rolled back.');
-  }
-}
-
-const listed = 100;
 
 export class Import {
   constructor(
@@ -77,13 +67,14 @@ export class Import {
         ? c.invalid({ file: problem ?? '', ...Object.fromEntries(errors) })
         : c.refuse(status, problem);
     }
-    const { dates, numbers, encoding } = this.upload;
+    const { encoding } = this.upload;
     const page: ImportPage = {
       target: adminUrl(c)('db.import', { _table: table.slug }),
       columns: table.fields.map(({ name }) => name),
       limits: { megabytes: importLimits.bytes / 1e6, rows: importLimits.rows },
-      encodings,
-      chosen: { dates, numbers, encoding },
+      encodings: [...new Set([...offeredEncodings, encoding ?? []].flat())],
+      centuries: centuries.map((first) => ({ first, last: Number(first) + 99 })),
+      chosen: this.#chosen,
       problem,
       preview,
     };
@@ -105,107 +96,47 @@ export class Import {
   async submit(): Promise<Answer> {
     const { c, table, upload } = this;
     const words = c.t.haxite.admin.db.import;
+    const notes = new Notes(c, table);
     let bytes: Buffer, sheet: Sheet;
     try {
+      await requireRollback(c.app.database, table);
       bytes = await this.#bytes();
-      sheet = readSheet(table, bytes, (field) => fieldLabel(c, table, field), upload.encoding);
+      sheet = await readSheet(table, bytes, upload.encoding, fieldFinder(c, table), notes);
     } catch (error) {
       if (!(error instanceof SheetError)) throw error;
       const problem = translate(c, { message: `haxite.admin.db.import.${error.reason}`, args: error.args });
-      return this.show(problem, undefined, error.reason === 'tooLarge' ? 413 : 422);
+      return this.show(problem, undefined, /tooLarge$/i.test(error.reason) ? 413 : 422);
     }
-    const reader = new CellReader(sheet, upload);
+    if (table.key.length === 0 && (await table.query().exists())) notes.add('noKey');
     const confirmed = upload.file ? undefined : upload.confirmed;
-    try {
-      const { created, changed } = countsOf(await this.#attempt(sheet, reader, confirmed));
+    const attempt = await attemptImport({ c, table, sheet, notes, chosen: this.#chosen }, confirmed);
+    const { created, changed } = attempt.tally.counts;
+    if (attempt.isKept)
       return c.redirect(tableAnchor(c, table).href, { info: words.done({ created, changed }) });
-    } catch (error) {
-      if (!(error instanceof Undone)) throw error;
-      const { problem } = error.attempt;
-      const packed = (await promisify(deflateRaw)(bytes)).toString('base64url');
-      const preview = { ...this.#report(error.attempt), packed, notes: this.#notes(sheet, reader) };
-      if (problem) return this.show(problem, preview, 422);
-      return confirmed ? this.show(words.stale, preview, 409) : this.show(undefined, preview);
-    }
+    const packed = (await promisify(deflateRaw)(bytes)).toString('base64url');
+    const preview = { ...this.#report(attempt), packed, notes: notes.all };
+    if (attempt.problem) return this.show(attempt.problem, preview, 422);
+    return confirmed ? this.show(words.stale, preview, 409) : this.show(undefined, preview);
   }
 
-  /** Commits only what a preview has promised; anything else throws `Undone`. */
-  async #attempt(sheet: Sheet, reader: CellReader, confirmed: string | undefined): Promise<RowResult[]> {
+  get #chosen(): ImportPage['chosen'] {
+    const { dates, numbers, century, encoding } = this.upload;
+    return { dates, numbers, century, encoding };
+  }
+
+  #report({ tally, promise, problem }: Attempt): Omit<Preview, 'packed' | 'notes'> {
     const { c, table } = this;
-    const run = (inEarnest: boolean): Promise<RowResult[]> =>
-      Writer.run(c, async (writer) => {
-        // A confirmation that is sent twice finds the first one here.
-        const latest = await AuditEntry.where({
-          userId: c.member.id,
-          tableName: table.name,
-          means: importMeans,
-        })
-          .orderBy('id', 'desc')
-          .first();
-        const since = `${latest?.id ?? 0}.`;
-        const rehearsal = !inEarnest || !confirmed?.startsWith(since);
-        const results = await new RowImport(c, table, sheet, reader, writer, rehearsal).run();
-        const { dates, numbers, encoding } = this.upload;
-        const outcomes = results.map(({ outcome, replaces }) => outcome + replaces);
-        const promise = since + fingerprint([dates, numbers, encoding, outcomes]);
-        const { refused } = countsOf(results);
-        const problem =
-          refused > 0
-            ? c.t.haxite.admin.db.import.refused({ count: refused })
-            : await writer.requireAdminLeft().then(
-                () => undefined,
-                (error: unknown) => complaintsOf(c, table, error).get(''),
-              );
-        if (rehearsal || problem || promise !== confirmed) throw new Undone({ results, promise, problem });
-        return results;
-      });
-    // Hooks run only once a rehearsal has shown that the import is still what the preview said.
-    return run(false).catch((error: unknown) => {
-      if (error instanceof Undone && !error.attempt.problem && error.attempt.promise === confirmed)
-        return run(true);
-      throw error;
-    });
-  }
-
-  #notes({ guessedEncoding, headers, columns, skippedTo }: Sheet, { found }: CellReader): string[] {
-    const words = this.c.t.haxite.admin.db.import.read;
-    const { dates = found.dates, numbers = found.numbers } = this.upload;
-    const unknown = headers.filter((header, at) => header && !columns[at]);
-    return [
-      unknown.length > 0 && words.without({ names: unknown.join(', ') }),
-      skippedTo && words.fromRow({ row: skippedTo }),
-      guessedEncoding && words.encoding({ encoding: guessedEncoding }),
-      dates && words[dates],
-      numbers === 'comma' && words.comma,
-    ].filter((note) => typeof note === 'string');
-  }
-
-  #report({ results, promise, problem }: Attempt): Omit<Preview, 'packed' | 'notes'> {
-    const { c, table } = this;
-    const errors = results.flatMap(({ number, complaints }) =>
-      [...complaints].map(([name, message]) => {
-        const field = table.allFields.find(named(name));
-        return { row: number, column: field ? fieldLabel(c, table, field) : name, message };
-      }),
-    );
-    const written = problem ? [] : results.filter(({ outcome }) => outcome !== 'unchanged');
+    const { counts, errors, errorCount } = tally;
+    const rows = problem ? [] : tally.written;
     return {
       promise: problem ? undefined : promise,
-      counts: countsOf(results),
-      errors: errors.slice(0, listed),
-      rows: written.slice(0, listed).map(({ number, outcome, label, changes }) => ({
-        row: number,
-        outcome,
-        label,
-        changes: showChanges(c, table, changes),
-      })),
-      unlisted: Math.max(0, errors.length + written.length - listed),
+      counts,
+      errors: errors.map(({ row, field: name, message }) => {
+        const field = table.allFields.find(named(name));
+        return { row, column: field ? fieldLabel(c, table, field) : name, message };
+      }),
+      rows: rows.map((row) => ({ ...row, changes: showChanges(c, table, row.changes) })),
+      unlisted: problem ? errorCount - errors.length : counts.created + counts.changed - rows.length,
     };
   }
-}
-
-function countsOf(results: readonly RowResult[]): Preview['counts'] {
-  const counts = { created: 0, changed: 0, unchanged: 0, refused: 0 };
-  for (const { outcome } of results) counts[outcome]++;
-  return counts;
 }

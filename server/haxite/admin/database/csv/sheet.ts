@@ -1,188 +1,149 @@
-// From the bytes of a CSV file, however a spreadsheet saved it, to rows of cells under known fields.
-import { isUtf8 } from 'node:buffer';
-import { CsvError, parse } from 'csv-parse/sync';
-import { decodeText, ProblemsError } from '../../internal.js';
+// From an uploaded file to rows of cells under known fields.
 import type { Field, Table } from '../table.js';
 import { clip } from '../values.js';
-
-export const importLimits = { bytes: 5_000_000, rows: 10_000, columns: 1000 };
-
-export const encodings = [
-  'windows-1252',
-  'windows-1250',
-  'windows-1251',
-  'macintosh',
-  'shift_jis',
-  'gb18030',
-] as const;
-
-/** Why a file cannot be read at all. `reason` is a text id below `haxite.admin.db.import`. */
-export class SheetError extends Error {
-  override name = 'SheetError';
-
-  constructor(
-    readonly reason: string,
-    readonly args: Record<string, unknown> = {},
-  ) {
-    super(reason);
-  }
-}
-
-export interface SheetRow {
-  /** As a spreadsheet numbers it. */
-  number: number;
-  /** Null is an empty cell; '' is text that is known to be empty. */
-  cells: (string | null)[];
-}
+import { columnsOf, foldName, headerText, headerWithin, type FieldFinder } from './headers.js';
+import type { Notes } from './notes.js';
+import { importLimits, isBlank, SheetError, type SheetRow, type Source } from './source.js';
 
 export interface Sheet {
-  /** The code page that was assumed, for a file that is not Unicode. */
-  guessedEncoding: string | undefined;
-  delimiter: string;
+  /** Undefined for a workbook. */
+  delimiter: string | undefined;
   /** A column with no header must be empty, and one with a header and no field is left out. */
   headers: string[];
   columns: (Field | undefined)[];
-  /** The header's row, when others stand above it. */
-  skippedTo: number | undefined;
   rows: SheetRow[];
 }
 
-const delimiters = [',', ';', '\t', '|'];
-const headerWithin = 20;
+/** A spreadsheet may save every row that it has, the empty ones too. */
+const mostWithEmptyRows = 2 ** 20;
+const mostSheets = 50;
+const totalLabel = /^((grand|sub|sous)?tota(l|ls|ux|le)(general)?|sum|somme|(gesamt|zwischen)?summe|gesamt)$/;
 
-function decode(bytes: Buffer, chosen: string | undefined): [text: string, guessed?: string] {
-  if (['504b0304', 'd0cf11e0'].includes(bytes.toString('hex', 0, 4))) throw new SheetError('workbook');
-  const isMarked = /^(efbbbf|fffe|feff|(..)?00)/.test(bytes.toString('hex', 0, 3));
-  const isUnicode = isMarked || isUtf8(bytes);
-  // UTF-8 with a stray byte must not be read as a code page, which would garble every accent in it.
-  const isDamaged = !isUnicode && !chosen && /[\u00C0-\u017F\u2010-\u20AC]/.test(bytes.toString());
-  const codePage = isUnicode || isDamaged ? undefined : (chosen ?? encodings[0]);
-  try {
-    return [decodeText(bytes, '', codePage), chosen ? undefined : codePage];
-  } catch (error) {
-    if (!(error instanceof ProblemsError)) throw error;
-    throw new SheetError('undecodable', { line: error.problems[0]?.line });
+const isFilled = ({ cells }: SheetRow): boolean => !cells.every(isBlank);
+
+async function sourcesIn(
+  bytes: Buffer,
+  encoding: string | undefined,
+  fieldFor: FieldFinder,
+): Promise<Source[]> {
+  const signature = bytes.toString('hex', 0, 4);
+  // An .xls file, or an .xlsx file under a password.
+  if (signature === 'd0cf11e0') throw new SheetError('workbook');
+  if (signature === '504b0304') return (await import('./workbook.js')).openWorkbook(bytes);
+  return [(await import('./delimited.js')).openDelimited(bytes, encoding, fieldFor)];
+}
+
+interface Header {
+  source: Source;
+  row: SheetRow | undefined;
+  /** How many fields it names. */
+  score: number;
+}
+
+async function headerOf(source: Source, fieldFor: FieldFinder): Promise<Header> {
+  const first: SheetRow[] = [];
+  for await (const rows of source.rows()) {
+    first.push(...rows.filter(isFilled).slice(0, headerWithin - first.length));
+    if (first.length === headerWithin || (rows.at(-1)?.number ?? 0) > mostWithEmptyRows) break;
   }
+  const scores = first.map(({ cells }) => cells.filter(fieldFor).length);
+  const score = Math.max(0, ...scores);
+  return { source, row: first[scores.indexOf(score)], score };
 }
 
-const fold = (name: string): string =>
-  name
-    .normalize('NFD')
-    .toLowerCase()
-    .replace(/[^\p{L}\p{N}]/gu, '');
-
-/** Finds a field by its name, its column, its relation or its label, in any case and spacing. */
-function fieldFinder(
-  table: Table,
-  labelOf: (field: Field) => string,
-): (header: string | null) => Field | undefined {
-  const names = new Map<string, Field>();
-  for (const nameOf of [
-    labelOf,
-    (field: Field) => table.parentBy(field)?.name ?? '',
-    (field: Field) => field.column,
-  ])
-    for (const field of table.allFields) names.set(fold(nameOf(field)), field);
-  for (const field of table.allFields) names.set(fold(field.name), field).set(field.name, field);
-  names.delete('');
-  return (header) => names.get(header ?? '') ?? names.get(fold(header?.slice(0, 200) ?? ''));
+/** Of a workbook's sheets, the first whose header names the most fields. */
+async function bestHeader(
+  sources: Source[],
+  fieldFor: FieldFinder,
+  notes: Notes,
+): Promise<Header | undefined> {
+  const headers: Header[] = [];
+  for (const source of sources.slice(0, mostSheets)) headers.push(await headerOf(source, fieldFor));
+  const [best, ...others] = headers.filter(({ row }) => row).sort((a, b) => b.score - a.score);
+  if (others.length > 0 || sources.length > mostSheets)
+    notes.add('sheet', { name: clip(best?.source.name ?? '', 60) });
+  return best;
 }
 
-function split(text: string, delimiter: string, to: number): { cells: SheetRow['cells']; quoted: boolean }[] {
-  const rows: ReturnType<typeof split> = [];
-  let [quoted, filled] = [false, 0];
-  // A file that is typed has a space after each delimiter, from its first line on.
-  const [, ...firstCells] = (/^.*/.exec(text)?.[0] ?? '').split(delimiter, 50);
-  const spaced = firstCells.length > 0 && firstCells.every((cell) => /^ +\S/.test(cell));
-  try {
-    parse(text, {
-      delimiter,
-      record_delimiter: ['\r\n', '\n', '\r'],
-      relax_column_count: true,
-      relax_quotes: true,
-      ltrim: spaced,
-      cast(value, { quoting, index }) {
-        if (index >= importLimits.columns) throw new SheetError('tooWide', { limit: importLimits.columns });
-        if (index === 0) quoted = quoting;
-        return value === '' && !quoting ? null : value;
-      },
-      on_record(cells: SheetRow['cells']) {
-        rows.push({ cells, quoted });
-        if (!isBlank(cells)) filled++;
-        if (filled > to || rows.length > to * 10)
-          throw new SheetError('tooLong', { limit: importLimits.rows });
-        return null;
-      },
-    });
-  } catch (error) {
-    throw error instanceof CsvError ? new SheetError('openQuote', { row: rows.length + 1 }) : error;
+async function filledRows(
+  source: Source,
+  header: SheetRow,
+): Promise<{ filled: SheetRow[]; firstEmpty: number | undefined }> {
+  let firstEmpty: number | undefined;
+  const filled: SheetRow[] = [];
+  let [cells, characters] = [0, 0];
+  for await (const rows of source.rows()) {
+    firstEmpty ??= rows.find((row) => row.number > header.number && !isFilled(row))?.number;
+    for (const row of rows.filter(isFilled)) {
+      filled.push(row);
+      cells += row.cells.length;
+      // A workbook stores a text once, however many cells hold it.
+      for (const cell of row.cells) if (typeof cell === 'string') characters += cell.length;
+    }
+    if (filled.length > importLimits.rows + headerWithin || (rows.at(-1)?.number ?? 0) > mostWithEmptyRows)
+      throw new SheetError('tooLong', { limit: importLimits.rows });
+    if (cells > importLimits.cells) throw new SheetError('tooManyCells', { limit: importLimits.cells });
+    if (characters > importLimits.bytes)
+      throw new SheetError('tooLarge', { limit: importLimits.bytes / 1e6 });
   }
-  return rows;
+  return { filled, firstEmpty };
 }
 
-const isBlank = (cells: SheetRow['cells']): boolean => cells.every((cell) => !cell?.trim());
-
-/** The delimiter under which one of the first lines names the most fields. */
-function findDelimiter(text: string, fieldFor: (header: string) => Field | undefined): string {
-  const lines = text.slice(0, 50_000).split(/[\r\n]+/, headerWithin);
-  const score = (delimiter: string): number =>
-    Math.max(...lines.map((line) => line.split(delimiter).filter(fieldFor).length));
-  return delimiters.reduce((best, other) => (score(other) > score(best) ? other : best));
-}
-
-function columnsOf(
-  table: Table,
-  header: SheetRow['cells'],
-  fieldFor: (header: string | null) => Field | undefined,
-): Sheet['columns'] {
-  return header.map((text, at) => {
-    const [field, name] = [fieldFor(text), clip(text?.trim() ?? '', 60)];
-    const isPassword = !field && table.isUsers && /^(pass|motdepasse)/.test(fold(name));
-    if (field?.secret || isPassword) throw new SheetError('secretColumn', { name });
-    if (field && header.slice(0, at).some((other) => fieldFor(other) === field))
-      throw new SheetError('repeatedColumn', { name });
-    return field;
+/** Files that were joined, and reports of several pages, have their header more than once. */
+function withoutHeaders(rows: SheetRow[], header: SheetRow, notes: Notes): SheetRow[] {
+  const namesIn = ({ cells }: SheetRow): string[] => cells.map((cell) => foldName(headerText(cell)));
+  const names = namesIn(header);
+  const [known, sorted] = [new Set(names), names.toSorted().join()];
+  return rows.filter((row) => {
+    const [first = null] = row.cells;
+    if (row.cells.length !== names.length || !known.has(foldName(headerText(first)))) return true;
+    const again = namesIn(row);
+    if (again.toSorted().join() !== sorted) return true;
+    if (again.join() !== names.join()) throw new SheetError('otherHeader', { row: row.number });
+    // A single word may well be a value.
+    notes.add(names.length > 1 ? 'repeatedHeader' : 'likeHeader', { row: row.number });
+    return names.length === 1;
   });
 }
 
-export function readSheet(
+function noteTotals(rows: SheetRow[], notes: Notes): void {
+  for (const { number, cells } of rows) {
+    const label = cells.find((cell) => !isBlank(cell));
+    const isTotal =
+      typeof label === 'string' && /tota|s[uo]m|samt/i.test(label) && totalLabel.test(foldName(label));
+    if (isTotal) notes.add('total', { row: number });
+  }
+}
+
+export async function readSheet(
   table: Table,
   bytes: Buffer,
-  labelOf: (field: Field) => string,
-  encoding?: string,
-): Sheet {
-  const [whole, guessedEncoding] = decode(bytes, encoding);
-  // Excel may name its delimiter on a line of its own, and old programs end a file with Ctrl-Z.
-  const [hint = '', named] = /^"?sep=(.)"?[\r\n]+/i.exec(whole) ?? [];
-  // oxlint-disable-next-line no-control-regex
-  const text = whole.slice(hint.length).replace(/\x1A$/, '');
-  const fieldFor = fieldFinder(table, labelOf);
-  const delimiter = named ?? findDelimiter(text, fieldFor);
-  const filled = split(text, delimiter, importLimits.rows + headerWithin)
-    .map((row, at) => ({ ...row, number: at + 1 }))
-    .filter(({ cells }) => !isBlank(cells));
-
-  // A title may stand above the header.
-  const scores = filled.slice(0, headerWithin).map(({ cells }) => cells.filter(fieldFor).length);
-  const best = Math.max(0, ...scores);
-  const header = filled[scores.indexOf(best)];
-  if (!header) throw new SheetError('empty');
-  if (best === 0)
+  encoding: string | undefined,
+  fieldFor: FieldFinder,
+  notes: Notes,
+): Promise<Sheet> {
+  const best = await bestHeader(await sourcesIn(bytes, encoding, fieldFor), fieldFor, notes);
+  if (!best?.row) throw new SheetError('empty');
+  const { source, row: header, score } = best;
+  if (score === 0)
     throw new SheetError('noHeader', { names: table.fields.map(({ name }) => name).join(', ') });
-  const columns = columnsOf(table, header.cells, fieldFor);
-  const rows = filled.slice(filled.indexOf(header) + 1);
+  const [headers, columns] = [header.cells.map(headerText), columnsOf(table, header.cells, fieldFor)];
+  const { filled, firstEmpty } = await filledRows(source, header);
+  const start = filled.findIndex(({ number }) => number === header.number);
+
+  const unknown = headers.filter((text, at) => text && !columns[at]);
+  if (unknown.length > 0) notes.add('without', { names: unknown.join(', ') });
+  if (start > 0) notes.add('fromRow', { row: header.number });
+  if (source.guessedEncoding) notes.add('encoding', { encoding: source.guessedEncoding });
+  for (const [remark, row] of source.remarks) if (row > header.number) notes.add(remark, { row });
+  // Without a key, a row of nulls is a row like any other, and an export writes it so.
+  if (firstEmpty && table.key.length === 0) notes.add('emptyRows', { row: firstEmpty });
+
+  const rows = withoutHeaders(filled.slice(start + 1), header, notes);
   if (rows.length === 0) throw new SheetError('empty');
   if (rows.length > importLimits.rows) throw new SheetError('tooLong', { limit: importLimits.rows });
-  return {
-    guessedEncoding,
-    delimiter,
-    headers: header.cells.map((cell) => clip(cell?.trim() ?? '', 60)),
-    columns,
-    skippedTo: header === filled[0] ? undefined : header.number,
-    // In a file that quotes every cell, quotes do not tell empty text from null.
-    rows: rows.map(({ number, cells }) => ({
-      number,
-      cells: header.quoted ? cells.map((cell) => cell || null) : cells,
-    })),
-  };
+  noteTotals(rows, notes);
+  // In a file that quotes every cell, quotes do not tell empty text from null.
+  if (header.quoted) for (const row of rows) row.cells = row.cells.map((cell) => cell || null);
+  return { delimiter: source.delimiter, headers, columns, rows };
 }
