@@ -5,9 +5,9 @@ import { importLimits, SheetError } from './source.js';
 
 /** Names come without their namespace's prefix, which each program chooses for itself. */
 export interface XmlListener {
-  open?(name: string, attributes: Record<string, string>): void;
-  text?(text: string): void;
-  close?(name: string): void;
+  open?: (name: string, attributes: Record<string, string>) => void;
+  text?: (text: string) => void;
+  close?: (name: string) => void;
 }
 
 // Far beyond what any workbook has. Without them, a small archive could fill the memory.
