@@ -1,4 +1,5 @@
 import { css, t } from 'haxite/browser';
+import 'haxite/forms';
 
 // Pages work without this script. It adds a button that shows what was typed in a password field.
 for (const input of document.querySelectorAll<HTMLInputElement>('input[type=password]')) {

@@ -20,6 +20,7 @@ export {
   type Context,
   type Failure,
 } from './dispatch/index.js';
+export { formOf, recordOf, type FormField } from './forms/index.js';
 export * from './orm/browser.js';
 export { definePart, type Part } from './parts/part.js';
 export type { SessionSummary } from './sessions/index.js';

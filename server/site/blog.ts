@@ -1,4 +1,4 @@
-import { get, level, post, rateLimit, transaction, type Args, type Context } from 'haxite';
+import { formOf, get, level, post, rateLimit, recordOf, transaction, type Args, type Context } from 'haxite';
 import { z } from 'zod';
 import { Comment } from './models/comment.js';
 import { Post } from './models/post.js';
@@ -12,10 +12,10 @@ const tagNames = z
   .refine((names) => names.every((name) => name.length <= 40), 'blog.tagTooLong');
 
 const Listing = z.object({ tag: z.string().optional(), page: z.int().min(1).max(10_000).default(1) });
-const OnePost = z.object({ id: z.int() });
-const Draft = z.object({ title: z.string(), body: z.string(), tags: tagNames });
+const OnePost = z.object({ id: recordOf(Post, { query: (all) => all.with('author', 'tags') }) });
+const Draft = formOf(Post, ['title', 'body']).extend({ tags: tagNames });
 const Revision = Draft.extend(OnePost.shape);
-const Reply = OnePost.extend({ body: z.string() });
+const Reply = formOf(Comment, ['body']).extend(OnePost.shape);
 
 export class Blog {
   @get('/', Listing)
@@ -27,19 +27,16 @@ export class Blog {
   }
 
   @get('/:id', OnePost)
-  async post(c: Context, { id }: Args<typeof OnePost>) {
-    const post = await Post.with('author', 'tags', 'comments.author').get(id);
-    return post ? c.render('blog/post', { post }) : c.refuse(404);
+  async post(c: Context, { id: post }: Args<typeof OnePost>) {
+    return c.render('blog/post', { post: await post.load('comments.author') });
   }
 
   @post('/:id', Reply)
   @level(1)
   @rateLimit({ max: 20, seconds: 60, by: (c) => c.member.id })
-  async comment(c: Context, { id, body }: Args<typeof Reply>) {
-    const post = await Post.get(id);
-    if (!post) return c.refuse(404);
+  async comment(c: Context, { id: post, body }: Args<typeof Reply>) {
     await Comment.create({ body, post, author: c.member });
-    return c.redirect(c.url('blog.post', { id }), { info: c.t.blog.commented });
+    return c.redirect(c.url('blog.post', { id: post.id }), { info: c.t.blog.commented });
   }
 
   @get('/new')
@@ -57,22 +54,18 @@ export class Blog {
 
   @get('/:id/edit', OnePost)
   @level(5)
-  async edit(c: Context, { id }: Args<typeof OnePost>) {
-    const post = await Post.with('tags').get(id);
-    if (!post) return c.refuse(404);
+  edit(c: Context, { id: post }: Args<typeof OnePost>) {
     return post.isEditableBy(c.member) ? c.render('blog/edit', { post }) : c.refuse(403);
   }
 
   @post('/:id/edit', Revision)
   @level(5)
-  async revise(c: Context, { id, title, body, tags }: Args<typeof Revision>) {
-    const post = await Post.get(id);
-    if (!post) return c.refuse(404);
+  async revise(c: Context, { id: post, title, body, tags }: Args<typeof Revision>) {
     if (!post.isEditableBy(c.member)) return c.refuse(403);
     await transaction(async () => {
       await post.update({ title, body });
       await post.tags.set(await Tag.named(tags));
     });
-    return c.redirect(c.url('blog.post', { id }), { info: c.t.blog.saved });
+    return c.redirect(c.url('blog.post', { id: post.id }), { info: c.t.blog.saved });
   }
 }

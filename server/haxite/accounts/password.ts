@@ -37,7 +37,7 @@ export const newPassword: z.ZodType<string, string> = z
     const message = await passwordFault(password);
     if (message) context.addIssue({ code: 'custom', message });
   })
-  .meta({ format: 'password' });
+  .meta({ format: 'password', autocomplete: 'new-password' });
 
 export function hashPassword(password: string): Promise<string> {
   return hash(normalised(password), cost);

@@ -1,4 +1,5 @@
 import type { App } from '../dispatch/index.js';
+import { forms } from '../forms/index.js';
 import { checkWrites } from '../stores/index.js';
 import { addHealthChecks } from './health.js';
 import { Scheduler } from './scheduler.js';
@@ -17,6 +18,7 @@ async function startBackgroundWork(app: SiteApp): Promise<void> {
   const cache = scheduler.every(intervals.cache, 'look for a cleared cache', () => cacheSignal.poll());
   scheduler.every(intervals.sweep, 'sweep the sessions', () => lifecycle.sweep());
   scheduler.every(intervals.sweep, 'sweep the counters', () => counters.sweep());
+  scheduler.every(intervals.sweep, 'sweep the receipts of forms', () => app.part(forms).sweep());
   app.onClose(() => scheduler.stop().then(history));
   await cache();
 }
@@ -36,7 +38,7 @@ export async function createApp(site: SiteDefinition, options: AppOptions = {}):
     addStaticFiles(fastify, app.assets.folder, app.project.public);
     fastify.decorate('haxite', { getter: () => app });
     await site.setup?.(fastify);
-    app.dispatcher.register();
+    app.dispatcher.register(app.part(forms));
     await fastify.ready();
     await parts.serve(app);
     return app;

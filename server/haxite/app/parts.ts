@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { accounts } from '../accounts/index.js';
 import { admin } from '../admin/index.js';
+import { forms } from '../forms/index.js';
 import type { Part } from '../parts/part.js';
 import { SiteError } from '../problems/problem.js';
 import { stores } from '../stores/index.js';
@@ -9,7 +10,7 @@ import { frameworkFolder, type Project } from './project.js';
 import type { SiteDefinition } from './site.js';
 
 /** The parts that every site has, in the order of their migrations. */
-export const builtInParts: readonly Part[] = [accounts, stores, admin];
+export const builtInParts: readonly Part[] = [accounts, stores, admin, forms];
 
 /** These already name migrations, a stylesheet or a line of /readyz. */
 const reservedNames = ['site', 'haxite', 'database', 'status'];

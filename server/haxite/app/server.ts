@@ -8,6 +8,7 @@ import Fastify, {
   type FastifyServerOptions,
 } from 'fastify';
 import { bodyLimits, SecurityHeaders, type App, type Dispatcher } from '../dispatch/index.js';
+import { isMisdirected, takeMethod } from '../forms/index.js';
 import type { Config } from './config.js';
 import { watchConnections } from './connections.js';
 import type { SiteDefinition } from './site.js';
@@ -91,6 +92,7 @@ export function createServer({
       connectionsCheckingInterval: limits.headersMs / 10,
     },
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2000 },
+    rewriteUrl: takeMethod,
     // While draining, a request on an open connection is served, and the connection then closed.
     return503OnClosing: false,
     frameworkErrors(error, request: FastifyRequest, reply: FastifyReply) {
@@ -109,6 +111,7 @@ export function createServer({
         'A proxy reports HTTPS, but TRUST_PROXY is off: cookies are not Secure, and all visitors share its address.',
       );
     }
+    if (isMisdirected(request)) return reply.callNotFound();
     next();
   });
 

@@ -23,11 +23,7 @@ function valueOf(text: string, field: ArgumentField): unknown {
     field.choices?.find((choice) => choice === item) ??
     field.choices?.find((choice) => String(choice).toLowerCase() === item.trim().toLowerCase()) ??
     item;
-  return convert(
-    field.list ? text.split(',').map((item) => choose(item.trim())) : choose(text),
-    field,
-    'query',
-  );
+  return convert(field.item ? text.split(',').map((item) => choose(item.trim())) : choose(text), field);
 }
 
 /** Free text may be a key or a password, which must stay out of the message. */

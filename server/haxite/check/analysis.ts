@@ -103,7 +103,7 @@ export class SiteAnalysis {
       return { description: this.site, problems: [] };
     } catch (error) {
       if (!(error instanceof LoadError)) throw error;
-      this.#keepOrAllow('routes', 'Routes');
+      this.#keepOrAllow('routes', 'Routes', 'Forms');
       const problems = loadProblems(project, inputs.code, error.failure);
       if (!error.failure.explained) this.crashes.push(...problems);
       return { problems };

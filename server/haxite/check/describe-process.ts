@@ -8,6 +8,7 @@ import { foldersOf } from '../app/parts.js';
 import { findProject, frameworkFolder, type Project } from '../app/project.js';
 import '../index.js';
 import { routeTypes, type Route } from '../dispatch/index.js';
+import { formTypes, labelTextIds } from '../forms/index.js';
 import { conflictsIn, unmigratedChanges } from '../orm/index.js';
 import { ProblemsError, SiteError, type Problem } from '../problems/problem.js';
 import type { SiteDescription, SiteReport } from './describe-site.js';
@@ -58,7 +59,8 @@ async function describe(root: string): Promise<SiteDescription> {
     defaultLanguage: site.defaultLanguage ?? 'en',
     folders: foldersOf(project, site),
     routes: routes.map(({ method, path, name }) => ({ method, path, name })),
-    routeTypes: routeTypes(routes),
+    routeTypes: routeTypes(routes) + formTypes(routes),
+    labelTextIds: labelTextIds(routes),
     modelTypes: modelTypes(project, userExport),
     hasSetup: site.setup !== undefined,
     mistakes: mistakesIn(loaded),

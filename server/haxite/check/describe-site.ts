@@ -15,6 +15,8 @@ export interface SiteDescription {
   routes: RouteSummary[];
   routeTypes: string;
   modelTypes: string;
+  /** The texts that forms would take their labels from. */
+  labelTextIds: string[];
   /** A `setup` function may add routes that are not listed. */
   hasSetup: boolean;
   /** Models that differ from their migrations, and what the parts' own checks found. */

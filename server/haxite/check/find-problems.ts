@@ -58,7 +58,13 @@ async function textProblems(analysis: SiteAnalysis, strict: boolean): Promise<Pr
       const catalogue = await analysis.catalogue();
       const code = sources.filter(({ file }) => /(?<!\.test)\.ts$/.test(file));
       const ids = new Map(catalogue.texts.map(({ id, args }) => [id, args.map(([name]) => name)]));
-      return { value: [...checkTexts(catalogue, { strict, sources }), ...messageIdProblems(code, ids)] };
+      const labels = { file: '', text: JSON.stringify(analysis.site?.labelTextIds ?? []) };
+      return {
+        value: [
+          ...checkTexts(catalogue, { strict, sources: [...sources, labels] }),
+          ...messageIdProblems(code, ids, strict),
+        ],
+      };
     },
   );
 }

@@ -37,6 +37,10 @@ function isMessage(levels: Level[]): boolean {
   return (inner.key === 'message' || inner.key === 'error') && outer !== undefined && takesMessage(outer);
 }
 
+const isFieldLabel = (levels: Level[]): boolean =>
+  /^(label|hint)$/.test(levels.at(-1)?.key ?? '') &&
+  levels.some(({ callee }) => /(\.meta|formOf)$/.test(callee));
+
 function faultOf(
   id: string,
   ids: ReadonlyMap<string, readonly string[]>,
@@ -54,13 +58,14 @@ function faultOf(
 }
 
 /**
- * A validation message or an admin label is either a text id or the words themselves, so no type can catch a misspelt
+ * A validation message or a label is either a text id or the words themselves, so no type can catch a misspelt
  * id. This finds those that have the shape of an id, and no text, and those whose text needs an argument.
  */
 export function messageIdProblems(
   sources: readonly { file: string; text: string }[],
   /** Each text's id, with the names of its arguments. */
   ids: ReadonlyMap<string, readonly string[]>,
+  strict = false,
 ): Problem[] {
   const problems: Problem[] = [];
   for (const { file, text } of sources) {
@@ -77,9 +82,10 @@ export function messageIdProblems(
       else if (level?.bracket === '{' && token === ':') level.key ??= at(index - 1);
       else if (/^['"`]/.test(token) && '(,:'.includes(at(index - 1)) && '),}'.includes(at(index + 1))) {
         const id = token.slice(1, -1);
-        const message = isMessage(levels) && faultOf(id, ids, levels);
+        const message = (isMessage(levels) || isFieldLabel(levels)) && faultOf(id, ids, levels);
         if (!message) continue;
-        problems.push({ ...placeAt(file, text, offset), message, severity: 'error' });
+        const severity = strict || isMessage(levels) ? 'error' : 'warning';
+        problems.push({ ...placeAt(file, text, offset), message, severity });
       }
     }
   }

@@ -4,9 +4,9 @@ import type { Diagnostic } from './typescript.js';
 
 /** Errors about a call's arguments. With a wrong name, the compiler may blame their number instead. */
 const argumentCodes = new Set([2345, 2554, 2555]);
-const kindsOfName: Record<string, string> = { render: 'view', url: 'route', asset: 'asset' };
+const kindsOfName: Record<string, string> = { render: 'view', url: 'route', form: 'route', asset: 'asset' };
 
-/** Explains an error at `at` if it lies in a call of `render`, `url` or `asset` whose name does not exist, or needs more. */
+/** Explains an error at `at` if it lies in a call of `render`, `url`, `form` or `asset` whose name does not exist, or needs more. */
 export function unknownName(
   { site, manifest, views }: SiteAnalysis,
   { code }: Diagnostic,
@@ -17,7 +17,7 @@ export function unknownName(
   const from = Math.max(0, at - 100);
   const calls = source
     .slice(from, at + 300)
-    .matchAll(/(?:[\w$]+\.)*\b(render|url|asset)\(\s*(['"`])([^'"`$\n]*)\2(?=\s*[,)])/g);
+    .matchAll(/(?:[\w$]+\.)*\b(render|url|form|asset)\(\s*(['"`])([^'"`$\n]*)\2(?=\s*[,)])/g);
   for (const { 0: whole, 1: callee = '', 3: name = '', index } of calls) {
     const end = from + index + whole.length;
     if (at < from + index || at >= end) continue;
@@ -25,7 +25,7 @@ export function unknownName(
       render: views.names,
       url: site?.routes.map((route) => route.name),
       asset: manifest && Object.keys(manifest.files),
-    }[callee];
+    }[callee === 'form' ? 'url' : callee];
     if (!known) return undefined;
     if (known.includes(name)) {
       const lacking = callee === 'url' ? 'arguments' : 'data';

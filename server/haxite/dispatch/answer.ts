@@ -8,20 +8,47 @@ export interface ShownError {
 
 export type ShownErrors = Record<string, ShownError>;
 
-/** What a handler returns: the result of `c.render`, `c.redirect`, `c.json`, `c.send`, `c.invalid` or `c.refuse`. */
+/** What a handler returns: the result of `c.render`, `c.redirect`, `c.json`, `c.send`, `c.events`, `c.invalid` or `c.refuse`. */
 export type Answer =
-  | { readonly kind: 'view'; readonly status: number; readonly name: string; readonly data: object }
-  | { readonly kind: 'redirect'; readonly location: string; readonly info: string | undefined }
+  | {
+      readonly kind: 'view';
+      readonly status: number;
+      readonly name: string;
+      readonly data: object;
+      /** @internal */
+      readonly type?: string | undefined;
+      /** @internal */
+      readonly block?: string | undefined;
+    }
+  | {
+      readonly kind: 'redirect';
+      readonly location: string;
+      readonly info: string | undefined;
+      /** @internal */
+      readonly status?: number | undefined;
+    }
   | {
       readonly kind: 'body';
       readonly status: number;
       readonly type: string;
       readonly body: string | Uint8Array | Readable;
     }
-  | { readonly kind: 'invalid'; readonly fields: ShownErrors }
+  | {
+      readonly kind: 'invalid';
+      readonly fields: ShownErrors;
+      /** @internal The arguments whose error only repeats one inside them. */
+      readonly repeats?: ReadonlySet<string> | undefined;
+    }
   | { readonly kind: 'refusal'; readonly status: number; readonly message: string | undefined };
 
 export type AnswerOf<Kind extends Answer['kind']> = Extract<Answer, { kind: Kind }>;
+
+/** @internal Holds a form's place while its handler runs, so that a repeat waits and then gets the same answer. */
+export interface Receipt {
+  keep(body: AnswerOf<'body'>, info: string | undefined): Promise<void>;
+  /** Lets the form be sent again, unless its answer was kept. */
+  release(): Promise<void>;
+}
 
 /** Carries an answer out of a function that a handler calls. */
 export class Refusal extends Error {

@@ -2,8 +2,9 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Session } from '../sessions/index.js';
 import type { Answer } from './answer.js';
 import type { App } from './app.js';
-import { addBodyParsers, originOf } from './arguments/body.js';
-import type { Submission, Values } from './arguments/read.js';
+import { addBodyParsers, smallForm, submissionOf } from './arguments/body.js';
+import { changesRows, takeSentForm } from './arguments/sent-form.js';
+import type { Forms } from './forms.js';
 import { isCrossSite, isSafe } from './request/client.js';
 import { Context } from './request/context.js';
 import { readToken } from './request/cookie.js';
@@ -21,11 +22,6 @@ declare module 'fastify' {
 
 const methods = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
 
-function submissionOf(request: FastifyRequest): Submission {
-  const { params, query, body } = request as { params: Values; query: Values; body: Values | undefined };
-  return { path: params, query, body, origin: originOf(request) };
-}
-
 function admit(c: Context, route: Route): Verdict | Promise<Verdict> {
   if (!isSafe(c.request) && !route.crossSite && isCrossSite(c.request))
     return c.refuse(403, c.t.haxite.crossSite);
@@ -39,30 +35,34 @@ export class Dispatcher {
 
   readonly #handedOver = new WeakMap<FastifyRequest, Responder>();
 
+  #forms!: Forms;
+
   constructor(private readonly app: App) {}
 
-  register(): void {
+  register(forms: Forms): void {
+    this.#forms = forms;
     const { fastify, routes } = this.app;
-    void fastify.register(async (scope) => {
-      addBodyParsers(scope);
-      scope.setNotFoundHandler((request, reply) => this.#notFound(request, reply));
-      for (const route of routes) {
-        const { method, path: url, bodyLimit } = route;
-        scope.route({
-          method,
-          url,
-          config: { route },
-          ...(bodyLimit && { bodyLimit }),
-          ...this.#stages(route),
-        });
-      }
-    });
+    for (const raw of [false, true])
+      void fastify.register(async (scope) => {
+        addBodyParsers(scope, raw);
+        if (!raw) scope.setNotFoundHandler((request, reply) => this.#notFound(request, reply));
+        for (const route of routes.filter(({ rawBody }) => rawBody === raw)) {
+          const { method, path: url, bodyLimit } = route;
+          scope.route({
+            method,
+            url,
+            config: { route },
+            ...(bodyLimit && { bodyLimit }),
+            ...this.#stages(route),
+          });
+        }
+      });
   }
 
   /** The last error handler: answers what the site's own, if it has one, passes on. */
   fail(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
     const c = this.#admitted.get(request) ?? this.#withoutSession(undefined, request, reply);
-    const responder = this.#handedOver.get(request) ?? new Responder(c, this.#handedOver);
+    const responder = this.#handedOver.get(request) ?? new Responder(c, this.#forms, this.#handedOver);
     this.#respond(c, () => responder.recover(error));
   }
 
@@ -71,7 +71,8 @@ export class Dispatcher {
     handler: (request: FastifyRequest, reply: FastifyReply) => void;
   } {
     const run = (c: Context): Answer | Promise<Answer> => runRoute(c, route, () => submissionOf(c.request));
-    if (route.method === 'GET') {
+    // With a raw body, the first guards wait for it, so that they can check its signature.
+    if (route.method === 'GET' || route.rawBody) {
       const work = (c: Context): Answer | Promise<Answer> => {
         const verdict = admit(c, route);
         return verdict instanceof Promise
@@ -87,7 +88,7 @@ export class Dispatcher {
         this.#open(route, request, reply, async (c) => {
           try {
             const refusal = await admit(c, route);
-            if (refusal !== undefined) return this.#finish(c, () => refusal);
+            if (refusal !== undefined) return this.#finish(c, () => this.#unlessRepeat(c, refusal));
             this.#admitted.set(request, c);
             readBody();
           } catch (error) {
@@ -96,9 +97,18 @@ export class Dispatcher {
         }),
       handler: (request) => {
         const c = this.#admitted.get(request) as Context;
-        this.#finish(c, () => run(c));
+        const form = (c.sentForm = takeSentForm(request.body));
+        if (!form?.id || changesRows(form)) return this.#finish(c, () => run(c));
+        this.#finish(c, async () => (await this.#forms.earlierAnswer(c, form, true)) ?? run(c));
       },
     };
+  }
+
+  /** A guard may refuse the second of two clicks for what the first did, such as to end the session. */
+  async #unlessRepeat(c: Context, refusal: Answer): Promise<Answer> {
+    const form =
+      readToken(this.app, c.request) === undefined ? undefined : takeSentForm(await smallForm(c.request));
+    return (form?.id && (await this.#forms.earlierAnswer(c, form, false))) || refusal;
   }
 
   #notFound(request: FastifyRequest, reply: FastifyReply): void {
@@ -137,7 +147,7 @@ export class Dispatcher {
   }
 
   #finish(c: Context, work: () => Answer | Promise<Answer>): void {
-    this.#respond(c, () => new Responder(c, this.#handedOver).finish(work));
+    this.#respond(c, () => new Responder(c, this.#forms, this.#handedOver).finish(work));
   }
 
   #respond({ request, reply }: Pick<Context, 'request' | 'reply'>, send: () => Promise<unknown>): void {

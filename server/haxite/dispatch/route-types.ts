@@ -16,18 +16,19 @@ const typeNames: Record<Field['type'], string> = {
   unknown: anyValue,
 };
 
-function typeOf(field: Field): string {
+/** The type of what a link or a form may give for an argument. */
+export function valueType(field: Field): string {
   const item = field.choices?.map((choice) => JSON.stringify(choice)).join(' | ') ?? typeNames[field.type];
-  return field.list ? `readonly (${item})[]` : item;
+  return field.item ? `readonly (${item})[]` : item;
 }
 
 function linkArguments({ method, shape, pathParams }: Route): string {
   const members = [...shape.fields].map(([name, field]) => {
     // A form's fields supply the rest of a POST's arguments, and an absent list or checkbox has a value.
-    const needed = method === 'GET' && field.required && !field.list && field.type !== 'boolean';
+    const needed = method === 'GET' && field.required && !field.item && field.type !== 'boolean';
     return needed || pathParams.includes(name)
-      ? `${JSON.stringify(name)}: ${typeOf(field)}`
-      : `${JSON.stringify(name)}?: ${typeOf(field)} | null | undefined`;
+      ? `${JSON.stringify(name)}: ${valueType(field)}`
+      : `${JSON.stringify(name)}?: ${valueType(field)} | null | undefined`;
   });
   members.push(
     ...pathParams

@@ -3,7 +3,7 @@ export { backUp } from './backup.js';
 export type { Database } from './database/database.js';
 export type { Dialect } from './database/driver.js';
 export { checkValue } from './fields/check.js';
-export type { Field } from './fields/field.js';
+export { initialValue, type Field } from './fields/field.js';
 export { parseText, Unreadable } from './fields/from-text.js';
 export { fromJson, toJson } from './fields/json.js';
 export type { Kind } from './fields/value-type.js';
@@ -16,12 +16,21 @@ export { changedMigrations, migrationStatus, type MigrationStatus } from './migr
 export { describeStep, type MigrationSet } from './migrations/steps.js';
 export { writeMigration } from './migrations/write.js';
 export { aroundBulkUpdate, type BulkUpdate } from './models/bulk-hook.js';
-export { isModel, type AnyModel, type RelationDefinition } from './models/definition.js';
+export { definitionOf } from './models/define.js';
+export {
+  isModel,
+  type AnyModel,
+  type FieldDefinition,
+  type RelationDefinition,
+} from './models/definition.js';
 export { describeModel, type FieldDescription, type ModelDescription } from './models/describe.js';
 export type { Links } from './models/links.js';
-export type { CheckResult, Model } from './models/record.js';
+export { Model, type CheckResult } from './models/record.js';
+export { loadedRelation } from './models/related.js';
 export { resolveModels } from './models/resolve-models.js';
-export type { Values } from './models/types.js';
+export { definitionOfRecord } from './models/state.js';
+export type { FieldName, FieldsOf, Input, TargetOf, TraitsOf, Values } from './models/types.js';
+export { checkField } from './models/validation.js';
 export { openDatabase } from './open.js';
 export { getEach } from './queries/get-each.js';
 export { newRecord, queryModel, withoutAfterSave } from './queries/engine.js';

@@ -154,6 +154,15 @@ export class Session {
     return info;
   }
 
+  /** @internal Becomes the session that `token` opens, which an earlier request gave to this visitor. */
+  become(other: Session, token: string | null): void {
+    this.#stored = other.#stored;
+    this.#user = other.#user;
+    this.#data = other.#data;
+    this.#changes = [];
+    this.#token = token;
+  }
+
   /** @internal The cookie's new value, or null to remove it. As a getter it stays out of logs and JSON. */
   get token(): string | null | undefined {
     return this.#token;

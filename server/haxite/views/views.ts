@@ -1,6 +1,8 @@
 import type { runtime } from 'nunjucks';
+import { SiteError } from '../problems/problem.js';
+import { didYouMean } from '../problems/suggest.js';
 import { Context, noValues } from './runtime/context.js';
-import type { Values } from './runtime/context.js';
+import type { OnBlock, Values } from './runtime/context.js';
 import { Environment } from './runtime/environment.js';
 import type { Additions } from './runtime/environment.js';
 import { Library } from './runtime/library.js';
@@ -15,6 +17,8 @@ declare global {
     type Html = runtime.SafeString;
     /** The data of each template, by name. `haxite types` fills it. */
     interface Views {}
+    /** The names of each template's blocks, with those that it inherits. `haxite types` fills it. */
+    interface Blocks {}
   }
 }
 
@@ -24,6 +28,8 @@ export interface Views {
   render(name: string, data?: object, shared?: object): string;
   /** Like `render`, and waits for asynchronous filters and tags. */
   renderAsync(name: string, data?: object, shared?: object): Promise<string>;
+  /** @internal Renders a page, and gives one of its blocks, which has then seen all that it would see in place. */
+  renderBlock(name: string, block: string, data: object, shared: object): Promise<string>;
   /** Tells whether a template exists. */
   has(name: string): boolean;
   /** Forgets all that was read and compiled. */
@@ -49,6 +55,16 @@ export function createViews(openFiles: () => TemplateFiles, options: Additions &
       const edition = editionFor(values[1]);
       return renderCompiled(edition, name, ...values) ?? nunjucks.renderAsync(edition, name, ...values);
     },
+    async renderBlock(name, block, data, shared) {
+      const blocks = new Map<string, string>();
+      const values = [(data ?? noValues) as Values, shared as Values, blocks.set.bind(blocks)] as const;
+      const edition = editionFor(values[1]);
+      if (renderCompiled(edition, name, ...values) === undefined)
+        await nunjucks.renderAsync(edition, name, ...values);
+      const html = blocks.get(block);
+      if (html !== undefined) return html;
+      throw new SiteError(`"${name}" did not render a block "${block}".${didYouMean(block, blocks.keys())}`);
+    },
     has: (name) => editionFor(noValues).files(name).length > 0,
     clear() {
       library = undefined;
@@ -63,11 +79,14 @@ function renderCompiled(
   name: string,
   data: Values,
   shared: Values,
+  onBlock?: OnBlock,
 ): string | undefined {
   if (edition.needsNunjucks(name)) return undefined;
   try {
     const page = edition.get(name);
-    return page.root(new Context(edition, page, data, shared), { up: null });
+    const context = new Context(edition, page, data, shared);
+    context.onBlock = onBlock;
+    return page.root(context, { up: null });
   } catch (error) {
     if (!(error instanceof NeedsNunjucks)) throw error;
     edition.moveToNunjucks(name);

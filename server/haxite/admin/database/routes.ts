@@ -165,7 +165,7 @@ export class DatabaseAdmin {
   @get('/:_table/import', OfTable)
   importForm(c: Context, args: Args<typeof OfTable>): Answer {
     return new Import(c, ...this.#open(c, args._table)).show(
-      c.fieldErrors && Object.values(c.fieldErrors)[0]?.message,
+      c.refused && Object.values(c.refused.fields)[0]?.message,
     );
   }
 

@@ -1,7 +1,8 @@
+import { buffer } from 'node:stream/consumers';
 import { Busboy } from '@fastify/busboy';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { Origin } from './convert.js';
-import type { Values } from './read.js';
+import type { Values } from './nest.js';
+import type { Submission } from './read.js';
 
 export const bodyLimits = { bytes: 1_048_576, fields: 1000, jsonDepth: 32 };
 
@@ -100,23 +101,46 @@ function parseMultipart(bytes: Buffer, contentType: string): Promise<Values> {
   });
 }
 
-/** Makes a Fastify scope read forms, uploads and JSON objects, and nothing else. */
-export function addBodyParsers(scope: FastifyInstance): void {
-  const add = (
-    type: string,
-    parse: (bytes: Buffer, contentType: string) => Values | Promise<Values>,
-  ): void => {
-    const read = async (request: FastifyRequest, bytes: Buffer): Promise<Values> =>
-      parse(bytes, request.headers['content-type'] ?? '');
-    scope.addContentTypeParser(type, { parseAs: 'buffer' }, read);
-  };
+const parsers = new Map<string, (bytes: Buffer, contentType: string) => Values | Promise<Values>>([
+  ['application/x-www-form-urlencoded', parseForm],
+  ['application/json', parseJson],
+  ['multipart/form-data', parseMultipart],
+]);
+
+/** Makes a Fastify scope read forms, uploads and JSON objects, and nothing else; or, with `raw`, take any bytes. */
+export function addBodyParsers(scope: FastifyInstance, raw: boolean): void {
   scope.removeAllContentTypeParsers();
-  add('application/x-www-form-urlencoded', parseForm);
-  add('application/json', parseJson);
-  add('multipart/form-data', parseMultipart);
+  const read = async (request: FastifyRequest, bytes: Buffer): Promise<unknown> =>
+    raw ? bytes : parse(request, bytes);
+  scope.addContentTypeParser(raw ? '*' : [...parsers.keys()], { parseAs: 'buffer' }, read);
 }
 
-export function originOf(request: FastifyRequest): Origin {
-  if (request.body === undefined) return 'query';
-  return /^\s*application\/json/i.test(request.headers['content-type'] ?? '') ? 'json' : 'form';
+const typeOf = ({ headers }: FastifyRequest): string =>
+  (headers['content-type'] ?? '').replace(/;.*/s, '').trim().toLowerCase();
+
+async function parse(request: FastifyRequest, bytes: Buffer): Promise<Values | undefined> {
+  return parsers.get(typeOf(request))?.(bytes, request.headers['content-type'] ?? '');
+}
+
+const smallFormBytes = 65_536;
+
+/** Reads the body of a request that Fastify will take no further, if it is a small and well-formed form. */
+export async function smallForm(request: FastifyRequest): Promise<Values | undefined> {
+  const isSmall = Number(request.headers['content-length']) <= smallFormBytes;
+  if (!isSmall || !typeOf(request).includes('form')) return undefined;
+  return buffer(request.raw)
+    .then((bytes) => parse(request, bytes))
+    .catch(() => undefined);
+}
+
+/** What a request sent. A raw body is parsed only now, after the first guards, and only if its type is known. */
+export async function submissionOf(request: FastifyRequest): Promise<Submission> {
+  const {
+    params: path,
+    query,
+    body: sent,
+  } = request as { params: Values; query: Values; body?: Values | Buffer };
+  const body = sent instanceof Buffer ? await parse(request, sent) : (sent as Values | undefined);
+  const origin = typeOf(request) === 'application/json' ? 'json' : 'form';
+  return { path, query, body, origin: body === undefined ? 'query' : origin };
 }

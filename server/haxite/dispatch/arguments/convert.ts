@@ -1,26 +1,28 @@
-import { parseText, Unreadable, type Kind } from '../../orm/index.js';
-import type { Field } from './shape.js';
+import { parseText, Unreadable, type FieldError } from '../../orm/index.js';
+import type { Source } from './json-schema.js';
+import { isValues, type Values } from './nest.js';
+import { readKey, readText, readUnion, unreadable, type Typist } from './read-text.js';
+import type { Field, Shape } from './shape.js';
 
-const unreadable = (reason: string): Unreadable => new Unreadable(`haxite.argument.${reason}`);
+/** Where a value came from: JSON has types and absence of its own, where a form has only text. */
+export type Origin = 'query' | 'form' | 'json';
 
-/** How each type is read, and the text that refuses it. */
-const readings: Partial<Record<Field['type'], [kind: Kind, reason: string]>> = {
-  integer: ['integer', 'integer'],
-  bigint: ['bigint', 'integer'],
-  number: ['float', 'number'],
-  boolean: ['boolean', 'boolean'],
-  date: ['timestamp', 'date'],
-};
-
-function fromText(text: string, type: Field['type']): unknown {
-  if (type === 'file') return unreadable('file');
-  const reading = readings[type];
-  if (!reading) return text;
-  const value = parseText(reading[0], text);
-  const isExact =
-    type === 'integer' ? Number.isSafeInteger(value) : type !== 'number' || Number.isFinite(value);
-  return value !== undefined && isExact ? value : unreadable(reading[1]);
+export interface Sender extends Typist {
+  origin: Origin;
+  /** Whether `form()` wrote the form, which then sends something for each of its controls. */
+  written?: boolean;
 }
+
+/** A key that has yet to be replaced by its record. */
+export interface KeyUse {
+  source: Source;
+  path: string;
+  holder: object;
+  at: string | number;
+}
+
+/** A longer list is converted up to its first bad item only. */
+const longList = 1000;
 
 /** Text that some database would refuse or change: a NUL, or half a surrogate pair. */
 function holdsBrokenText(value: unknown): boolean {
@@ -30,37 +32,146 @@ function holdsBrokenText(value: unknown): boolean {
   return Object.keys(value).some((key) => holdsBrokenText(key) || holdsBrokenText(Reflect.get(value, key)));
 }
 
-function convertOne(value: unknown, type: Field['type']): unknown {
-  if (holdsBrokenText(value)) return unreadable('text');
-  if (type === 'bigint' && Number.isSafeInteger(value)) return BigInt(value as number);
-  return typeof value === 'string' ? fromText(value, type) : value;
+/** Whether nothing was entered in a group. An unticked box is an answer only where the group needs no other. */
+function isBlank(sent: unknown, { shape }: Field): boolean {
+  if (!shape || !isValues(sent)) return [sent].flat().every((value) => value === '' || value === undefined);
+  const needsMore = [...shape.fields.values()].some(({ required, type }) => required && type !== 'boolean');
+  return Object.entries(sent).every(([name, value]) => {
+    const field = shape.fields.get(name) ?? shape.rest;
+    if (field?.type === 'boolean' && value === 'false') return needsMore;
+    return field ? isBlank(value, field) : value === '';
+  });
 }
 
-/** Where a value came from: JSON has types and absence of its own, where a form has only text. */
-export type Origin = 'query' | 'form' | 'json';
+/** A checkbox may follow a hidden input of the same name, which stands for it when it is not ticked. */
+function tickedAmong(sent: unknown[]): unknown {
+  const values = sent.map((each) => (each === '' ? false : parseText('boolean', String(each))));
+  return values.includes(undefined) ? unreadable('repeated') : values.includes(true);
+}
 
-/** Turns a submitted value into what its field's validator expects. Undefined means no value. */
-export function convert(value: unknown, field: Field | undefined, origin: Origin): unknown {
-  if (!field) return convertOne(value, 'unknown');
-  const { type, list, required, nullable } = field;
+/** Turns submitted values into what their fields' validators expect, and notes each that cannot be read. */
+export class Converter {
+  /** By path. */
+  readonly errors = new Map<string, FieldError>();
+  readonly keys: KeyUse[] = [];
+  readonly #path: (string | number)[] = [];
+  #objectDepth = 0;
 
-  if (list) {
-    if (value === undefined) return origin !== 'json' && required ? [] : undefined;
-    if (value === null) return null;
-    const given: unknown[] = Array.isArray(value) ? value : [value];
-    const items = origin === 'json' ? given.slice() : given.filter((item) => item !== '');
-    for (let at = 0; at < items.length; at++) {
-      items[at] = convertOne(items[at], type);
-      if (items[at] instanceof Unreadable) return items[at];
+  /** Sets `holder[at]`, unless there is no value or it cannot be read. */
+  put(holder: object, at: string | number, sent: unknown, field: Field | undefined, sender: Sender): void {
+    this.#path.push(at);
+    const value = holdsBrokenText(at) ? unreadable('text') : this.#convert(sent, field, sender);
+    if (value instanceof Unreadable) this.errors.set(this.#path.join('.'), value.error);
+    else if (value !== undefined) {
+      Reflect.set(holder, at, value);
+      if (field?.source && value !== null)
+        this.keys.push({ source: field.source, path: this.#path.join('.'), holder, at });
+    }
+    this.#path.pop();
+  }
+
+  #convert(sent: unknown, field: Field | undefined, sender: Sender): unknown {
+    if (!field) return holdsBrokenText(sent) ? unreadable('text') : sent;
+    const { type, item, shape, required, nullable, about } = field;
+    const { origin } = sender;
+    if (origin === 'json' && this.#objectDepth > 0) return this.#insideJson(sent, field, sender);
+    if (typeof this.#path.at(-1) === 'number' && origin === 'json') {
+      return item || shape ? this.#insideJson(sent, field, sender) : this.#single(sent, field, sender);
+    }
+
+    if (item) {
+      if (sent === undefined) return origin !== 'json' && required ? [] : undefined;
+      if (sent === null) return null;
+      const given: unknown[] = Array.isArray(sent) ? sent : [sent];
+      return this.#list(origin === 'json' ? given : given.filter((each) => each !== ''), item, sender);
+    }
+    if (Array.isArray(sent) && origin !== 'json')
+      return type === 'boolean' ? tickedAmong(sent) : unreadable('repeated');
+    if (shape && origin !== 'json' && type === 'object' && isBlank(sent, field)) {
+      if (nullable && (required || sent !== undefined)) return null;
+      return required ? this.#object(isValues(sent) ? sent : {}, shape, sender) : undefined;
+    }
+    if (shape && isValues(sent)) return this.#object(sent, shape, sender);
+
+    const empty = sent === '' && (origin !== 'json' || (type !== 'string' && type !== 'unknown'));
+    if (sent !== undefined && !empty) return this.#single(sent, field, sender);
+    if (nullable && (empty || (required && origin !== 'json'))) return null;
+    if (empty) return about.whenEmpty?.();
+    // Browsers leave an unticked checkbox out.
+    const isUnticked = origin !== 'json' && (required || (origin === 'form' && !sender.written));
+    return type === 'boolean' && isUnticked ? false : undefined;
+  }
+
+  /** Inside a JSON object, only what JSON has no type for is converted. The validator judges the rest as it came. */
+  #insideJson(sent: unknown, field: Field, sender: Sender): unknown {
+    const { type, item, shape, source, about } = field;
+    if (!about.coerces && sent != null) {
+      if (item && Array.isArray(sent)) return this.#inside(() => this.#list(sent, item, sender));
+      if (shape && isValues(sent)) return this.#object(sent, shape, sender);
+      const lacksType = source ?? (type === 'date' || type === 'bigint' || about.control === 'decimal');
+      if (lacksType && !item) return this.#single(sent, field, sender);
+    }
+    return this.#convert(sent, undefined, sender);
+  }
+
+  #inside<T>(work: () => T): T {
+    this.#objectDepth++;
+    const result = work();
+    this.#objectDepth--;
+    return result;
+  }
+
+  #list(sent: unknown[], item: Field, sender: Sender): unknown {
+    const items = Array.from<unknown>({ length: sent.length });
+    const errorsBefore = this.errors.size;
+    for (let at = 0; at < sent.length; at++) {
+      this.put(items, at, sent[at], item, sender);
+      const isHopeless =
+        sent.length > longList ? this.errors.size > errorsBefore : this.errors.size > longList;
+      if (isHopeless) return undefined;
     }
     return items;
   }
-  if (Array.isArray(value) && origin !== 'json') return unreadable('repeated');
 
-  const empty = value === '' && (origin !== 'json' || (type !== 'string' && type !== 'unknown'));
-  if (value !== undefined && !empty) return convertOne(value, type);
-  if (nullable && (empty || (required && origin !== 'json'))) return null;
-  // Browsers leave an unticked checkbox out.
-  if (type === 'boolean' && !empty && (origin === 'form' || (origin === 'query' && required))) return false;
-  return undefined;
+  #object(sent: Values, { fields, rest }: Shape, sender: Sender): Values {
+    const values = (sender.origin === 'json' ? {} : Object.create(null)) as Values;
+    const names =
+      sender.origin === 'json' ? Object.keys(sent) : new Set([...fields.keys(), ...Object.keys(sent)]);
+    this.#inside(() => {
+      for (const name of names) {
+        if (this.errors.size > longList) return;
+        this.put(
+          values,
+          name,
+          Object.hasOwn(sent, name) ? sent[name] : undefined,
+          fields.get(name) ?? rest,
+          sender,
+        );
+      }
+    });
+    return values;
+  }
+
+  #single(sent: unknown, field: Field, sender: Sender): unknown {
+    const { type, about, source } = field;
+    if (holdsBrokenText(sent)) return unreadable('text');
+    if (source && sent !== null) return readKey(sent, source);
+    if (type === 'bigint' && Number.isSafeInteger(sent)) return BigInt(sent as number);
+    if (type === 'string' && about.control === 'decimal' && typeof sent === 'number') return String(sent);
+    if (typeof sent !== 'string') return sent;
+    if (sender.origin === 'json') return readText(sent, field, sender);
+
+    const text = sender.written || about.plainLineEnds ? sent.replaceAll('\r\n', '\n') : sent;
+    if (about.control !== 'json') return (type === 'unknown' ? readUnion : readText)(text, field, sender);
+    const data = parseText('json', text);
+    return data === undefined ? new Unreadable('haxite.model.notJson') : data;
+  }
+}
+
+/** Converts one value that no visitor typed. Undefined means no value. */
+export function convert(sent: unknown, field: Field): unknown {
+  const [converter, holder] = [new Converter(), [] as unknown[]];
+  converter.put(holder, 0, sent, field, { origin: 'query' });
+  const [error] = converter.errors.values();
+  return error ? new Unreadable(error.message) : holder[0];
 }

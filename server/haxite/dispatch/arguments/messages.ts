@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { FieldError } from '../../orm/index.js';
 
-interface ZodIssue extends StandardSchemaV1.Issue {
+export interface ZodIssue extends StandardSchemaV1.Issue {
   code?: string;
   origin?: string;
   expected?: string;
@@ -9,6 +9,9 @@ interface ZodIssue extends StandardSchemaV1.Issue {
   minimum?: number | bigint;
   maximum?: number | bigint;
   inclusive?: boolean;
+  values?: unknown[];
+  /** A model's rule gives the arguments of its text here. */
+  params?: { textArgs?: FieldError['args'] };
 }
 
 /** How Zod's own English messages begin. Any other message was written by the site. */
@@ -42,9 +45,16 @@ function reasonFor({ code, origin = '', expected = '', format = '', inclusive }:
 }
 
 /** The site's own message for a validator's complaint, or else the framework's. */
-export function messageFor(issue: ZodIssue, vendor: string, isText: (id: string) => boolean): FieldError {
-  const args = { limit: Number(issue.minimum ?? issue.maximum) };
+export function messageFor(
+  issue: ZodIssue,
+  value: unknown,
+  vendor: string,
+  isText: (id: string) => boolean,
+): FieldError {
+  const args = { limit: Number(issue.minimum ?? issue.maximum), ...issue.params?.textArgs };
   if (isText(issue.message) || (vendor === 'zod' && !stockMessage.test(issue.message)))
     return { message: issue.message, args };
+  if (value instanceof File && issue.code === 'invalid_value')
+    return { message: 'haxite.argument.fileType', args: { types: issue.values?.join(', ') } };
   return { message: `haxite.argument.${reasonFor(issue)}`, args };
 }

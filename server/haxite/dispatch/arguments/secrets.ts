@@ -5,6 +5,8 @@ const words = (name: string): string[] =>
     .split(/[^a-z]+/);
 
 const passwordWords = new Set(['pass', 'pw', 'pwd', 'pin', 'otp', 'cvv', 'cvc']);
+/** After one of these, a pass is a ticket. */
+const ticketWords = /^(season|day|week(end|ly)?|month(ly)?|annual|boarding|bus|rail|ski|parking|festival)$/;
 const tokenWords = new Set([
   'key',
   'apikey',
@@ -19,8 +21,9 @@ const tokenWords = new Set([
 
 /** Whether an argument is, by its name, one that a failed form must not show again. */
 export function isPasswordName(name: string): boolean {
-  return (
-    /passw|passphrase|passcode|secret/i.test(name) || words(name).some((word) => passwordWords.has(word))
+  if (/passw|passphrase|passcode|secret(?!ar[iy]|aire)/i.test(name)) return true;
+  return words(name).some(
+    (word, at, all) => passwordWords.has(word) && !(word === 'pass' && ticketWords.test(all[at - 1] ?? '')),
   );
 }
 

@@ -1,10 +1,18 @@
 import type { Context } from '../request/context.js';
-import type { Timing, Verdict } from '../routes/declarations.js';
+import type { Finder, Timing, Verdict } from '../routes/declarations.js';
 import type { Mount } from '../routes/mount.js';
 
 export type Placement = 'method' | 'class' | 'mount';
 
-export interface MetadataDefinition<Params extends unknown[], On extends Placement, Keyed extends boolean> {
+/** An answer stops the request. `{ found }` lets it go on, and the handler reads the value with `c.found`. */
+export type Outcome<Found> = Verdict | { readonly found: Found };
+
+export interface MetadataDefinition<
+  Params extends unknown[],
+  On extends Placement,
+  Keyed extends boolean,
+  Found,
+> {
   /** As `haxite routes` and error messages show it. */
   name: string;
   /** Where it may stand. On a class or a mount it covers every route beneath. */
@@ -19,8 +27,8 @@ export interface MetadataDefinition<Params extends unknown[], On extends Placeme
   when?: Timing;
   /** The first parameter is an object whose keys must be arguments of the route. */
   keyedByArgument?: Keyed;
-  /** Runs once for each use, and gives the guard. A guard returns an answer to stop the request. */
-  guard: (...params: Params) => (c: Context) => Verdict | Promise<Verdict>;
+  /** Runs once for each use, and gives the guard. A guard returns an answer, `{ found }` or nothing. */
+  guard: (...params: Params) => (c: Context) => Outcome<Found> | Promise<Outcome<Found>>;
 }
 
 interface Contexts {
@@ -49,3 +57,5 @@ export type Metadata<
 > = Keyed extends true
   ? <Given extends Params>(...params: Given) => KeyedDecorator<keyof Given[0]>
   : (...params: Params) => Decorator<On>;
+
+export type Finding<Found> = [Found] extends [never] ? unknown : Finder<Found>;

@@ -1,6 +1,7 @@
 import { SiteError } from '../../problems/problem.js';
-import { declarationsOf } from '../routes/declarations.js';
-import type { Metadata, MetadataDefinition, Placement } from './metadata-types.js';
+import type { Context } from '../request/context.js';
+import { declarationsOf, type Verdict } from '../routes/declarations.js';
+import type { Finding, Metadata, MetadataDefinition, Outcome, Placement } from './metadata-types.js';
 
 /**
  * Defines a decorator that guards routes, as `@level` and `@validPattern` do.
@@ -12,10 +13,18 @@ import type { Metadata, MetadataDefinition, Placement } from './metadata-types.j
  *   guard: (lang: string) => (c) => (c.lang === lang ? undefined : c.refuse(404)),
  * });
  */
-export function defineMetadata<Params extends unknown[], On extends Placement, Keyed extends boolean = false>(
-  definition: MetadataDefinition<Params, On, Keyed>,
-): Metadata<Params, On, Keyed> {
+export function defineMetadata<
+  Params extends unknown[],
+  On extends Placement,
+  Keyed extends boolean = false,
+  Found = never,
+>(definition: MetadataDefinition<Params, On, Keyed, Found>): Metadata<Params, On, Keyed> & Finding<Found> {
   const { name, on, repeat = false, when = 'beforeArguments', keyedByArgument } = definition;
+  function verdictOf(c: Context, outcome: Outcome<Found>): Verdict {
+    if (typeof outcome !== 'object' || outcome === null || !('found' in outcome)) return outcome;
+    (c.findings ??= new Map()).set(metadata, outcome.found);
+    return undefined;
+  }
   const metadata =
     (...params: Params) =>
     (_target: unknown, context: DecoratorContext): void => {
@@ -28,7 +37,15 @@ export function defineMetadata<Params extends unknown[], On extends Placement, K
         throw new SiteError(`@${name} stands twice on ${place}, and may not repeat.`);
       }
       const argumentNames = keyedByArgument ? Object.keys(params[0] as object) : [];
-      guards.unshift({ name, when, params, argumentNames, run: definition.guard(...params) });
+      const guard = definition.guard(...params);
+      const run = (c: Context): Verdict | Promise<Verdict> => {
+        const outcome = guard(c);
+        return outcome instanceof Promise
+          ? outcome.then((late) => verdictOf(c, late))
+          : verdictOf(c, outcome);
+      };
+      guards.unshift({ name, when, params, argumentNames, run });
     };
-  return metadata as Metadata<Params, On, Keyed>;
+  return Object.defineProperty(metadata, 'name', { value: name }) as Metadata<Params, On, Keyed> &
+    Finding<Found>;
 }

@@ -1,13 +1,15 @@
 import type { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Session, SiteUser } from '../../sessions/index.js';
-import type { Answer, ShownErrors } from '../answer.js';
+import type { Answer, AnswerOf, Receipt } from '../answer.js';
 import type { App, Locale } from '../app.js';
-import type { Values } from '../arguments/read.js';
-import type { Verdict } from '../routes/declarations.js';
+import type { Values } from '../arguments/nest.js';
+import type { SentForm } from '../arguments/sent-form.js';
+import type { Finder, Verdict } from '../routes/declarations.js';
 import type { OptionalWhenEmpty, Url } from '../routes/links.js';
 import type { Route } from '../routes/route.js';
 import { localAddress, referringPage } from './client.js';
+import { eventStream, type ServerEvent } from './events.js';
 import { isStream, tieToReply } from './streams.js';
 import { translate } from './translate.js';
 
@@ -19,6 +21,21 @@ interface Flash {
 interface Status {
   status?: number;
 }
+
+interface Rendering<Name> extends Status {
+  /** The content type, when the template is not HTML. */
+  type?: string;
+  /** Answers with this block of the page alone. */
+  block?: (Name extends keyof Haxite.Blocks ? Haxite.Blocks[Name] : string) | undefined;
+}
+
+interface Redirection extends Flash {
+  external?: boolean;
+  /** The default is 303 after a POST, and otherwise 302. */
+  status?: 301 | 302 | 303 | 307 | 308;
+}
+
+export const redirectCodes = [301, 302, 303, 307, 308];
 
 const none: Readonly<Values> = Object.freeze(Object.create(null) as Values);
 
@@ -45,8 +62,14 @@ export class Context {
   args: Readonly<Values> = none;
   /** @internal */
   locale: Locale;
-  /** @internal What was wrong with the form that is being shown again. */
-  fieldErrors: ShownErrors | undefined;
+  /** @internal Why the form that was sent is being shown again. */
+  refused: AnswerOf<'invalid'> | undefined;
+  /** @internal Set for a form that form() wrote. */
+  sentForm: SentForm | undefined;
+  /** @internal */
+  receipt: Receipt | undefined;
+  /** @internal What guards have found, by their metadata. */
+  findings: Map<object, unknown> | undefined;
   /** @internal What guards have put off until the arguments are valid. */
   deferred: (() => Promise<Verdict>)[] | undefined;
   readonly #app: App;
@@ -108,6 +131,26 @@ export class Context {
     return this.#app;
   }
 
+  /** The body's bytes as they were sent, for a route with `rawBody: true`. */
+  get rawBody(): Buffer {
+    if (this.route?.rawBody) return (this.request.body as Buffer | undefined) ?? Buffer.alloc(0);
+    throw new TypeError(
+      `${this.route?.source} reads c.rawBody: give its route the option { rawBody: true }.`,
+    );
+  }
+
+  /**
+   * What a guard of this route has found.
+   *
+   * @example const event = c.found(organiser);
+   */
+  found<Found>(metadata: Finder<Found>): Found {
+    if (this.findings?.has(metadata)) return this.findings.get(metadata) as Found;
+    throw new TypeError(
+      `${this.route?.source} reads what @${metadata.name} found, but that guard is not on this route, or has not run yet.`,
+    );
+  }
+
   /** Changes the visitor's language from now on, and says whether the site has it. */
   setLanguage(tag: string): boolean {
     const locale = this.#app.locales.get(this.app.texts.find(tag) ?? '');
@@ -120,21 +163,25 @@ export class Context {
   /** Answers with a template, in the visitor's language where it has a variant. */
   render<Name extends keyof Haxite.Views>(
     name: Name,
-    ...data: OptionalWhenEmpty<Haxite.Views[Name], [options?: Status]>
+    ...data: OptionalWhenEmpty<Haxite.Views[Name], [options?: Rendering<Name>]>
   ): Answer;
-  render(name: string, data: object = none, options?: Status): Answer {
-    return { kind: 'view', name, data, status: options?.status ?? this.reply.statusCode };
+  render(name: string, data: object = none, options?: Rendering<string>): Answer {
+    const { status, type, block } = options ?? {};
+    return { kind: 'view', name, data, status: status ?? this.reply.statusCode, type, block };
   }
 
   /** Sends the visitor to a path of this site. Any other address leads home, unless `external` is set. */
-  redirect(address: string, options: Flash & { external?: boolean } = {}): Answer {
+  redirect(address: string, options: Redirection = {}): Answer {
+    const { info, status } = options;
+    if (status !== undefined && !redirectCodes.includes(status))
+      throw new RangeError(`A redirect's status is one of ${redirectCodes.join(', ')}, and not ${status}.`);
     const location = localAddress(address) ?? (options.external ? new URL(address).href : undefined);
     if (location === undefined) {
       this.request.log.warn(
         `${this.route?.source} redirected off this site without { external: true }: sent to / instead.`,
       );
     }
-    return { kind: 'redirect', location: location ?? '/', info: options.info };
+    return { kind: 'redirect', location: location ?? '/', info, status };
   }
 
   /** Sends the visitor back to the page of this site that they came from, or else to `fallback`. */
@@ -171,9 +218,19 @@ export class Context {
     return { kind: 'body', status, body, type: type ?? this.typeOr(usual, typeof body === 'string') };
   }
 
-  /** @internal The type that the site set on the reply, or else the usual one. */
-  typeOr(usual: string, isText: boolean): string {
-    const chosen = this.reply.getHeader('content-type');
+  /**
+   * Answers with server-sent events. `signal` aborts when the visitor leaves or the site stops.
+   *
+   * @example c.events(async function* (signal) { for await (const [data] of on(prices, 'change', { signal })) yield { data }; })
+   */
+  events(source: (signal: AbortSignal) => AsyncIterable<ServerEvent>): Answer {
+    // Without the second header, nginx holds events back until its buffer is full.
+    this.reply.headers({ 'cache-control': 'no-store', 'x-accel-buffering': 'no' });
+    return this.send(eventStream(source, this.app.database), { type: 'text/event-stream; charset=utf-8' });
+  }
+
+  /** @internal The type that the site chose or set on the reply, or else the usual one. */
+  typeOr(usual: string, isText: boolean, chosen: unknown = this.reply.getHeader('content-type')): string {
     if (typeof chosen !== 'string') return usual;
     return isText && !/charset=/i.test(chosen) ? `${chosen}; charset=utf-8` : chosen;
   }

@@ -1,30 +1,39 @@
 import type { FastifyRequest } from 'fastify';
 import { ignoreOutage } from '../../sessions/index.js';
-import type { Answer, AnswerOf } from '../answer.js';
-import type { Values } from '../arguments/read.js';
+import type { Answer, AnswerOf, Receipt } from '../answer.js';
+import type { Values } from '../arguments/nest.js';
+import { changesRows } from '../arguments/sent-form.js';
+import type { Forms, Showing } from '../forms.js';
 import type { Route } from '../routes/route.js';
 import { isPageView, isProgram, isSafe, localAddress, wantsJson } from './client.js';
-import type { Context } from './context.js';
+import { redirectCodes, type Context } from './context.js';
 import { tokenCookie } from './cookie.js';
 import { answerForError, asError, barePage, describeFailure, failureJson, failureView } from './failures.js';
 import { reportFault, statusOfPlugin, type Failure } from './failures.js';
+import { submissionForPage } from './form-page.js';
 import { checkHeaders, isShareable, resetAfterFault, resetHeaders, setCaching } from './headers.js';
 import { pageLeadingTo } from './leaving.js';
 import { runGuards, runRoute } from './run-route.js';
 import { isStream, sendable, tieToReply } from './streams.js';
 import { traceParams } from './trace.js';
-import { viewGlobals, type Submitted } from './view-globals.js';
+import { viewGlobals } from './view-globals.js';
 
 type Body = AnswerOf<'body'>;
 
 const returnWithinMs = 30 * 60_000;
 const html = 'text/html; charset=utf-8';
-const redirectCodes = [301, 302, 303, 307, 308];
+
+/** A form that was refused had no effect, and a stream cannot be given twice. */
+function settle(receipt: Receipt, answer: Answer, body: Body): Promise<void> {
+  if (answer.kind === 'refusal' || body.status >= 400 || isStream(body.body)) return receipt.release();
+  return receipt.keep(body, answer.kind === 'redirect' ? answer.info : undefined);
+}
 
 /** Turns one request's answer into its response, with the session stored first. */
-export class Responder implements Submitted {
+export class Responder implements Showing {
   readonly route: Route | undefined;
   params: Readonly<Values>;
+  showsForm = false;
   /** Whether a template was rendered for a visitor with a session. */
   #personal = false;
   #sessionSent = false;
@@ -34,6 +43,7 @@ export class Responder implements Submitted {
   /** `handedOver` is where Fastify's error handler finds the responder of a request that comes back to it. */
   constructor(
     readonly c: Context,
+    private readonly forms: Forms,
     private readonly handedOver: WeakMap<FastifyRequest, Responder>,
   ) {
     this.route = c.route;
@@ -56,7 +66,9 @@ export class Responder implements Submitted {
       // The handler has used the reply itself.
       if (c.reply.sent) return;
       const made = this.#make(answer);
-      this.#send(made instanceof Promise ? await made : made);
+      const body = made instanceof Promise ? await made : made;
+      if (c.receipt) await settle(c.receipt, answer, body);
+      this.#send(body);
     } catch (thrown) {
       this.params = c.route === this.route ? c.params : this.params;
       const error = asError(thrown);
@@ -64,6 +76,8 @@ export class Responder implements Submitted {
       if (known?.kind !== 'refusal') return this.#raise(error);
       resetAfterFault(c.reply);
       this.#send(await this.#failNow(describeFailure(c, known.status, known.message)));
+    } finally {
+      if (c.receipt) await c.receipt.release();
     }
   }
 
@@ -134,10 +148,10 @@ export class Responder implements Submitted {
   }
 
   /** Stores what the site wrote, and gives the flash message. The other writes are left out while none is possible. */
-  async #settleSession({ status }: AnswerOf<'view'>): Promise<string | undefined> {
+  async #settleSession({ status, block }: AnswerOf<'view'>): Promise<string | undefined> {
     const { session, request, reply, uri } = this.c;
     if (session.unsaved) await session.save();
-    if (!isPageView(request, status)) return undefined;
+    if (block !== undefined || !isPageView(request, status)) return undefined;
     if (session.hasFlashFor(uri)) return session.takeFlash(uri).catch(ignoreOutage);
     // Only a GET starts a session unasked: another site's POST comes without the cookie, and must not replace it.
     if (session.id === undefined && request.method === 'GET' && status < 400 && !isShareable(reply))
@@ -145,16 +159,24 @@ export class Responder implements Submitted {
     return undefined;
   }
 
-  #show({ name, data, status }: AnswerOf<'view'>, info?: string): Body | Promise<Body> {
+  #show(view: AnswerOf<'view'>, info?: string): Body | Promise<Body> {
+    const { name, data, status, block } = view;
     const { app, session } = this.c;
     this.#personal = session.id !== undefined;
-    const globals = viewGlobals(this.c, info, this);
-    const type = this.c.typeOr(html, true);
-    if (!app.asyncViews) return { kind: 'body', status, type, body: app.views.render(name, data, globals) };
-    return app.views.renderAsync(name, data, globals).then((body) => ({ kind: 'body', status, type, body }));
+    const globals = viewGlobals(this, info);
+    const type = this.c.typeOr(html, true, view.type);
+    this.showsForm &&= type.includes('html') && name !== 'haxite/error';
+    const body = this.forms.show(globals, this, () => {
+      if (block !== undefined) return app.views.renderBlock(name, block, data, globals);
+      return app.asyncViews
+        ? app.views.renderAsync(name, data, globals)
+        : app.views.render(name, data, globals);
+    });
+    if (typeof body === 'string') return { kind: 'body', status, type, body };
+    return body.then((late) => ({ kind: 'body', status, type, body: late }));
   }
 
-  async #redirect({ location, info }: AnswerOf<'redirect'>): Promise<Body> {
+  async #redirect({ location, info, status }: AnswerOf<'redirect'>): Promise<Body> {
     const { session, request, reply, uri } = this.c;
     if (info !== undefined || (session.hasFlashFor(uri) && isPageView(request, 302)))
       session.putFlash({ from: uri, to: location, info });
@@ -166,39 +188,27 @@ export class Responder implements Submitted {
     const usual = isSafe(request) ? 302 : 303;
     return {
       kind: 'body',
-      status: redirectCodes.includes(reply.statusCode) ? reply.statusCode : usual,
+      status: status ?? (redirectCodes.includes(reply.statusCode) ? reply.statusCode : usual),
       type: html,
       body: '',
     };
   }
 
-  async #invalid({ fields }: AnswerOf<'invalid'>): Promise<Body> {
-    const { c } = this;
-    const form = this.route?.form;
-    if (form && !wantsJson(c.request)) {
+  async #invalid(refused: AnswerOf<'invalid'>): Promise<Body> {
+    const { c, route } = this;
+    if (route?.form && !wantsJson(c.request)) {
+      const { form } = route;
       c.route = form;
-      c.fieldErrors = fields;
+      c.refused = refused;
       c.params = c.args = Object.create(null) as Values;
-      const submission = {
-        path: this.#pathValuesFor(form),
-        query: c.request.query as Values,
-        origin: 'query',
-      } as const;
+      const submission = submissionForPage(c.request, route, form);
       const shown =
         (await runGuards(c, form.guards.beforeArguments)) ?? (await runRoute(c, form, () => submission));
-      if (shown.kind === 'view') return this.#page({ ...shown, status: 422 });
+      this.showsForm = shown.kind === 'view';
+      if (shown.kind === 'view') return this.#page({ ...shown, status: changesRows(c.sentForm) ? 200 : 422 });
       if (shown.kind === 'refusal') return this.#refuse(shown);
     }
-    return this.#fail({ ...describeFailure(c, 422, undefined), fields });
-  }
-
-  /** A form's route may give other names to the same parts of the path. */
-  #pathValuesFor(form: Route): Values {
-    const sent = this.c.request.params as Values;
-    const names = this.route?.pathParams ?? [];
-    return Object.fromEntries(
-      form.pathParams.map((name, at) => [name, sent[names.includes(name) ? name : (names[at] ?? '')]]),
-    );
+    return this.#fail({ ...describeFailure(c, 422, undefined), fields: refused.fields });
   }
 
   #refuse({ status, message }: AnswerOf<'refusal'>): Body | Promise<Body> {

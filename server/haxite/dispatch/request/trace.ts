@@ -1,6 +1,6 @@
 import { unescape } from 'node:querystring';
 import type { FastifyRequest } from 'fastify';
-import type { Values } from '../arguments/read.js';
+import type { Values } from '../arguments/nest.js';
 import { isSecretName } from '../arguments/secrets.js';
 import { pathParam, type Route } from '../routes/route.js';
 

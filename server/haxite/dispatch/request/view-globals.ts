@@ -1,8 +1,9 @@
 import { Session, type SiteUser } from '../../sessions/index.js';
 import type { App, Locale } from '../app.js';
 import { isPasswordName } from '../arguments/secrets.js';
+import { fieldAt, type Shape } from '../arguments/shape.js';
+import type { Showing } from '../forms.js';
 import type { Url } from '../routes/links.js';
-import type { Context } from './context.js';
 
 type ByName<T> = Readonly<Record<string, T | undefined>>;
 
@@ -19,11 +20,11 @@ declare global {
       uri: string;
       /** The route's name; '' where no route matched. */
       route: keyof Haxite.Routes | '';
-      /** The submitted arguments as text, passwords aside. A list has its values in `lists`. */
+      /** The submitted arguments as text, passwords aside. A list has its values in `lists`. Nested ones go by path. */
       params: ByName<string>;
       /** Every submitted value of each argument, passwords aside. */
       lists: ByName<string[]>;
-      /** The messages of a failed form, by field. */
+      /** The messages of a failed form, by field, or by a path such as `rows.1.qty`. */
       errors: ByName<string>;
       /** The flash message. */
       info: string | undefined;
@@ -40,22 +41,23 @@ function byName<T>(entries: (readonly [string, T])[]): ByName<T> {
   return Object.assign(Object.create(null) as ByName<T>, Object.fromEntries(entries));
 }
 
-/** The route that was asked for and its arguments. They differ from the context's while a form is shown again. */
-export type Submitted = Pick<Context, 'params' | 'route'>;
+type Shown = readonly [path: string, texts: string[]];
 
-function shownValues({ params, route }: Submitted): (readonly [string, string[]])[] {
-  return Object.entries(params)
-    .filter(([name]) => !(route?.shape.fields.get(name)?.password ?? isPasswordName(name)))
-    .map(
-      ([name, value]) =>
-        [
-          name,
-          [value]
-            .flat()
-            .filter((item) => typeof item !== 'object')
-            .map(String),
-        ] as const,
-    );
+/** What was sent under one path, and under those below it, passwords aside. */
+function shownAt(path: string[], value: unknown, shape: Shape): Shown[] {
+  if (fieldAt(shape, path)?.password ?? isPasswordName(path.at(-1) ?? '')) return [];
+  const texts = [value].flat().filter((item) => typeof item !== 'object');
+  // Only the objects and rows of a form have no prototype.
+  const isNested = [value].flat().some((item) => item && Object.getPrototypeOf(item) === null);
+  const inner = isNested ? Object.entries(value as object) : [];
+  return [
+    [path.join('.'), texts.map(String)],
+    ...inner.flatMap(([key, item]) => shownAt([...path, key], item, shape)),
+  ];
+}
+
+function shownValues({ params, route }: Pick<Showing, 'params' | 'route'>): Shown[] {
+  return route ? Object.entries(params).flatMap(([name, value]) => shownAt([name], value, route.shape)) : [];
 }
 
 function withFunctions({ viewFunctions }: App, own: Partial<Haxite.ViewGlobals>): Haxite.ViewGlobals {
@@ -83,12 +85,10 @@ export function globalsOutsideRequest(app: App, locale: Locale, origin: () => st
   });
 }
 
-export function viewGlobals(c: Context, info: string | undefined, submitted: Submitted): Haxite.ViewGlobals {
-  const { locale, app, fieldErrors } = c;
-  const values = (c.route?.schema ?? submitted.route?.schema) && [
-    ...shownValues(c),
-    ...shownValues(submitted),
-  ];
+export function viewGlobals(showing: Showing, info: string | undefined): Haxite.ViewGlobals {
+  const { c } = showing;
+  const { locale, app, refused } = c;
+  const values = (c.route?.schema ?? showing.route?.schema) && [...shownValues(c), ...shownValues(showing)];
   return withFunctions(app, {
     t: locale.t,
     lang: locale.lang,
@@ -99,8 +99,8 @@ export function viewGlobals(c: Context, info: string | undefined, submitted: Sub
     route: (c.route?.name ?? '') as Haxite.ViewGlobals['route'],
     params: values ? byName(values.map(([name, [first]]) => [name, first])) : nothing,
     lists: values ? byName(values) : nothing,
-    errors: fieldErrors
-      ? byName(Object.entries(fieldErrors).map(([name, { message }]) => [name, message]))
+    errors: refused
+      ? byName(Object.entries(refused.fields).map(([name, { message }]) => [name, message]))
       : nothing,
     info,
     url: app.url,

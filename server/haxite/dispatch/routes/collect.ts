@@ -141,6 +141,7 @@ function makeRoute(
     },
     crossSite: declaration.crossSite ?? false,
     bodyLimit: declaration.bodyLimit,
+    rawBody: declaration.rawBody ?? false,
     form: undefined,
     handler,
   };

@@ -8,6 +8,13 @@ export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
 export type Timing = 'beforeArguments' | 'withArguments' | 'afterArguments';
 export type Verdict = Answer | undefined | void;
 
+/** A piece of metadata whose guard hands something to the handler. */
+export interface Finder<Found> {
+  readonly name: string;
+  /** It does not exist at run time. */
+  readonly '~found': Found;
+}
+
 export interface RouteOptions {
   /** Accepts requests that other sites' pages send, such as a payment provider's form. */
   crossSite?: boolean;
@@ -15,6 +22,8 @@ export interface RouteOptions {
   form?: string;
   /** The largest body, in bytes. */
   bodyLimit?: number;
+  /** Takes a body of any type, and gives its bytes to every guard and to the handler, as `c.rawBody`. */
+  rawBody?: boolean;
 }
 
 export interface RouteDeclaration extends RouteOptions {

@@ -31,6 +31,7 @@ export interface Route extends RouteSummary {
   guards: Record<Timing, Guard[]>;
   crossSite: boolean;
   bodyLimit: number | undefined;
+  rawBody: boolean;
   /** The route that shows this one's form. */
   form: Route | undefined;
   /** The name of that route, where the declaration gives one. */

@@ -1,4 +1,5 @@
 // The one converter from text to a value, for routes' arguments, variables, the admin's forms and imports.
+import { plainNumber } from '../../texts/local-numbers.js';
 import type { FieldError } from '../errors.js';
 import type { Kind } from './value-type.js';
 
@@ -53,8 +54,15 @@ const readers: Partial<Record<Kind, (text: string) => unknown>> = {
   bytes: (text) => (base64.test(text) ? new Uint8Array(Buffer.from(text, 'base64')) : undefined),
 };
 
-/** Gives undefined for text that is no value of this kind. A time with no zone is in UTC. Ranges are not checked. */
-export function parseText(kind: Kind, text: string): unknown {
+const numericKinds = new Set<Kind>(['integer', 'bigint', 'float', 'decimal']);
+
+/**
+ * Gives undefined for text that is no value of this kind. A time with no zone is in UTC. Ranges are not checked.
+ * With `lang`, a number that is not written plainly may be written as in that language.
+ */
+export function parseText(kind: Kind, text: string, lang?: string): unknown {
   const read = readers[kind];
-  return read ? read(text.trim()) : text;
+  if (!read) return text;
+  const value = read(text.trim());
+  return value === undefined && lang && numericKinds.has(kind) ? read(plainNumber(text, lang) ?? '') : value;
 }

@@ -4,6 +4,7 @@ import type { Frame } from './operations.js';
 import type { Template } from './template.js';
 
 export type Values = Record<string, unknown>;
+export type OnBlock = (name: string, html: string) => void;
 export type Page = Template<Context>;
 
 /** The templates as one language sees them. */
@@ -27,6 +28,8 @@ export class Context {
   exported: string[] | null = null;
   /** An import `with context` assigns to the importer's variables of the same name. */
   leaks = false;
+  /** Is told of each block of the page as it is rendered. */
+  onBlock: OnBlock | undefined;
   #ownsVariables = false;
   readonly #lineage: Page[];
 
@@ -99,7 +102,10 @@ export class Context {
   block(name: string, frame: Frame): string {
     for (const template of this.#lineage) {
       const block = template.blocks.get(name);
-      if (block) return block(this, frame);
+      if (!block) continue;
+      const html = block(this, frame);
+      this.onBlock?.(name, html);
+      return html;
     }
     throw new Error(
       `The block "${name}" is not defined; Nunjucks does not look inside {% set %} or {% switch %}.`,

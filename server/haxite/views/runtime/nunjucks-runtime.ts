@@ -2,10 +2,17 @@ import nunjucks from 'nunjucks';
 import { ProblemsError, SiteError } from '../../problems/problem.js';
 import { resolveName } from '../names.js';
 import type { SyntaxOptions } from '../syntax/parse.js';
-import type { Values } from './context.js';
+import type { OnBlock, Values } from './context.js';
 import type { LanguageEdition } from './library.js';
+import { formFunction } from './operations.js';
 
 type Done = (error: Error | null, html: string | null) => void;
+
+/** A compiled template's functions: `root`, and `b_NAME` for each block. */
+type Parts = Record<
+  string,
+  (env: unknown, context: unknown, frame: unknown, runtime: unknown, done: Done) => void
+>;
 
 const { compiler } = nunjucks as unknown as {
   compiler: {
@@ -19,9 +26,12 @@ const { compiler } = nunjucks as unknown as {
   };
 };
 
+/** A template's own text cannot match, since its quotes are escaped. */
+const callOfForm = /runtime\.callWrap\((runtime\.contextOrFrameLookup\(context, frame, "form"\)), "form"/g;
+
 /** Renders the pages that cannot be compiled, with the same names, filters and shared values as the others. */
 export class NunjucksRuntime {
-  readonly #compiled = new Map<string, unknown>();
+  readonly #compiled = new Map<string, Parts>();
 
   constructor(private readonly options: SyntaxOptions) {}
 
@@ -37,23 +47,31 @@ export class NunjucksRuntime {
     return html;
   }
 
-  renderAsync(edition: LanguageEdition, name: string, data: Values, shared: Values): Promise<string> {
+  renderAsync(
+    edition: LanguageEdition,
+    name: string,
+    data: Values,
+    shared: Values,
+    onBlock?: OnBlock,
+  ): Promise<string> {
     return new Promise((resolve, reject) => {
       const done: Done = (error, html) =>
         error ? reject(locate(error, edition, name)) : resolve(html ?? '');
-      this.#environment(edition, shared).render(name, data, done);
+      this.#environment(edition, shared, onBlock).render(name, data, done);
     });
   }
 
   /** Each render has its own environment, because globals are the only values that imported macros can see. */
-  #environment(edition: LanguageEdition, shared: Values): nunjucks.Environment {
+  #environment(edition: LanguageEdition, shared: Values, onBlock?: OnBlock): nunjucks.Environment {
     const { trimBlocks, lstripBlocks, extensions = {}, asyncFilters = {} } = this.options;
     const loader = {
       isRelative: (name: string): boolean => /^\.\.?\//.test(name),
       resolve: (from: string, name: string): string => resolveName(name, from),
       getSource: (name: string): unknown => {
         const [file] = edition.files(name);
-        return file && { src: { type: 'code', obj: this.#compile(edition, file) }, path: file };
+        if (!file) return undefined;
+        const parts = this.#compile(edition, file);
+        return { src: { type: 'code', obj: onBlock ? watched(parts, onBlock) : parts }, path: file };
       },
     };
     const environment = new nunjucks.Environment(loader as nunjucks.ILoader, { trimBlocks, lstripBlocks });
@@ -73,7 +91,7 @@ export class NunjucksRuntime {
     });
   }
 
-  #compile({ library }: LanguageEdition, file: string): unknown {
+  #compile({ library }: LanguageEdition, file: string): Parts {
     if (!this.#compiled.has(file)) {
       const { problem } = library.entry(file);
       if (problem) throw new ProblemsError([problem]);
@@ -86,11 +104,25 @@ export class NunjucksRuntime {
         file,
         this.options,
       );
+      const withForms = code.replaceAll(callOfForm, 'runtime.callWrap(formFunction($1, env.globals), "form"');
       // oxlint-disable-next-line no-implied-eval -- Nunjucks' compiler gives the text of a function
-      this.#compiled.set(file, new Function(code)());
+      this.#compiled.set(file, new Function('formFunction', withForms)(formFunction) as Parts);
     }
-    return this.#compiled.get(file);
+    return this.#compiled.get(file) as Parts;
   }
+}
+
+/** A block that calls super() ends after its parent's, so the last report of a name is the whole block. */
+function watched(parts: Parts, onBlock: OnBlock): Parts {
+  const all = { ...parts };
+  for (const [key, part] of Object.entries(parts).filter(([each]) => each.startsWith('b_'))) {
+    all[key] = (env, context, frame, runtime, done) =>
+      part(env, context, frame, runtime, (error, html) => {
+        onBlock(key.slice(2), html ?? '');
+        done(error, html);
+      });
+  }
+  return all;
 }
 
 /** Nunjucks puts the place in its message, and only knows the line of the latest call. */

@@ -49,6 +49,14 @@ export function callable(
   throw template.locate(new TypeError(`Cannot call ${name}, which is ${reason}.`), at);
 }
 
+/**
+ * Where `form` is called, and nowhere else, it means the framework's function unless the site has its own. So a site's
+ * variable of that name, given or not, is untouched.
+ */
+export function formFunction(own: unknown, shared: Named): unknown {
+  return typeof own === 'function' ? own : (shared['haxite:form'] ?? own);
+}
+
 const nothingNamed: Named = Object.freeze({});
 
 /** Sorts arguments by Nunjucks' rules: `body` gets each required one, then an object of the rest. */

@@ -2,6 +2,7 @@ import { nameOf, spell, startOf, TemplateSyntaxError } from '../syntax/nodes.js'
 import type { Call, Dict, Expression, Filter, Literal, Lookup, Name, Test } from '../syntax/nodes.js';
 import { checkOnly, code, commas, either, marked, property, quote, runOnly } from './code.js';
 import type { Code } from './code.js';
+import { formFunction, isForm, mayOpenFields, withCoverage } from './forms.js';
 import { translateCaller } from './macros.js';
 import type { Scope } from './scope.js';
 import { place } from './translation.js';
@@ -142,7 +143,7 @@ function call(node: Call, scope: Scope): Code {
   const label = spell(callee);
   const checked = (inner: Code): Code =>
     code`h.callable(${inner}, ${quote(label)}, self, ${place(startOf(node))})`;
-  const target = translateOperand(callee, scope);
+  const target = isForm(callee, scope) ? formFunction(scope) : translateOperand(callee, scope);
 
   let run = code`${checked(target)}.call(c`;
   if (callee.typename === 'LookupVal') {
@@ -157,19 +158,20 @@ function call(node: Call, scope: Scope): Code {
   const pairs = keywords?.children ?? [];
   const named = pairs.filter((pair) => pair.value.typename !== 'Caller');
   const body = pairs.map((pair) => pair.value).find((value) => value.typename === 'Caller');
-  const echo = marked(node, 'echo', label, target);
-  const caller = body ? translateCaller(body, scope, code`h.callerArguments(${echo})`, label) : '';
   const names = keywords
     ? marked(named[0] ?? node, 'argument', '…', dict({ ...keywords, children: named }, scope, label), label)
     : '';
 
-  const runKeywords = body ? code`Object.assign(${names}, { caller: ${caller} })` : names;
-  const runArguments = keywords ? [...positional, code`h.keywords(${runKeywords})`] : positional;
   // A macro's type has one signature for each number of arguments that come before the named ones.
   const check = named.length
     ? code`${target}.named${String(positional.length)}(${commas([...positional, names])})`
     : code`${target}(${commas(positional)})`;
-  const whole = marked(startOf(node), 'call', label, check);
+  const opensFields = body && mayOpenFields(callee, scope);
+  const whole = marked(startOf(node), 'call', label, opensFields ? withCoverage(check, node, body) : check);
+  const echo = marked(node, 'echo', label, opensFields ? [target, ', ', check] : target);
+  const caller = body ? translateCaller(body, scope, code`h.callerArguments(${echo})`, label) : '';
+  const runKeywords = body ? code`Object.assign(${names}, { caller: ${caller} })` : names;
+  const runArguments = keywords ? [...positional, code`h.keywords(${runKeywords})`] : positional;
   return either(
     [run, runArguments.map((argument) => [', ', argument]), ')'],
     body ? code`(${caller}, ${whole})` : whole,

@@ -148,6 +148,14 @@ export class Scope {
     return either(this.lexicalName(name) ?? this.#find(name), checked);
   }
 
+  /** Reads a variable that need not exist. */
+  readIfAny(name: string): Code {
+    return either(
+      this.lexicalName(name) ?? this.#find(name),
+      this.typedName(name) ?? `h.initial($, ${quote(name)})`,
+    );
+  }
+
   /** The variables made by tags that are visible here, as the entries of an object. */
   locals(): Code[] {
     return [...this.#visible()].map(([name, id]) => `${quote(name)}: ${id}`);

@@ -84,13 +84,36 @@ export declare function fallback<T, Default extends T | null>(
   value: Default,
 ): Exclude<T, undefined> | (null extends Default ? null : never);
 
-export declare function callerArguments<Macro>(
+/** What the body of a `call` is given: a macro declares it, and the result of `form()` or `rows()` carries it. */
+export declare function callerArguments<Macro, Result = unknown>(
   macro: Macro,
-): 0 extends 1 & Macro
+  result?: Result,
+): 0 extends 1 & (Macro | Result)
   ? Unchecked[]
   : Macro extends { body: (...args: infer Given) => unknown }
     ? Given
-    : Unchecked[];
+    : Result extends { '~body': infer Fields }
+      ? [Fields]
+      : Unchecked[];
+
+export declare function formFunction<Own, Variables extends { 'haxite:form'?: unknown }>(
+  own: Own,
+  variables: Variables,
+): [Extract<Own, Function>] extends [never] ? NonNullable<Variables['haxite:form']> : Extract<Own, Function>;
+
+type Uncovered<Result, Names extends string> = 0 extends 1 & Result
+  ? never
+  : Result extends { '~needed': infer Needed extends string }
+    ? Exclude<Needed, Names | `${Names}.${string}`>
+    : never;
+
+export declare function cover<Result, Names extends string = never>(
+  result: Result,
+  names: Names[],
+  verdict: [Uncovered<Result, Names>] extends [never]
+    ? true
+    : `haxite: has no control for its required field '${Uncovered<Result, Names>}'`,
+): Result;
 
 export declare function visible<T, Locals>(variables: T, locals: Locals): Merged<T, Locals>;
 

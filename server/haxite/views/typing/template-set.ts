@@ -60,6 +60,19 @@ export class TemplateSet {
     return template.translated !== undefined && this.isDeclared(template);
   }
 
+  /** The blocks of a template and of its parents, unless one of those cannot be known. */
+  blocksOf(template: Analysis): string[] | undefined {
+    const lineage = new Set<Analysis | undefined>([template]);
+    const names = new Set<string>();
+    for (const each of lineage) {
+      const facts = each?.translated?.facts;
+      if (!facts) return undefined;
+      for (const { name } of facts.blocks) names.add(name.value);
+      if (facts.extending) lineage.add(facts.parent && this.find(facts.parent.name));
+    }
+    return [...names];
+  }
+
   #fileFor(name: string): string | undefined {
     return candidates(name, '').find((file) => this.files.has(file));
   }

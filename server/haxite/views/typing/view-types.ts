@@ -26,12 +26,16 @@ export function viewTypes(set: TemplateSet, folder: string, siteModule: string):
     void files.set(path, { ...print(whole, 'check'), template });
 
   const entries: string[] = [];
+  const blocks: string[] = [];
   for (const template of set.templates.values()) {
     const path = pathOf(template);
     const [base, hidden] = [set.baseOf(template), set.hidden.get(template.name)];
     if (!base && template.name.endsWith('.njk')) {
       const data = set.isDeclared(template) ? `${importOf(path, index)}.Data` : uncheckedData;
       entries.push(`    ${quote(viewName(template.name))}: ${data};\n`);
+      const names = set.blocksOf(template);
+      if (names)
+        blocks.push(`    ${quote(viewName(template.name))}: ${names.map(quote).join(' | ') || 'never'};\n`);
     }
     if (!set.isDeclared(template)) continue;
 
@@ -61,7 +65,13 @@ export function viewTypes(set: TemplateSet, folder: string, siteModule: string):
     add(path, [header, variables, links ?? '', template.translated?.code ?? ''], template);
   }
 
-  add(index, ['declare namespace Haxite {\n  interface Views {\n', entries, '  }\n}\n']);
+  add(index, [
+    'declare namespace Haxite {\n  interface Views {\n',
+    entries,
+    '  }\n  interface Blocks {\n',
+    blocks,
+    '  }\n}\n',
+  ]);
   add(site, [
     `type Site = typeof ${importOf(siteModule, site)}.default;\n`,
     `export type Filters = ${importOf(checked, site)}.FiltersOf<Site>;\n`,

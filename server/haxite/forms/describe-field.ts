@@ -1,0 +1,119 @@
+// All that a template needs to show one field.
+import { translate, zoneOf } from '../dispatch/index.js';
+import { choicesOf, type Offer } from './choices.js';
+import {
+  attributesOf,
+  constraintsOf,
+  controlsFor,
+  holding,
+  sets,
+  type Attributes,
+  type FormField,
+} from './controls.js';
+import { labelOf, nameIn } from './labels.js';
+import { inputName, textsOf, type Slot } from './slot.js';
+
+export interface FieldOptions {
+  label?: string | Haxite.Html | undefined;
+  hint?: string | Haxite.Html | undefined;
+  control?: string;
+  /** What it shows until the form is sent. */
+  value?: unknown;
+  choices?: readonly Offer[];
+  class?: string | readonly string[];
+  autocomplete?: string;
+  placeholder?: string;
+  rows?: number;
+  attributes?: Attributes;
+}
+
+/** The paths of a slot's errors. A group's and a list's own fields show those that lie inside them. */
+export function errorsOf({ form, path }: Pick<Slot, 'form' | 'path'>, withInner: boolean): string[] {
+  const { fields = {}, repeats } = (form.isSent && form.page.c.refused) || {};
+  const own = path.join('.');
+  return Object.keys(fields).filter(
+    (name) => (name === own && !repeats?.has(name)) || (withInner && name.startsWith(`${own}.`)),
+  );
+}
+
+function isRequired({ field, isOptional }: Slot, control: string): boolean {
+  const { required, nullable, choices, item, about } = field;
+  if (isOptional || !required || nullable) return false;
+  return control === 'checkbox' ? choices?.join() === 'true' : !item || Number(about.minItems) > 0;
+}
+
+function hintOf({ form, field }: Slot, zone: string): string | undefined {
+  const { c } = form.page;
+  const { hint } = field.about;
+  const parts = [
+    typeof hint === 'string' && translate(c, { message: hint }),
+    zone && c.t.haxite.form.zone({ zone: zone.replaceAll('_', ' ') }),
+  ];
+  return parts.filter(Boolean).join(' ') || undefined;
+}
+
+export function describeField(slot: Slot, options: FieldOptions): FormField {
+  const { form, field, path } = slot;
+  const { page } = form;
+  const wanted =
+    options.control ??
+    (options.choices && !field.about.control
+      ? field.item
+        ? 'checkboxes'
+        : 'select'
+      : (controlsFor(field)[0] as string));
+  const zone = field.type === 'date' ? zoneOf(field.about, page.c) : '';
+  const isContainer = wanted === 'group' || wanted === 'rows';
+  const texts = isContainer ? [] : textsOf(slot, wanted, zone);
+  const [value = ''] = texts;
+  const control = holding(wanted, value);
+  const [id, name, required] = [page.idFor(path), inputName(path), isRequired(slot, control)];
+  const hint = options.hint ?? hintOf(slot, wanted === 'datetime' ? zone : '');
+  const errors = errorsOf(slot, !isContainer);
+
+  const isShown = control !== 'hidden';
+  const sought =
+    errors.length > 0 ||
+    (form.addedRow !== undefined && `${path.join('.')}.`.startsWith(`${form.addedRow}.`) && !isContainer);
+  const autofocus = isShown && !slot.isPattern && sought && page.takeFocus();
+  const autocomplete =
+    options.autocomplete ??
+    field.about.autocomplete ??
+    (control === 'password' ? 'current-password' : undefined);
+  const own = sets.has(control)
+    ? { tabindex: autofocus ? -1 : undefined }
+    : {
+        name,
+        ...constraintsOf(control, field, value, zone),
+        ...(options.rows && { rows: options.rows }),
+        required: isShown && required,
+        autocomplete,
+        ...(autocomplete === 'username' && { autocapitalize: 'none', spellcheck: 'false' }),
+        placeholder: options.placeholder,
+        'aria-invalid': isShown && errors.length > 0 && 'true',
+      };
+  const describedBy = isShown && (hint || errors.length > 0) ? `${id}-notes` : undefined;
+  const isPicked = ['select', 'radios', 'checkboxes'].includes(control) || options.choices || field.choices;
+  return {
+    name,
+    id,
+    control,
+    label: options.label ?? labelOf(page.c, nameIn(path), field),
+    hint,
+    // The page notes which errors are read, to sum up the others.
+    get error(): string | undefined {
+      return errors.map((each) => page.globals.errors[each])[0];
+    },
+    value,
+    choices: isPicked ? choicesOf(slot, control, texts, required, options.choices) : [],
+    required,
+    attributes: attributesOf({
+      id,
+      class: options.class,
+      ...own,
+      'aria-describedby': describedBy,
+      autofocus,
+      ...options.attributes,
+    }),
+  };
+}
