@@ -11,6 +11,7 @@ export {
   float,
   integer,
   json,
+  native,
   opaque,
   string,
   text,

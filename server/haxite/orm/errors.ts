@@ -23,6 +23,7 @@ const reasons = {
   notInList: 'must be one of: {values}',
   notJson: 'must be plain JSON data',
   notBytes: 'must be a Uint8Array',
+  notOfType: 'is not a value of the type {type}',
   readOnly: 'cannot be changed',
   taken: 'is already taken',
   notFound: 'refers to a record that does not exist',

@@ -17,7 +17,9 @@ export function outranks(c: Context, table: Table, row: Row): boolean {
 
 export async function findRow(table: Table, id: string, { lock = false } = {}): Promise<Row | null> {
   const key = keyOf(table, id);
-  return key ? (lock ? table.query().forUpdate() : table.query()).where(key).first() : null;
+  if (!key) return null;
+  const values = table.key.map(({ name }) => key[name]);
+  return (lock ? table.query().forUpdate() : table.query()).get(values.length === 1 ? values[0] : values);
 }
 
 /** The row, or else the request is answered with 404. */

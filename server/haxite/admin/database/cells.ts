@@ -1,5 +1,6 @@
 import type { Context } from '../internal.js';
 import { mayUse } from './access.js';
+import { exactValue } from './exact-values.js';
 import { rowAnchor, type Anchor } from './labels.js';
 import type { Field, Row, Table } from './table.js';
 import { clip, isDay, toText } from './values.js';
@@ -25,7 +26,7 @@ export const isNumeric = ({ kind }: Field): boolean =>
 export function cellOf(c: Context, field: Field, value: unknown, length: number): Cell {
   const words = c.t.haxite.admin.db;
   if (value == null) return { look: 'none', label: words.noValue };
-  if (field.kind === 'boolean')
+  if (field.kind === 'boolean' && typeof value === 'boolean')
     return value ? { look: 'yes', label: words.yes } : { look: 'no', label: words.no };
   if (value instanceof Uint8Array) return { look: 'number', label: words.bytes({ count: value.length }) };
   if (value instanceof Date && value.toJSON())
@@ -55,7 +56,7 @@ export async function cellsFor(
     );
   }
   return (row, field) => {
-    const value = row[field.name];
+    const value = exactValue(row, field);
     const parent = value == null ? undefined : parents.get(field)?.get(toText(field, value));
     return parent ? { ...parent, look: 'text' } : cellOf(c, field, value, length);
   };

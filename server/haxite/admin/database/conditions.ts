@@ -16,8 +16,10 @@ export function matches(
   const words = operator === '=' ? [text.trim()] : text.trim().split(/\s+/, mostWords);
   const found = is.and(...words.map((word) => is.or(...fields.map(({ name }) => is(name, operator, word)))));
   const [key] = table.key;
-  const value = key && fromText(key, text.trim().replace(/^#(?=\d)/, ''));
-  return key && !(value instanceof Unreadable) ? is.or(is(key.name, '=', value), found) : found;
+  // The database would refuse the whole search if the text were no value of its own type.
+  if (!key || key.native) return found;
+  const value = fromText(key, text.trim().replace(/^#(?=\d)/, ''));
+  return value instanceof Unreadable ? found : is.or(is(key.name, '=', value), found);
 }
 
 /** Rows of the link's own table that are linked to a target with one of these keys. */

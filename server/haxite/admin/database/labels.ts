@@ -1,6 +1,7 @@
 import { adminUrl } from '../admin-url.js';
 import { translate, type Context } from '../internal.js';
 import { mayUse } from './access.js';
+import { exactValue } from './exact-values.js';
 import { idOf } from './row-ids.js';
 import type { Field, Link, Row, Table } from './table.js';
 import type { Tables } from './tables.js';
@@ -57,14 +58,15 @@ function memberLabel(c: Reader, { settings: { labels = {} } }: Table, name: stri
 }
 
 export function rowLabel(table: Table, row: Row): string {
-  const words = table.labelFields.map((field) => toText(field, row[field.name]).slice(0, 200));
-  const key = table.key.map((field) => toText(field, row[field.name])).join(', ');
+  const words = table.labelFields.map((field) => toText(field, exactValue(row, field)).slice(0, 200));
+  const key = table.key.map((field) => toText(field, exactValue(row, field))).join(', ');
   return clip(words.join(' ').replace(/\s+/g, ' ').trim() || `#${key}`, 80);
 }
 
 export function rowAnchor(c: Context, table: Table, row: Row): Anchor {
-  const href =
-    table.key.length > 0 ? adminUrl(c)('db.row', { _table: table.slug, _id: idOf(table, row) }) : undefined;
+  // A trigger can put a new row elsewhere, and then the database does not give its key.
+  const hasKey = table.key.length > 0 && table.key.every(({ name }) => row[name] != null);
+  const href = hasKey ? adminUrl(c)('db.row', { _table: table.slug, _id: idOf(table, row) }) : undefined;
   return { label: rowLabel(table, row), href };
 }
 

@@ -19,6 +19,7 @@ interface TableSummary extends Anchor {
   name: string;
   count: Count;
   addHref: string;
+  readOnly: boolean;
   columns: { name: string; type: string; traits: string }[];
   relations: (Anchor & { kind: 'belongsTo' | 'hasMany' | 'manyToMany' })[];
 }
@@ -54,6 +55,7 @@ async function summarise(c: Context, table: Table): Promise<TableSummary> {
     name: table.name,
     count: await sizeOf(c, table.name),
     addHref: adminUrl(c)('db.add', { _table: table.slug }),
+    readOnly: table.readOnly,
     columns: table.allFields.map((field) => ({
       name: field.column,
       type: typeOf(field),

@@ -75,8 +75,8 @@ export class DatabaseAdmin {
     return Math.min(adminLevel, ...settings.flatMap((each) => each?.level ?? []));
   }
 
-  #tables({ app: { models } }: Context): Tables {
-    const tables = this.#known.get(models) ?? tablesOf(models, this.#userSettings);
+  #tables({ app: { models, database } }: Context): Tables {
+    const tables = this.#known.get(models) ?? tablesOf(models, this.#userSettings, database.dialect);
     this.#known.set(models, tables);
     return tables;
   }
@@ -85,6 +85,12 @@ export class DatabaseAdmin {
     const tables = this.#tables(c);
     const table = tables.get(name) ?? [...tables.values()].find(({ slug }) => slug === name);
     if (!table || !mayUse(c, table)) throw new Refusal(c.refuse(table ? 403 : 404));
+    return [tables, table];
+  }
+
+  #openToWrite(c: Context, name: string): [tables: Tables, table: Table] {
+    const [tables, table] = this.#open(c, name);
+    if (table.readOnly) throw new Refusal(c.refuse(403, c.t.haxite.admin.db.readOnly));
     return [tables, table];
   }
 
@@ -115,12 +121,12 @@ export class DatabaseAdmin {
 
   @get('/:_table/new', OfTable)
   add(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
-    return new RowEditor(c, ...this.#open(c, args._table), undefined, args).show();
+    return new RowEditor(c, ...this.#openToWrite(c, args._table), undefined, args).show();
   }
 
   @post('/:_table/new', OfTable, large)
   create(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
-    return new RowEditor(c, ...this.#open(c, args._table), undefined, args).submit();
+    return new RowEditor(c, ...this.#openToWrite(c, args._table), undefined, args).submit();
   }
 
   @get('/:_table/:_id', OfRow)
@@ -130,7 +136,7 @@ export class DatabaseAdmin {
 
   @post('/:_table/:_id', OfRow, large)
   update(c: Context, args: Args<typeof OfRow>): Promise<Answer> {
-    return new RowEditor(c, ...this.#open(c, args._table), args._id, args).submit();
+    return new RowEditor(c, ...this.#openToWrite(c, args._table), args._id, args).submit();
   }
 
   @get('/:_table/:_id/file/:field', OfFile)
@@ -145,14 +151,14 @@ export class DatabaseAdmin {
 
   @get('/:_table/:_id/delete', OfRow)
   async askToDelete(c: Context, { _table, _id }: Args<typeof OfRow>): Promise<Answer> {
-    const [tables, table] = this.#open(c, _table);
+    const [tables, table] = this.#openToWrite(c, _table);
     const row = await requireRow(c, table, _id);
     return new Bulk(c, tables, table, 'delete', {}).ask([row]);
   }
 
   @post('/:_table/actions', OfTable)
   act(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
-    return new Bulk(c, ...this.#open(c, args._table), textIn(args, 'action') ?? '', args).answer();
+    return new Bulk(c, ...this.#openToWrite(c, args._table), textIn(args, 'action') ?? '', args).answer();
   }
 
   @get('/:_table/export', OfTable)
@@ -164,13 +170,13 @@ export class DatabaseAdmin {
 
   @get('/:_table/import', OfTable)
   importForm(c: Context, args: Args<typeof OfTable>): Answer {
-    return new Import(c, ...this.#open(c, args._table)).show(
+    return new Import(c, ...this.#openToWrite(c, args._table)).show(
       c.refused && Object.values(c.refused.fields)[0]?.message,
     );
   }
 
   @post('/:_table/import', Upload, twoFiles)
   import(c: Context, args: Args<typeof Upload>): Promise<Answer> {
-    return new Import(c, ...this.#open(c, args._table), args).submit();
+    return new Import(c, ...this.#openToWrite(c, args._table), args).submit();
   }
 }

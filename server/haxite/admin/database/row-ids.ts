@@ -1,5 +1,6 @@
 // A row's key as one part of an address: its values, joined by commas.
 import { Unreadable } from '../internal.js';
+import { exactValue } from './exact-values.js';
 import type { Field, Row, Table } from './table.js';
 import { fromText, toText } from './values.js';
 
@@ -31,7 +32,7 @@ export function valuesOfIds(field: Field, ids: Iterable<string>): unknown[] {
 
 /** '' for a table with no key. */
 export function idOf(table: Table, row: Readonly<Record<string, unknown>> | Row): string {
-  return table.key.map((field) => idOfValue(field, row[field.name])).join(',');
+  return table.key.map((field) => idOfValue(field, exactValue(row, field))).join(',');
 }
 
 export function keyOf(table: Table, id: string): Record<string, unknown> | undefined {

@@ -2,10 +2,12 @@ import {
   adminLevel,
   describeModel,
   didYouMean,
+  isComparable,
   queryModel,
   SiteError,
   User,
   type AnyModel,
+  type Dialect,
   type DynamicQuery,
   type DynamicRecord,
   type FieldDescription,
@@ -13,7 +15,11 @@ import {
 } from '../internal.js';
 import type { AdminSettings } from './settings.js';
 
-export type Field = FieldDescription;
+export interface Field extends FieldDescription {
+  /** Set in a table that migrations did not make, which may hold any value that this database has. */
+  existingIn?: Dialect;
+}
+
 export type Row = DynamicRecord;
 export type Settings = AdminSettings<Row, Record<string, unknown>>;
 
@@ -41,7 +47,7 @@ const likelyLabels = [['title'], ['name'], ['firstName', 'lastName'], ['login'],
 const defaultColumns = 7;
 
 export const isText = ({ kind }: Field): boolean => kind === 'string' || kind === 'text';
-export const isSortable = ({ kind }: Field): boolean => !['json', 'bytes', 'opaque'].includes(kind);
+export const isSortable = (field: Field): boolean => field.kind !== 'bytes' && isComparable(field);
 
 /** What the database manager knows of one model. */
 export class Table {
@@ -51,7 +57,7 @@ export class Table {
   readonly settings: Settings;
   readonly level: number;
   readonly isUsers: boolean;
-  readonly managed: boolean;
+  readonly readOnly: boolean;
   readonly allFields: Field[];
   /** The fields that can be shown, searched, sorted and exported. */
   readonly fields: Field[];
@@ -67,8 +73,10 @@ export class Table {
   constructor(
     readonly model: AnyModel,
     userSettings: Settings | undefined,
+    dialect: Dialect,
   ) {
     const { table, key, managed, fields, relations, options } = describeModel(model);
+    if (!managed) for (const field of fields as Field[]) field.existingIn = dialect;
     // A foreign key that copies a secret is as secret.
     for (const { kind, field, target, targetField } of relations) {
       const copied = kind === 'belongsTo' && describeModel(target).fields.find(named(targetField));
@@ -78,7 +86,7 @@ export class Table {
     this.isUsers = table === User.table;
     this.settings = (this.isUsers ? userSettings : (options.admin as Settings | undefined)) ?? {};
     this.level = this.settings.level ?? adminLevel;
-    this.managed = managed;
+    this.readOnly = Boolean(options.readOnly);
     this.relations = relations;
     this.allFields = fields;
     this.fields = fields.filter(({ secret }) => !secret);
@@ -125,7 +133,7 @@ export class Table {
     // Where no text has a length, as is usual in SQLite, nothing says which texts are long.
     const hasShortText = this.fields.some(({ kind }) => kind === 'string');
     const brief = (field: Field): boolean =>
-      isSortable(field) &&
+      (isSortable(field) || Boolean(field.native)) &&
       !(field.kind === 'text' && hasShortText) &&
       !(field.builtIn && field.name === 'modified');
     const all = new Set([...this.key, ...this.labelFields, ...this.fields.filter(brief)]);

@@ -1,10 +1,10 @@
-import { User, type AnyModel } from '../internal.js';
+import { User, type AnyModel, type Dialect } from '../internal.js';
 import { named, Table, type Field, type Link, type Settings } from './table.js';
 
 export type Tables = ReadonlyMap<string, Table>;
 
 /** Sessions, the audit log and the like stay out of reach, even if a site gives them a model. */
-const isInternal = (name: string): boolean => /^haxite_/i.test(name) && name !== User.table;
+export const isInternal = (name: string): boolean => /^haxite_/i.test(name) && name !== User.table;
 
 function reversed(link: Link): Link {
   const { table, column, targetColumn } = link.through;
@@ -29,11 +29,15 @@ export function inverseOf({ target, through }: Link): Link | undefined {
 }
 
 /** Describes the models, with each relation known from both of its ends. */
-export function tablesOf(models: readonly AnyModel[], userSettings: Settings | undefined): Tables {
+export function tablesOf(
+  models: readonly AnyModel[],
+  userSettings: Settings | undefined,
+  dialect: Dialect,
+): Tables {
   const tables = new Map(
     models
       .filter(({ table }) => !isInternal(table))
-      .map((model) => [model.table, new Table(model, userSettings)]),
+      .map((model) => [model.table, new Table(model, userSettings, dialect)]),
   );
   for (const table of tables.values()) {
     if (table.isUsers && !tables.has('users')) table.slug = 'users';

@@ -2,10 +2,12 @@ import { foreignKeysOf, indexesOf, type Catalog, type ForeignKeyRow, type IndexR
 
 const theTable = 'table_schema = database() and table_name = ?';
 
+const escapes: Record<string, string> = { n: '\n', r: '\r', 0: '\0' };
+
 function enumValues(type: string): string[] | undefined {
   if (!type.startsWith('enum(')) return undefined;
   return [...type.matchAll(/'((?:[^']|'')*)'/g)].map(([, value = '']) =>
-    value.replaceAll("''", "'").replaceAll('\\\\', '\\'),
+    value.replaceAll("''", "'").replace(/\\(.)/g, (_, sign: string) => escapes[sign] ?? sign),
   );
 }
 
@@ -14,6 +16,26 @@ export const mysqlCatalog: Catalog = {
     database.rows(
       `select table_name as name from information_schema.tables
        where table_schema = database() and table_type in ('BASE TABLE', 'SYSTEM VERSIONED')`,
+    ),
+
+  views: (database) =>
+    database.rows(
+      `select table_name as name from information_schema.tables where table_schema = database() and table_type = 'VIEW'`,
+    ),
+
+  // The server's other databases are none of this site's business.
+  others: async () => [],
+
+  references: (database) =>
+    database.rows(
+      `select concat(parts.table_name, '.', parts.constraint_name) as name, parts.table_name as child, column_name as own,
+         nullif(referenced_table_schema, database()) as parent_schema, parts.referenced_table_name as parent,
+         referenced_column_name as theirs, delete_rule as action
+       from information_schema.key_column_usage as parts
+       join information_schema.referential_constraints as rules
+         on rules.constraint_name = parts.constraint_name and rules.table_name = parts.table_name
+       where parts.table_schema = database() and rules.constraint_schema = database() and referenced_column_name is not null
+       order by 1, ordinal_position`,
     ),
 
   async columns(database, table) {
@@ -34,6 +56,7 @@ export const mysqlCatalog: Catalog = {
       type: checks.some(({ clause }) => clause === `json_valid(\`${name}\`)`) ? 'json' : type,
       nullable: nullable === 'YES',
       generated: (initial !== null && initial !== 'NULL') || extra.includes('auto_increment'),
+      initial: initial === null || initial === 'NULL' ? undefined : initial,
       computed: extra.includes('GENERATED'),
       values: enumValues(type),
     }));

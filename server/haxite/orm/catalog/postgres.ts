@@ -13,6 +13,11 @@ const siteSchema = `coalesce(
   (select relnamespace from pg_class where oid = to_regclass('haxite_migrations')),
   to_regnamespace(quote_ident(current_schema()))::oid)`;
 
+const deleteRule = `case confdeltype when 'c' then 'cascade' when 'n' then 'set null' when 'd' then 'set default'
+  when 'r' then 'restrict' else 'no action' end`;
+const schemaOf = (table: string): string =>
+  `(select nspname from pg_namespace where oid = ${table}.relnamespace and not pg_table_is_visible(${table}.oid))`;
+
 export const postgresCatalog: Catalog = {
   tables: (database) =>
     database.rows(
@@ -20,17 +25,57 @@ export const postgresCatalog: Catalog = {
        where relnamespace = ${siteSchema} and relkind in ('r', 'p') and not relispartition`,
     ),
 
+  // An extension's views, such as pg_stat_statements, are not the site's.
+  views: (database) =>
+    database.rows(
+      `select relname as name from pg_class where relnamespace = ${siteSchema} and relkind in ('v', 'm')
+         and not exists (select from pg_depend where objid = pg_class.oid and deptype = 'e')`,
+    ),
+
+  others: (database) =>
+    database.rows(
+      `select relname as name, case when relnamespace != ${siteSchema} then nspname end as place
+       from pg_class join pg_namespace on pg_namespace.oid = relnamespace
+       where nspname !~ '^(pg_|information_schema$)' and not relispartition
+         and (relkind = 'f' or relkind in ('r', 'p', 'v', 'm') and relnamespace != ${siteSchema})
+       order by nspname, relname`,
+    ),
+
+  references: (database) =>
+    database.rows(
+      `select cast(pg_constraint.oid as text) as name, own.attname as own, theirs.attname as theirs, ${deleteRule} as action,
+         child.relname as child, ${schemaOf('child')} as child_schema, parent.relname as parent, ${schemaOf('parent')} as parent_schema,
+         has_table_privilege(conrelid, 'select') and has_schema_privilege(child.relnamespace, 'usage') as readable
+       from pg_constraint join pg_class as child on child.oid = conrelid join pg_class as parent on parent.oid = confrelid
+       cross join unnest(conkey, confkey) with ordinality as parts(own_number, their_number, place)
+       join pg_attribute as own on own.attrelid = conrelid and own.attnum = own_number
+       join pg_attribute as theirs on theirs.attrelid = confrelid and theirs.attnum = their_number
+       where contype = 'f' and conparentid = 0 order by pg_constraint.oid, place`,
+    ),
+
   async columns(database, table) {
-    const rows = await database.rows<Omit<CatalogColumn, 'values'> & { values: string[] | null }>(
+    const rows = await database.rows<
+      Omit<CatalogColumn, 'values' | 'initial'> & { values: string[] | null; initial: string | null }
+    >(
       `select attname as name, not attnotnull as nullable,
-         case typtype when 'd' then format_type(typbasetype, typtypmod) else format_type(atttypid, atttypmod) end as type,
-         atthasdef or attidentity != '' as generated, attgenerated != '' or attidentity = 'a' as computed,
-         (select json_agg(enumlabel order by enumsortorder) from pg_enum where enumtypid = atttypid) as "values"
+         format_type(base.id, base.modifier) as type,
+         (select pg_get_expr(adbin, adrelid) from pg_attrdef where adrelid = attrelid and adnum = attnum) as initial,
+         atthasdef or attidentity != '' or typdefault is not null as generated, attgenerated != '' or attidentity = 'a' as computed,
+         (select json_agg(enumlabel order by enumsortorder) from pg_enum where enumtypid = base.id) as "values"
        from pg_attribute join pg_type on pg_type.oid = atttypid
+       cross join lateral (
+         with recursive domains(id, modifier, depth) as (
+           select atttypid, atttypmod, 0
+           union all select typbasetype, typtypmod, depth + 1 from domains join pg_type on oid = id and typtype = 'd')
+         select * from domains order by depth desc limit 1) as base
        where attrelid = ${theTable} and attnum > 0 and not attisdropped order by attnum`,
       table,
     );
-    return rows.map((row) => ({ ...row, values: row.values ?? undefined }));
+    return rows.map((row) => ({
+      ...row,
+      values: row.values ?? undefined,
+      initial: row.initial ?? undefined,
+    }));
   },
 
   async indexes(database, table) {
@@ -49,7 +94,7 @@ export const postgresCatalog: Catalog = {
     const rows = await database.rows<ForeignKeyRow>(
       `select conname as name, own.attname as own, theirs.attname as theirs,
          case when pg_table_is_visible(confrelid) then cast(relname as text) else cast(cast(confrelid as regclass) as text) end as parent,
-         case confdeltype when 'c' then 'cascade' when 'n' then 'set null' when 'r' then 'restrict' else 'no action' end as action
+         ${deleteRule} as action
        from pg_constraint join pg_class on pg_class.oid = confrelid
        cross join unnest(conkey, confkey) with ordinality as parts(own_number, their_number, place)
        join pg_attribute as own on own.attrelid = conrelid and own.attnum = own_number

@@ -9,10 +9,31 @@ interface ColumnRow {
   hidden: number;
 }
 
+// A foreign key can spell names in any case, and leave out the parent's key.
+const linkedColumns = `
+  join sqlite_schema as parent on parent.type = 'table' and parent.name = link."table" collate nocase
+  join pragma_table_info(parent.name) as target on coalesce(target.name = link."to" collate nocase, target.pk = link.seq + 1)`;
+const linkParts =
+  'link."from" as own, parent.name as parent, target.name as theirs, link.on_delete as action';
+
 export const sqliteCatalog: Catalog = {
   tables: (database) =>
     database.rows(
       `select name from pragma_table_list where schema = 'main' and type = 'table' and name not glob 'sqlite_*'`,
+    ),
+
+  views: (database) => database.rows(`select name from sqlite_schema where type = 'view'`),
+
+  others: (database) =>
+    database.rows(
+      `select name, null as place from pragma_table_list where schema = 'main' and type = 'virtual'`,
+    ),
+
+  references: (database) =>
+    database.rows(
+      `select link.id || '.' || child.name as name, child.name as child, ${linkParts}
+       from sqlite_schema as child join pragma_foreign_key_list(child.name) as link ${linkedColumns}
+       where child.type = 'table' order by child.name, link.id, link.seq`,
     ),
 
   async columns(database, table) {
@@ -24,6 +45,7 @@ export const sqliteCatalog: Catalog = {
       type,
       nullable: !notnull && !pk,
       generated: (dflt_value !== null && !/^null$/i.test(dflt_value)) || (pk > 0 && keyIndexes.length === 0),
+      initial: dflt_value ?? undefined,
       computed: hidden > 0,
     }));
   },
@@ -41,13 +63,10 @@ export const sqliteCatalog: Catalog = {
     return indexesOf(rows);
   },
 
-  // A foreign key can spell names in any case, and leave out the parent's key.
   async foreignKeys(database, table) {
     const rows = await database.rows<ForeignKeyRow>(
-      `select cast(link.id as text) as name, link."from" as own, parent.name as parent, target.name as theirs, link.on_delete as action
-       from pragma_foreign_key_list(?) as link
-       join sqlite_schema as parent on parent.type = 'table' and parent.name = link."table" collate nocase
-       join pragma_table_info(parent.name) as target on coalesce(target.name = link."to" collate nocase, target.pk = link.seq + 1)
+      `select cast(link.id as text) as name, ${linkParts}
+       from pragma_foreign_key_list(?) as link ${linkedColumns}
        order by link.id, link.seq`,
       table,
     );

@@ -7,6 +7,8 @@ export interface CatalogColumn {
   nullable: boolean;
   /** It has a default or a counter. */
   generated: boolean;
+  /** Its default, as SQL. */
+  initial?: string;
   /** Only the database may write it. */
   computed: boolean;
   /** The values of an enum type. */
@@ -37,8 +39,23 @@ export interface CatalogTable {
   foreignKeys: CatalogForeignKey[];
 }
 
+/** A table's name, after its schema's if that is not the site's. */
+export type TablePath = [table: string] | [schema: string, table: string];
+
+/** A foreign key of any table that the database has. */
+export interface CatalogReference extends Omit<CatalogForeignKey, 'name' | 'table'> {
+  child: TablePath;
+  parent: TablePath;
+  /** Whether the connection may read the child. */
+  readable: boolean;
+}
+
 export interface Catalog {
   tables(database: OpenDatabase): Promise<{ name: string }[]>;
+  views(database: OpenDatabase): Promise<{ name: string }[]>;
+  /** The tables and views that are neither, with the schema of those that are outside the site's. */
+  others(database: OpenDatabase): Promise<{ name: string; place: string | null }[]>;
+  references(database: OpenDatabase): Promise<ReferenceRow[]>;
   columns(database: OpenDatabase, table: string): Promise<CatalogColumn[]>;
   indexes(database: OpenDatabase, table: string): Promise<CatalogIndex[]>;
   foreignKeys(database: OpenDatabase, table: string): Promise<CatalogForeignKey[]>;
@@ -71,6 +88,13 @@ export function foreignKeysOf(rows: readonly ForeignKeyRow[]): CatalogForeignKey
     targetColumns: group.map(({ theirs }) => theirs),
     onDelete: group[0].action.toLowerCase(),
   }));
+}
+
+export interface ReferenceRow extends ForeignKeyRow {
+  child: string;
+  child_schema?: string | null;
+  parent_schema?: string | null;
+  readable?: boolean;
 }
 
 export interface IndexRow {

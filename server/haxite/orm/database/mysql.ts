@@ -37,6 +37,8 @@ const keptStatements = 50;
 
 const session = [
   `set time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO'`,
+  // By default only the first 256 characters of a text are sorted.
+  'set max_sort_length = greatest(@@max_sort_length, 4096)',
   'set session transaction isolation level read committed',
 ];
 

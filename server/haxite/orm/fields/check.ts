@@ -1,5 +1,6 @@
 import { refusal, type FieldError } from '../errors.js';
 import { decimalDigits } from './decimal.js';
+import { Verbatim } from './exact.js';
 import type { Kind, ValueType } from './value-type.js';
 
 type Check = (value: unknown, type: ValueType) => FieldError | undefined;
@@ -46,8 +47,10 @@ const checks: Record<Kind, Check> = {
   text: (value) => (isStorableText(value) ? undefined : refusal('notText')),
   integer: (value, { min = Number.MIN_SAFE_INTEGER, max = Number.MAX_SAFE_INTEGER }) =>
     Number.isInteger(value) ? checkRange(value as number, min, max) : refusal('notInteger'),
-  bigint: (value) =>
-    typeof value === 'bigint' ? checkRange(value, -(2n ** 63n), 2n ** 63n - 1n) : refusal('notInteger'),
+  bigint(value, { unsigned }) {
+    const min = unsigned ? 0n : -(2n ** 63n);
+    return typeof value === 'bigint' ? checkRange(value, min, min + 2n ** 64n - 1n) : refusal('notInteger');
+  },
   float: (value) => (Number.isFinite(value) ? undefined : refusal('notNumber')),
   decimal(value, { precision = 0, scale = 0 }) {
     const digits = typeof value === 'string' && decimalDigits(value);
@@ -66,10 +69,10 @@ const checks: Record<Kind, Check> = {
     values.includes(value as string) ? undefined : refusal('notInList', { values: values.join(', ') }),
   json: (value) => (isJson(value, 0) ? undefined : refusal('notJson')),
   bytes: (value) => (value instanceof Uint8Array ? undefined : refusal('notBytes')),
-  opaque: () => undefined,
+  opaque: (value, { native }) => (!native || isStorableText(value) ? undefined : refusal('notText')),
 };
 
 /** Says why a value that is not null cannot be stored as `type`, alike for every database. */
 export function checkValue(type: ValueType, value: unknown): FieldError | undefined {
-  return checks[type.kind](value, type);
+  return value instanceof Verbatim ? undefined : checks[type.kind](value, type);
 }

@@ -31,14 +31,14 @@ export function integer(bounds: { min?: number; max?: number } = {}): Field<numb
   return new Field({ kind: 'integer', ...bounds });
 }
 
-/** A signed 64-bit whole number. */
-export function bigint(): Field<bigint> {
-  return new Field({ kind: 'bigint' });
+/** A 64-bit whole number. It is signed, unless it is an `unsigned` column of an existing MariaDB table. */
+export function bigint(column: { unsigned?: boolean } = {}): Field<bigint> {
+  return new Field({ kind: 'bigint', ...(column.unsigned && { unsigned: true }) });
 }
 
-/** A finite double-precision number. */
-export function float(): Field<number> {
-  return new Field({ kind: 'float' });
+/** A finite number. It has double precision, unless it is a `single` column of an existing MariaDB table. */
+export function float(column: { single?: boolean } = {}): Field<number> {
+  return new Field({ kind: 'float', ...(column.single && { single: true }) });
 }
 
 /** An exact number such as `'12.50'`, with `precision` digits of which `scale` follow the point. */
@@ -78,6 +78,15 @@ export function json<Value = unknown>(): Field<Value, 'json'> {
 /** Binary data. */
 export function bytes(): Field<Uint8Array> {
   return new Field({ kind: 'bytes' });
+}
+
+/**
+ * A column of an existing table, read and written as the database's own text. The database checks it.
+ *
+ * @example starts: native('time')
+ */
+export function native(sqlType: string): Field<string> {
+  return new Field({ kind: 'opaque', sqlType, native: true });
 }
 
 /** A read-only column of a type that Haxite does not know, as the driver gives it. */

@@ -1,5 +1,7 @@
 // Between a record's values and what drivers send and receive.
 import { padDecimal } from './decimal.js';
+import { spellingOf, Verbatim } from './exact.js';
+import { parseKeepingDigits, restoreDigits } from './json-text.js';
 import type { Kind, ValueType } from './value-type.js';
 
 export type Decoder = (stored: unknown, type: ValueType) => unknown;
@@ -29,21 +31,34 @@ function decodeTimestamp(stored: unknown): Date {
 
 function decodeInteger(stored: unknown): unknown {
   if (typeof stored === 'number' && Math.abs(stored) <= Number.MAX_SAFE_INTEGER) return stored;
+  // MariaDB sends a bit column as bytes.
+  if (stored instanceof Uint8Array) return stored.reduce((sum, byte) => sum * 256 + byte, 0);
   if (Number.isSafeInteger(Number(stored))) return Number(stored);
   throw new RangeError(
     `An integer() field holds ${String(stored)}, which a number cannot hold exactly. Declare it bigint().`,
   );
 }
 
+/** The shortest number that has the same single-precision value: 1.1 for 1.100000023841858. */
+function decodeSingle(stored: number): number {
+  for (let digits = 1; digits <= 9; digits++) {
+    const short = Number(stored.toPrecision(digits));
+    if (Math.fround(short) === stored) return short;
+  }
+  return stored;
+}
+
 // Values that can be changed in place are copied, so that the stored row shows what they were.
 export const decoders: Partial<Record<Kind, Decoder>> = {
   integer: decodeInteger,
   bigint: (stored) => BigInt(stored as string),
+  float: (stored, { single }) => (single ? decodeSingle(stored as number) : stored),
   decimal: (stored, { scale }) => (typeof stored === 'number' ? stored.toFixed(scale) : String(stored)),
   boolean: (stored) => Boolean(stored),
   timestamp: decodeTimestamp,
   json: (stored) => (typeof stored === 'string' ? (JSON.parse(stored) as unknown) : stored),
   bytes: (stored) => new Uint8Array(stored as Uint8Array),
+  opaque: (stored, { native }) => (native ? String(stored) : stored),
 };
 
 export function decode(type: ValueType, stored: unknown): unknown {
@@ -52,16 +67,30 @@ export function decode(type: ValueType, stored: unknown): unknown {
   return decoder ? decoder(stored, type) : stored;
 }
 
-/** Gives the parameter for a valid value. `decode` reads it back. */
-export function encode(type: ValueType, value: unknown): unknown {
+function encodeJson(value: unknown, stored: unknown): string {
+  const [text, spelling] = [JSON.stringify(value), spellingOf(value)];
+  if (spelling !== undefined && sameJson(JSON.parse(spelling), value)) return spelling;
+  const source = spelling ?? stored;
+  const restored = typeof source === 'string' ? restoreDigits(text, source) : text;
+  if (restored !== undefined) return restored;
+  throw new RangeError(
+    'This JSON holds long numbers that JavaScript cannot tell apart, so saving the change would lose their digits. Write it as text, with kysely().',
+  );
+}
+
+/** Gives the parameter for a valid value, which replaces `stored` if there is one. `decode` reads it back. */
+export function encode(type: ValueType, value: unknown, stored?: unknown): unknown {
   if (value == null) return null;
+  if (value instanceof Verbatim) return value.parameter;
   switch (type.kind) {
+    case 'float':
+      return type.single ? Math.fround(value as number) : value;
     case 'decimal':
       return padDecimal(value as string, type.scale);
     case 'timestamp':
-      return new Date(value as Date);
+      return spellingOf(value) ?? new Date(value as Date);
     case 'json':
-      return JSON.stringify(value);
+      return encodeJson(value, stored);
     case 'bytes':
       return new Uint8Array(value as Uint8Array);
     default:
@@ -79,15 +108,32 @@ function sameJson(a: unknown, b: unknown): boolean {
   );
 }
 
+/** Whether the digits that only a value's spelling holds are those of `stored`. */
+function sameDigits(type: ValueType, value: unknown, stored: unknown): boolean {
+  const spelling = spellingOf(value);
+  if (spelling === undefined) return true;
+  if (type.kind === 'json')
+    return sameJson(parseKeepingDigits(encodeJson(value, stored)), parseKeepingDigits(String(stored)));
+  const finer = (text: unknown): string | undefined => /\.\d{3}(\d*[1-9])/.exec(String(text))?.[1];
+  return finer(spelling) === finer(stored);
+}
+
 /** Whether `value`, which may be invalid, equals what the database holds. */
 export function isStored(type: ValueType, value: unknown, stored: unknown): boolean {
+  if (value instanceof Verbatim) return value.text === stored || Object.is(value.parameter, stored);
   const old = decode(type, stored);
   if (old === null || value == null) return old === (value ?? null);
-  if (type.kind === 'json') return sameJson(old, value);
+  if (type.kind === 'json') return sameJson(old, value) && sameDigits(type, value, stored);
   if (type.kind === 'decimal' && typeof value === 'string')
     return padDecimal(value) === padDecimal(old as string);
-  if (old instanceof Date && value instanceof Date) return Object.is(old.getTime(), value.getTime());
+  if (old instanceof Date && value instanceof Date)
+    return Object.is(old.getTime(), value.getTime()) && sameDigits(type, value, stored);
   if (old instanceof Uint8Array && value instanceof Uint8Array)
     return old.length === value.length && old.every((byte, index) => byte === value[index]);
   return old === value || Object.is(old, value);
+}
+
+/** The parameter that finds a stored value again. It may be finer than the record's, as with microseconds. */
+export function storedParameter(type: ValueType, stored: unknown): unknown {
+  return type.kind === 'integer' ? decode(type, stored) : stored;
 }

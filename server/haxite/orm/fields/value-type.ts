@@ -22,6 +22,10 @@ export interface ValueType {
   /** integer: the bounds, both allowed. */
   min?: number;
   max?: number;
+  /** bigint: it runs from 0 to 2^64 - 1. */
+  unsigned?: boolean;
+  /** float: the column has single precision. */
+  single?: boolean;
   /** decimal: the digits in all, and those after the point. */
   precision?: number;
   scale?: number;
@@ -29,8 +33,18 @@ export interface ValueType {
   values?: readonly string[];
   /** opaque: the database's name for the type. */
   sqlType?: string;
+  /** opaque: it is read and written as the database's own text. */
+  native?: boolean;
 }
 
 export function isTextual({ kind }: ValueType): boolean {
   return kind === 'string' || kind === 'text' || kind === 'enum';
+}
+
+/** Whether the database can compare and sort such values. Many of its own types, such as points, have no order. */
+export function isComparable({ kind, native, sqlType = '' }: ValueType): boolean {
+  if (kind !== 'opaque') return kind !== 'json';
+  return (
+    Boolean(native) && /^(time|interval|year|inet\d?|cidr|macaddr8?|money|numeric)\b[^[]*$/i.test(sqlType)
+  );
 }

@@ -14,8 +14,8 @@ function typeOfField(model: AnyModel, name: string, place: string): FieldSetting
   const { fields, relations } = declarationOf(model);
   const own = fields[name];
   if (own) {
-    const { kind, length, format, precision, scale, values } = own;
-    return { kind, length, format, precision, scale, values };
+    const { kind, length, format, precision, scale, values, unsigned } = own;
+    return { kind, length, format, precision, scale, values, ...(unsigned && { unsigned }) };
   }
   for (const [relationName, relation] of Object.entries(relations)) {
     const parent = relation.kind === 'belongsTo' && resolveRelation(model, relationName, relation);

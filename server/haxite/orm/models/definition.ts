@@ -16,6 +16,8 @@ export interface TableOptions {
   timestamps?: boolean;
   /** False for a table that exists already, which migrations leave alone. */
   managed?: boolean;
+  /** True for a view, or a table that the site must never write to. */
+  readOnly?: boolean;
   indexes?: readonly (readonly string[])[];
   unique?: readonly (readonly string[])[];
 }

@@ -24,7 +24,7 @@ declare global {
   }
 }
 
-type Options<Fields, Key, Timestamps> = Pick<TableOptions, 'managed'> & {
+type Options<Fields, Key, Timestamps> = Pick<TableOptions, 'managed' | 'readOnly'> & {
   key?: Key;
   timestamps?: Timestamps;
   /** Indexes over several fields. */

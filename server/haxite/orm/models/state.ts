@@ -66,3 +66,10 @@ export function hasChanged(record: Row, field: FieldDefinition): boolean {
     ? !isStored(field, record[field.name], stored[field.position])
     : record[field.name] !== undefined;
 }
+
+/** A field as the driver gave it. Undefined if it has been changed since, or `record` is no saved record. */
+export function storedValue(record: object, name: string): unknown {
+  const stored = record instanceof Tracked ? Tracked.stored(record) : undefined;
+  const field = stored && definitionOfRecord(record).fieldsByName.get(name);
+  return field && !hasChanged(record as Row, field) ? stored[field.position] : undefined;
+}

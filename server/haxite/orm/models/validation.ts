@@ -1,6 +1,8 @@
 import { refusal, type FieldError, type FieldErrors } from '../errors.js';
 import { checkValue } from '../fields/check.js';
+import { Verbatim } from '../fields/exact.js';
 import type { FieldSettings } from '../fields/field.js';
+import { decode } from '../fields/stored.js';
 import type { FieldDefinition } from './definition.js';
 import { definitionOfRecord, hasChanged, Tracked, type Row } from './state.js';
 
@@ -9,8 +11,9 @@ function checkType(field: FieldSettings, value: unknown): FieldError | undefined
   return checkValue(field, value);
 }
 
-function checkRules({ rules }: FieldSettings, value: unknown): FieldError | undefined {
-  const broken = value == null ? undefined : rules?.find(({ test }) => !test(value as never));
+function checkRules(field: FieldSettings, given: unknown): FieldError | undefined {
+  const value = given instanceof Verbatim ? decode(field, given.parameter) : given;
+  const broken = value == null ? undefined : field.rules?.find(({ test }) => !test(value as never));
   return broken && { message: broken.message };
 }
 

@@ -1,5 +1,5 @@
 // Chooses the field for a column of an existing table.
-import type { CatalogColumn } from '../catalog/types.js';
+import type { CatalogColumn, CatalogTable } from '../catalog/types.js';
 import type { OpenDatabase } from '../database/database.js';
 import type { Dialect } from '../database/driver.js';
 import { quoteName } from '../database/literals.js';
@@ -21,7 +21,9 @@ const integerBits: Record<string, number> = { tinyint: 8, smallint: 16, mediumin
 function integerType(dialect: Dialect, type: string): ValueType | undefined {
   if (dialect === 'sqlite')
     return /\b(tiny|small|medium|big)?int(eger|\d)?\b/.test(type) ? { kind: 'integer' } : undefined;
-  if (/^bigint\b/.test(type)) return { kind: 'bigint' };
+  if (/^bigint\b/.test(type)) return { kind: 'bigint', unsigned: type.includes('unsigned') };
+  const width = dialect === 'mysql' ? Number(/^bit\((\d+)\)$/.exec(type)?.[1]) : NaN;
+  if (width <= 53) return { kind: 'integer', min: 0, max: 2 ** width - 1 };
   const bits = integerBits[/^[a-z]+/.exec(type)?.[0] ?? ''];
   if (!bits) return undefined;
   const min = type.includes('unsigned') ? 0 : -(2 ** (bits - 1));
@@ -45,6 +47,7 @@ function declaredType(dialect: Dialect, column: CatalogColumn): ValueType | unde
   if (type === 'uuid') return { kind: 'string', length: 36, format: 'uuid' };
   const length = Number(/^[a-z ]*char[a-z\d ]*\(\s*(\d+)\s*\)$/.exec(type)?.[1]);
   if (length >= 1) return length <= maxStringLength ? { kind: 'string', length } : { kind: 'text' };
+  if (dialect === 'mysql' && /^float\b/.test(type)) return { kind: 'float', single: true };
   const kind = simpleKinds.find(([pattern]) => pattern.test(type))?.[1];
   return kind ? { kind } : (integerType(dialect, type) ?? decimalType(dialect, type));
 }
@@ -52,9 +55,10 @@ function declaredType(dialect: Dialect, column: CatalogColumn): ValueType | unde
 /** SQL that is true of a SQLite value which a field of this type reads and writes faithfully. */
 function sqliteTest({ kind, scale = 0, format }: ValueType, value: string, declared: string): string {
   const isText = `typeof(${value}) = 'text'`;
-  const isNumber = `typeof(${value}) in ('integer', 'real')`;
+  const isSafe = `typeof(${value}) = 'integer' and ${value} between ${Number.MIN_SAFE_INTEGER} and ${Number.MAX_SAFE_INTEGER}`;
+  const isNumber = `(typeof(${value}) = 'real' or ${isSafe})`;
   const tests: Partial<Record<Kind, string>> = {
-    integer: `typeof(${value}) = 'integer' and ${value} between ${Number.MIN_SAFE_INTEGER} and ${Number.MAX_SAFE_INTEGER}`,
+    integer: isSafe,
     bigint: `typeof(${value}) = 'integer'`,
     float: isNumber,
     decimal: /text/i.test(declared)
@@ -63,38 +67,85 @@ function sqliteTest({ kind, scale = 0, format }: ValueType, value: string, decla
     boolean: `${value} in (0, 1)`,
     date: `${value} = date(${value})`,
     timestamp: `${isText} and ${value} glob datetime(substr(${value}, 1, 19)) || '*' and substr(${value}, 20) not glob '*[^.0-9]*'`,
-    json: `typeof(${value}) != 'blob' and json_valid(${value})`,
+    json: `(${isText} or ${isNumber}) and json_valid(${value})`,
     bytes: `typeof(${value}) = 'blob'`,
   };
   return tests[kind] ?? (format ? `${isText} and length(${value}) = 36` : isText);
 }
 
-/** The field type for a column, with a remark when it is not what the column declares. */
+interface Choice {
+  type: ValueType;
+  /** Says why the type is not what the column declares. */
+  remark?: string;
+}
+
+/** Whether an SQL test is true of each of a column's values. */
+type Holds = (test: (value: string) => string) => Promise<boolean>;
+
+const nativeChoice = ({ type }: CatalogColumn): Choice => ({
+  type: { kind: 'opaque', sqlType: type, native: true },
+  remark: `has the unknown type "${type}", so it is read and written as text, which the database checks`,
+});
+
+/** SQLite lets any column hold anything, so its values have the last word. */
+async function sqliteChoice(
+  column: CatalogColumn,
+  declared: ValueType | undefined,
+  holds: Holds,
+): Promise<Choice> {
+  const fits = (type: ValueType): Promise<boolean> => holds((value) => sqliteTest(type, value, column.type));
+  if (await fits(declared ?? { kind: 'text' })) return declared ? { type: declared } : nativeChoice(column);
+  // These columns store what they are given, and the driver gives every number as a float.
+  const keepsFloats = /^$|^any$|blob/i.test(column.type) && !column.computed;
+  const kinds: Kind[] = keepsFloats ? [] : ['integer', 'bigint', 'float', 'text'];
+  const is = column.type ? `is declared ${column.type}` : 'has no declared type';
+  for (const kind of [...kinds, 'bytes'] as const)
+    if (await fits({ kind })) return { type: { kind }, remark: `${is}, but its values make it ${kind}()` };
+  return {
+    type: { kind: 'opaque', sqlType: column.type },
+    remark: `${is}, but holds values of other types, so it is read-only`,
+  };
+}
+
+/** MariaDB's boolean is a tinyint(1), which is also used for small numbers. */
+async function isMysqlFlag(
+  table: CatalogTable,
+  { name, initial = '0' }: CatalogColumn,
+  holds: Holds,
+): Promise<boolean> {
+  const keys = [
+    ...table.indexes
+      .filter(({ primary, columns }) => primary || columns.length === 1)
+      .filter(({ unique }) => unique),
+    ...table.foreignKeys,
+  ];
+  if (keys.some(({ columns }) => columns.includes(name)) || !/^[01]$/.test(initial)) return false;
+  return holds((value) => `${value} in (0, 1)`);
+}
+
+/** MariaDB's types that have no text of their own. */
+const mysqlBinary = /^(bit|geometry\w*|(multi)?(point|linestring|polygon))\b/;
+
 export async function typeOfColumn(
   database: OpenDatabase,
-  table: string,
+  table: CatalogTable,
   column: CatalogColumn,
-): Promise<{ type: ValueType; remark?: string }> {
-  const opaque: ValueType = { kind: 'opaque', sqlType: column.type };
-  const declared = declaredType(database.dialect, column);
-  if (!declared) return { type: opaque, remark: `has the unknown type "${column.type}", so it is read-only` };
-  if (database.dialect !== 'sqlite') return { type: declared };
-
-  // SQLite lets any column hold anything, so its values have the last word.
-  const [from, value] = [quoteName('sqlite', table), quoteName('sqlite', column.name)];
-  const others: Kind[] = declared.kind === 'bytes' ? [] : ['integer', 'bigint', 'float', 'text'];
-  for (const type of [declared, ...others.map((kind): ValueType => ({ kind }))]) {
-    const test = sqliteTest(type, value, column.type);
-    const misfits = await database.rows(
-      `select 1 from ${from} where ${value} is not null and (${test}) is not true limit 1`,
-    );
-    if (misfits.length > 0) continue;
-    return type === declared
-      ? { type }
-      : { type, remark: `is declared ${column.type}, but its values make it ${type.kind}()` };
-  }
-  return {
-    type: opaque,
-    remark: `is declared ${column.type}, but holds values of other types, so it is read-only`,
+): Promise<Choice> {
+  const { dialect } = database;
+  const [from, value] = [quoteName(dialect, table.name), quoteName(dialect, column.name)];
+  const holds: Holds = async (test) => {
+    const misfit = `select 1 from ${from} where ${value} is not null and (${test(value)}) is not true limit 1`;
+    return (await database.rows(misfit)).length === 0;
   };
+  const declared = declaredType(dialect, column);
+  if (dialect === 'sqlite') return sqliteChoice(column, declared, holds);
+  if (dialect === 'mysql' && declared?.kind === 'boolean' && !(await isMysqlFlag(table, column, holds))) {
+    const remark =
+      'is declared tinyint(1), but is a key or has other values than 0 and 1, so it is integer()';
+    return { type: { kind: 'integer', min: -128, max: 127 }, remark };
+  }
+  if (declared) return { type: declared };
+  if (dialect === 'postgres' || !mysqlBinary.test(column.type)) return nativeChoice(column);
+  const remark = `has the unknown type "${column.type}", so it is read-only`;
+  return { type: { kind: 'opaque', sqlType: column.type }, remark };
 }

@@ -1,6 +1,6 @@
 // English naming, by simple rules. The files are the site's to edit, so a poor guess costs little.
 
-function words(name: string): string[] {
+export function words(name: string): string[] {
   return (
     name
       .replace(/(\p{Ll}|\p{N})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll}{2})/gu, '$1$3 $2$4')

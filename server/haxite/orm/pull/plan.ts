@@ -1,11 +1,12 @@
 // Decides the fields and relations of the models for existing tables.
 import type { CatalogColumn, CatalogForeignKey, CatalogTable } from '../catalog/types.js';
 import type { OpenDatabase } from '../database/database.js';
-import type { ValueType } from '../fields/value-type.js';
+import { isComparable, type ValueType } from '../fields/value-type.js';
 import { isReservedName } from '../models/model.js';
 import type { RelationKind, RelationSettings } from '../models/relations.js';
 import { typeOfColumn } from './column-types.js';
 import { camelCase, freeName, pascalCase, plural } from './names.js';
+import { looksSecret } from './secrets.js';
 
 export interface PlannedField {
   name: string;
@@ -26,6 +27,7 @@ export interface PlannedRelation {
 export interface PlannedModel {
   name: string;
   table: CatalogTable;
+  isView: boolean;
   fields: PlannedField[];
   key: PlannedField[];
   relations: PlannedRelation[];
@@ -38,8 +40,6 @@ interface Link {
   onDelete: string;
 }
 
-const looksSecret = /pass(word|wd|phrase|hash)|^pass$|pwd|secret|token$|salt$|api_?key|private_?key/i;
-
 function memberName({ fields, relations }: PlannedModel, ...choices: string[]): string {
   return freeName(
     choices,
@@ -47,27 +47,27 @@ function memberName({ fields, relations }: PlannedModel, ...choices: string[]): 
   );
 }
 
-const isComparable = ({ type }: PlannedField): boolean => type.kind !== 'opaque' && type.kind !== 'json';
-
 export async function planModel(
   database: OpenDatabase,
   table: CatalogTable,
-  name: string,
+  { name, isView }: Pick<PlannedModel, 'name' | 'isView'>,
   notes: string[],
 ): Promise<PlannedModel> {
-  const model: PlannedModel = { name, table, fields: [], key: [], relations: [] };
+  const model: PlannedModel = { name, table, isView, fields: [], key: [], relations: [] };
   for (const column of table.columns) {
-    const { type, remark } = await typeOfColumn(database, table.name, column);
+    const { type, remark } = await typeOfColumn(database, table, {
+      ...column,
+      computed: column.computed || isView,
+    });
     const indexes = table.indexes.filter(({ columns, primary }) => !primary && columns[0] === column.name);
-    const secret = ['string', 'text', 'bytes'].includes(type.kind) && looksSecret.test(column.name);
-    if (remark) notes.push(`${table.name}.${column.name} ${remark}.`);
+    if (remark && !isView) notes.push(`${table.name}.${column.name} ${remark}.`);
     model.fields.push({
       name: memberName(model, camelCase(column.name), `${camelCase(column.name)}Value`),
       column,
       type,
       unique: indexes.some(({ unique, columns }) => unique && columns.length === 1),
       indexed: indexes.length > 0,
-      secret,
+      secret: false,
     });
   }
   const candidates = table.indexes
@@ -77,15 +77,20 @@ export async function planModel(
     columns.flatMap((each) => model.fields.filter(({ column }) => column.name === each)),
   );
   model.key =
-    keys.find((fields) => fields.every((field) => !field.column.nullable && isComparable(field))) ?? [];
-  if (model.key.length === 0)
+    keys.find((fields) => fields.every((field) => !field.column.nullable && isComparable(field.type))) ?? [];
+  if (isView) notes.push(`${table.name} is a view, so its model is read-only.`);
+  else if (model.key.length === 0)
     notes.push(
       `${table.name} has no usable key, so its rows can be read and added, but not edited one by one.`,
     );
   for (const field of model.fields) {
-    field.secret &&= !model.key.includes(field);
+    const isKey = model.key.includes(field);
+    field.secret = looksSecret(field.column.name, field.type, isKey);
+    const effect = isKey ? ' It is in the key, so the admin cannot open single rows.' : '';
     if (field.secret)
-      notes.push(`${table.name}.${field.column.name} looks like a secret, so it is marked .secret().`);
+      notes.push(
+        `${table.name}.${field.column.name} looks like a secret, so it is marked .secret().${effect}`,
+      );
   }
   return model;
 }
@@ -105,10 +110,11 @@ function linkOf(
     ['integer', 'bigint'],
     ['string', 'text'],
   ].find((family) => kinds.every((kind) => family.includes(kind)));
-  if (!isComparable(field) || (kinds[0] !== kinds[1] && !alike))
+  if (!isComparable(field.type) || (kinds[0] !== kinds[1] && !alike))
     return 'the types of the two columns do not match';
   // A key and its copies must be the same kind of JavaScript value.
-  if (kinds.includes('bigint')) for (const each of [field, parentField]) each.type = { kind: 'bigint' };
+  if (kinds.includes('bigint'))
+    for (const each of [field, parentField]) each.type = { kind: 'bigint', unsigned: each.type.unsigned };
   return { field, parent, parentField, onDelete: foreignKey.onDelete };
 }
 

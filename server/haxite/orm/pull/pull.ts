@@ -1,10 +1,11 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { listTables, readCatalogTable } from '../catalog/catalog.js';
+import { SiteError } from '../../problems/problem.js';
+import { listOthers, listTables, listViews, readCatalogTable } from '../catalog/catalog.js';
 import type { Database, OpenDatabase } from '../database/database.js';
 import { schemaOfMigrations } from '../migrations/branches.js';
 import { migrationStatus } from '../migrations/status.js';
-import { tableInTheWay } from '../migrations/statements.js';
+import { quoteName } from '../database/literals.js';
 import type { MigrationSet } from '../migrations/steps.js';
 import { declarationOf, type AnyModel } from '../models/definition.js';
 import { freeName, kebabCase, pascalCase, singular } from './names.js';
@@ -26,6 +27,46 @@ export interface Pulled {
   notes: string[];
 }
 
+function tablesInTheWay(clashes: readonly string[], sets: readonly MigrationSet[]): SiteError {
+  const isClash = (table: string): boolean =>
+    clashes.some((name) => name.toLowerCase() === table.toLowerCase());
+  const files = sets
+    .filter(({ source }) => source === 'site')
+    .flatMap(({ migrations }) => migrations)
+    .filter(({ migration }) => migration.some((step) => 'createTable' in step && isClash(step.createTable)))
+    .map(({ name }) => `migrations/${name}.ts`);
+  const renames = clashes.map((name) => `alter table ${name} rename to old_${name}`);
+  const keep = `To keep your tables as they are, delete ${files.join(' and ')}, and the models of its tables in server/site/models/ with the routes that use them. In a new site these are the blog: "Starting from a new site" in docs/existing-databases.md has the steps.`;
+  return new SiteError(
+    [
+      `The database already has tables that a pending migration would create: ${clashes.join(', ')}. Nothing was changed.`,
+      ...(files.length > 0 ? [keep] : []),
+      `To keep the migration, rename your tables: ${renames.join('; ')}.`,
+      'Then run "haxite db pull" again.',
+    ].join('\n'),
+  );
+}
+
+async function notesOnOthers(database: OpenDatabase): Promise<string[]> {
+  const others = await listOthers(database);
+  return [...new Set(others.map(({ place }) => place))].map((schema) => {
+    const names = others.filter(({ place }) => place === schema).map(({ name }) => name);
+    if (schema === null) return `Left out, as virtual or foreign tables: ${names.join(', ')}.`;
+    const list = names.map((name) => `${schema}.${name}`).join(', ');
+    return `Left out, as models read only the site's own schema: ${list}. A view of such a table, made in the site's schema, can be pulled.`;
+  });
+}
+
+/** Says why a view cannot be read, as when a table that it names is gone. */
+async function faultOfView(database: OpenDatabase, view: string): Promise<string | undefined> {
+  try {
+    await database.rows(`select * from ${quoteName(database.dialect, view)} limit 0`);
+    return undefined;
+  } catch (error) {
+    return (error as Error).message;
+  }
+}
+
 /** The tables that no migration made. */
 async function foreignTables(database: OpenDatabase, sets: readonly MigrationSet[]): Promise<string[]> {
   const begun = (await migrationStatus(database, sets)).filter(({ state }) => state !== 'pending');
@@ -40,12 +81,12 @@ async function foreignTables(database: OpenDatabase, sets: readonly MigrationSet
     (name) => !made.has(name) && !name.startsWith('haxite_'),
   );
   const wanted = [...schemaOfMigrations(sets).keys()].map((name) => name.toLowerCase());
-  const clash = tables.find((name) => wanted.includes(name.toLowerCase()));
-  if (clash !== undefined) throw tableInTheWay(clash);
+  const clashes = tables.filter((name) => wanted.includes(name.toLowerCase()));
+  if (clashes.length > 0) throw tablesInTheWay(clashes, sets);
   return tables;
 }
 
-/** Writes a model for each table that no migration made. It only reads the database. */
+/** Writes a model for each view, and each table that no migration made. It only reads the database. */
 export async function pullModels(
   database: Database,
   { folder, models, sets, force }: PullRequest,
@@ -54,7 +95,14 @@ export async function pullModels(
   const fileOf = (name: string): string => join(folder, `${kebabCase(name)}.ts`);
   const notes: string[] = [];
   const planned: PlannedModel[] = [];
-  for (const table of await foreignTables(open, sets)) {
+  const views = await listViews(open);
+  for (const table of [...(await foreignTables(open, sets)), ...views]) {
+    const isView = views.includes(table);
+    const fault = isView && (await faultOfView(open, table));
+    if (fault) {
+      notes.push(`The view ${table} was left out, as it cannot be read: ${fault}`);
+      continue;
+    }
     const existing = models.find((model) => model.table === table);
     if (
       existing &&
@@ -68,9 +116,10 @@ export async function pullModels(
       existsSync(fileOf(name)) ||
       [...models, ...planned].some((model) => fileOf(model.name) === fileOf(name));
     const name = existing?.name ?? freeName([stem, `${stem}Record`], isTaken);
-    planned.push(await planModel(open, await readCatalogTable(open, table), name, notes));
+    planned.push(await planModel(open, await readCatalogTable(open, table), { name, isView }, notes));
   }
   planRelations(planned, notes);
+  notes.push(...(await notesOnOthers(open)));
 
   mkdirSync(folder, { recursive: true });
   const files = planned.map((model): Pulled['files'][number] => {

@@ -1,6 +1,5 @@
 import { sql } from 'kysely';
 import { ValidationError, type FieldErrors } from '../errors.js';
-import { encode } from '../fields/stored.js';
 import { aroundBulkUpdate, type BulkUpdate } from '../models/bulk-hook.js';
 import { fieldNamed, type FieldDefinition } from '../models/definition.js';
 import { Tracked, type Row } from '../models/state.js';
@@ -102,7 +101,7 @@ async function writeRows(table: Table, condition: Sql, values: Row, increments: 
   if (Object.keys(errors).length > 0) throw new ValidationError(definition.name, errors);
   const assignments = given.map(([name, value]): [FieldDefinition, unknown] => {
     const field = fieldNamed(definition, name);
-    return [field, encode(field, value)];
+    return [field, table.encode(field, value)];
   });
   for (const field of increments.map((name) => fieldNamed(definition, name)))
     assignments.push([field, sql`${sql.id(field.column)} + 1`]);

@@ -5,8 +5,9 @@ import { literal } from '../database/literals.js';
 import { explain } from '../errors.js';
 import { checkValue } from '../fields/check.js';
 import { decimalDigits, isWideDecimal } from '../fields/decimal.js';
+import { Verbatim } from '../fields/exact.js';
 import { encode } from '../fields/stored.js';
-import { isTextual, type Kind, type ValueType } from '../fields/value-type.js';
+import { isComparable, isTextual, type Kind, type ValueType } from '../fields/value-type.js';
 import type { FieldDefinition } from '../models/definition.js';
 import type { Operator } from './types.js';
 
@@ -38,10 +39,9 @@ function jsTypeOf(value: unknown): string {
 
 /** Whether some row could hold `value`. One of the wrong type is a mistake in the code, so it throws. */
 export function couldMatch(model: string, field: FieldDefinition, value: unknown): boolean {
-  const { kind } = field;
-  if (kind === 'json' || kind === 'opaque')
-    throw new TypeError(`${model}.${field.name} can only be compared with null.`);
-  const expected = jsTypes[kind] ?? 'string';
+  if (!isComparable(field)) throw new TypeError(`${model}.${field.name} can only be compared with null.`);
+  if (value instanceof Verbatim) return true;
+  const expected = jsTypes[field.kind] ?? 'string';
   if (jsTypeOf(value) !== expected)
     throw new TypeError(
       `${model}.${field.name} is compared with a value of type ${jsTypeOf(value)}, but its type is ${expected}.`,
@@ -79,11 +79,32 @@ export function isAmong(dialect: Dialect, column: Sql, type: ValueType, given: r
   return sql`${column} in (select ${item} from json_each(${JSON.stringify(values.map(asSqliteJson))}))`;
 }
 
-function membership({ dialect, label, field, column }: Operand, values: unknown): Sql {
+/**
+ * SQLite holds a short decimal as a float, which arithmetic in SQL leaves a little off. A record reads it rounded,
+ * so it is compared with the floats that round to `value`. Unlike round(), such bounds can use an index.
+ */
+function floatBounds({ dialect, field }: Operand, value: unknown): [low: number, high: number] | undefined {
+  if (dialect !== 'sqlite' || field.kind !== 'decimal' || isWideDecimal(field) || checkValue(field, value))
+    return undefined;
+  const half = 0.5 / 10 ** (field.scale ?? 0);
+  return [Number(value) - half, Number(value) + half];
+}
+
+function amongFloats(operand: Operand, values: readonly unknown[]): Sql | undefined {
+  const { column } = operand;
+  const bounds = values.map((value) => floatBounds(operand, value));
+  if (!bounds[0] || bounds.includes(undefined)) return undefined;
+  if (bounds.length === 1) return sql`(${column} > ${bounds[0][0]} and ${column} < ${bounds[0][1]})`;
+  const scale = sql.lit(operand.field.scale ?? 0);
+  return sql`round(${column}, ${scale}) in (select round(value, ${scale}) from json_each(${JSON.stringify(values)}))`;
+}
+
+function membership(operand: Operand, values: unknown): Sql {
+  const { dialect, label, field, column } = operand;
   if (!Array.isArray(values))
     throw new TypeError(`"in" needs an array of values for ${label}.${field.name}.`);
   const possible = values.filter((value) => value !== null && couldMatch(label, field, value));
-  const among = isAmong(dialect, column, field, possible);
+  const among = amongFloats(operand, possible) ?? isAmong(dialect, column, field, possible);
   return values.includes(null) ? sql`(${column} is null or ${among})` : among;
 }
 
@@ -112,10 +133,13 @@ function textMatch(
   return sql`${column} like ${pattern}${sql.raw(dialect === 'sqlite' ? " escape '\\'" : '')}`;
 }
 
-function order({ dialect, label, field, column }: Operand, operator: Operator, value: unknown): Sql {
+function order(operand: Operand, operator: Operator, value: unknown): Sql {
+  const { dialect, label, field, column } = operand;
   const bounds = { ...field, min: undefined, max: undefined };
   const error = !couldMatch(label, bounds, value) && checkValue(bounds, value);
   if (error) throw new RangeError(`${explain(`The value compared with ${label}.${field.name}`, error)}.`);
+  const edge = floatBounds(operand, value)?.[operator === '<' || operator === '>=' ? 0 : 1];
+  if (edge !== undefined) return sql`${column} ${sql.raw(operator)} ${edge}`;
   return sql`${sortable(dialect, field, column)} ${sql.raw(operator)} ${sortable(dialect, field, encode(field, value))}`;
 }
 

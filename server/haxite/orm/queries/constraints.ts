@@ -1,14 +1,15 @@
 // Turns each database's constraint errors into the same errors of ours.
 import { sql } from 'kysely';
-import { readCatalogTable } from '../catalog/catalog.js';
+import { listReferences, readCatalogTable } from '../catalog/catalog.js';
 import { currentTransaction } from '../database/scope.js';
 import { refusal, RowInUseError, ValidationError, type FieldErrors } from '../errors.js';
 import { fieldNamed } from '../models/definition.js';
-import type { Row } from '../models/state.js';
+import { storedValue, type Row } from '../models/state.js';
 import { isAmong } from './comparison.js';
+import { holdsAny, storedRows } from './references.js';
 import { tableOf, type Table } from './table.js';
 
-type DriverError = Error & { code?: string; constraint?: string };
+type DriverError = Error & { code?: string; constraint?: string; errno?: number };
 
 const uniqueCodes = ['SQLITE_CONSTRAINT_UNIQUE', 'SQLITE_CONSTRAINT_PRIMARYKEY', '23505', 'ER_DUP_ENTRY'];
 const foreignKeyCodes = [
@@ -47,12 +48,61 @@ async function danglingFields({ database, definition }: Table, rows: readonly Ro
   return errors;
 }
 
+/** The fields of a foreign key that no relation declares, such as one of several columns, if it leads nowhere. */
+async function undeclaredDanglingFields(table: Table, rows: readonly Row[]): Promise<FieldErrors> {
+  const { database, definition } = table;
+  const references = rows.length > 0 ? await listReferences(database) : [];
+  for (const { child, columns, parent, targetColumns } of references) {
+    const fields = columns.flatMap((name) => definition.fields.filter(({ column }) => column === name));
+    if (child.join('.') !== definition.table || fields.length < columns.length) continue;
+    for (const row of rows) {
+      const key = fields.map((field) => storedValue(row, field.name) ?? table.encode(field, row[field.name]));
+      if (key.includes(null)) continue;
+      const found = await storedRows(database, parent, {
+        first: [],
+        where: holdsAny(targetColumns, [key]),
+        limit: 1,
+      });
+      if (found.length === 0)
+        return Object.fromEntries(fields.map(({ name }) => [name, refusal('notFound')]));
+    }
+  }
+  return {};
+}
+
+// Out of range, cut short, a wrong time, a wrong string and too long.
+const mysqlMisfits = [1264, 1265, 1292, 1366, 1406];
+
+/** The `native()` field whose text the database could not read. PostgreSQL does not say which, so each is tried. */
+async function misfitFields(
+  { database, definition }: Table,
+  rows: readonly Row[],
+  { code = '', errno = 0, message }: DriverError,
+): Promise<FieldErrors> {
+  for (const { name, column, sqlType = '' } of definition.fields.filter(({ native }) => native)) {
+    const errors = { [name]: refusal('notOfType', { type: sqlType }) };
+    const isNamed = [`'${column}' at`, `\`${column}\` at`].some((words) => message.includes(words));
+    if (mysqlMisfits.includes(errno) && isNamed) return errors;
+    if (database.dialect !== 'postgres' || !/^(22|42)/.test(code)) continue;
+    try {
+      for (const text of new Set(rows.map((row) => row[name] ?? null)))
+        await database.transaction(() => database.send(sql`select cast(${text} as ${sql.raw(sqlType)})`));
+    } catch {
+      return errors;
+    }
+  }
+  return {};
+}
+
 async function translate(table: Table, rows: readonly Row[], cause: DriverError): Promise<Error> {
   const { name } = table.definition;
   const code = cause.code ?? '';
   const isForeignKey = foreignKeyCodes.includes(code) || cause.message === 'FOREIGN KEY constraint failed';
-  if (!isForeignKey && !uniqueCodes.includes(code)) return cause;
-  const errors = await (isForeignKey ? danglingFields(table, rows) : takenFields(table, cause));
+  let errors: FieldErrors;
+  if (isForeignKey) errors = await danglingFields(table, rows);
+  else if (uniqueCodes.includes(code)) errors = await takenFields(table, cause);
+  else errors = await misfitFields(table, rows, cause);
+  if (isForeignKey && Object.keys(errors).length === 0) errors = await undeclaredDanglingFields(table, rows);
   if (Object.keys(errors).length > 0) return new ValidationError(name, errors, { cause });
   return isForeignKey
     ? new RowInUseError(`This ${name} is in use: other records refer to it.`, { cause })
@@ -61,7 +111,9 @@ async function translate(table: Table, rows: readonly Row[], cause: DriverError)
 
 /** Runs a write of `rows` to `table`. When a constraint refuses it, a transaction around it can go on. */
 export async function guarded<T>(table: Table, rows: readonly Row[], write: () => Promise<T>): Promise<T> {
-  const { database } = table;
+  const { database, definition } = table;
+  if (definition.options.readOnly)
+    throw new TypeError(`${definition.name} is read-only, so it cannot be written.`);
   try {
     // On PostgreSQL alone, one failed statement spoils its whole transaction.
     return await (database.dialect === 'postgres' && currentTransaction(database)

@@ -31,7 +31,10 @@ export function withoutAfterSave(record: DynamicRecord): void {
 
 export const databaseEngine: Engine = {
   effectiveModel: (model) => tableOf(model).model,
-  get: (model, key) => getRecord(tableOf(model), key),
+  get(model, key) {
+    const table = tableOf(model);
+    return table.hasNativeKey ? new RecordQuery(table).get(key) : getRecord(table, key);
+  },
   query: queryModel,
   write: (record) => writeRecord(tableOf(modelOf(record)), record),
   delete: (record) => deleteRecord(tableOf(modelOf(record)), record),

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import { encode } from '../fields/stored.js';
+import { Verbatim } from '../fields/exact.js';
+import { encode, storedParameter } from '../fields/stored.js';
 import type { Definition } from '../models/definition.js';
 import { couldMatch, type Sql } from './comparison.js';
 import { joined } from './conditions.js';
@@ -20,6 +21,27 @@ export function keyValues(definition: Definition, given: unknown): unknown[] {
   throw new TypeError(`${name}.get() takes a list: [${key.map((field) => field.name).join(', ')}].`);
 }
 
+/** Whether the database could not read a value as its column's type. */
+export function isMisfit(error: unknown): boolean {
+  return /^22(P02|00[3789]|015)$/.test(String((error as { code?: unknown }).code));
+}
+
+/** Text that is no value of a `native()` key finds no row. PostgreSQL would make an error of it. */
+export async function findByKey<R>(
+  { database, definition }: Table,
+  values: readonly unknown[],
+  find: () => Promise<R | null>,
+): Promise<R | null> {
+  const isUnchecked = definition.key.some(({ native }, at) => native || values[at] instanceof Verbatim);
+  if (database.dialect !== 'postgres' || !isUnchecked) return find();
+  try {
+    return await database.transaction(find);
+  } catch (error) {
+    if (isMisfit(error)) return null;
+    throw error;
+  }
+}
+
 export async function getRecord(table: Table, given: unknown): Promise<DynamicRecord | null> {
   const { definition } = table;
   const values = keyValues(definition, given);
@@ -38,7 +60,9 @@ export async function getRecord(table: Table, given: unknown): Promise<DynamicRe
 export function storedRowSql(table: Table, stored: readonly unknown[]): Sql {
   requireKey(table.definition);
   return joined(
-    table.definition.key.map((field) => sql`${table.column(field)} = ${stored[field.position]}`),
+    table.definition.key.map(
+      (field) => sql`${table.column(field)} = ${storedParameter(field, stored[field.position])}`,
+    ),
     'and',
   );
 }

@@ -1,5 +1,6 @@
 import { sql } from 'kysely';
-import { encode } from '../fields/stored.js';
+import { readColumns } from '../catalog/catalog.js';
+import { encode, storedParameter } from '../fields/stored.js';
 import type { FieldDefinition } from '../models/definition.js';
 import { hasChanged, Tracked, type Row } from '../models/state.js';
 import { couldMatch, sortable, type Sql } from './comparison.js';
@@ -18,25 +19,65 @@ export function totalOrder({ definition }: Table, sorts: readonly Sort[]): Sort[
   return [...sorts, ...missing.map((field) => ({ field, direction }))];
 }
 
-export function orderSql(table: Table, { field, direction }: Sort): Sql {
-  const { dialect } = table.database;
-  const nulls =
-    dialect === 'postgres' && field.nullable ? ` nulls ${direction === 'asc' ? 'first' : 'last'}` : '';
-  return sql`${sortable(dialect, field, table.column(field))} ${sql.raw(direction + nulls)}`;
+/** MariaDB sorts by the start of a long value, so a cursor must compare no more than that. */
+const sortedLength = 1000;
+
+function sortKey({ database: { dialect }, definition }: Table, field: FieldDefinition, value: unknown): Sql {
+  const isLong = field.kind === 'text' || (field.length ?? 0) > sortedLength;
+  const isCut = dialect === 'mysql' && isLong && !definition.key.includes(field);
+  return isCut ? sql`left(${value}, ${sql.lit(sortedLength)})` : sortable(dialect, field, value);
+}
+
+/** With no key, ties are broken by the rows' own content. Rows that still tie cannot be told apart. */
+function contentOrder(table: Table): Sql[] {
+  const columns = table.definition.fields.filter(({ secret }) => !secret).map((field) => table.column(field));
+  if (columns.length === 0) return [];
+  switch (table.database.dialect) {
+    case 'postgres':
+      return [sql`cast(row(${sql.join(columns)}) as text) collate "C"`];
+    case 'mysql':
+      return [
+        sql`md5(concat_ws(',', ${sql.join(columns.map((column) => sql`ifnull(md5(${column}), '')`))}))`,
+      ];
+    default:
+      // SQLite keeps tied rows in the order that it read them.
+      return [];
+  }
+}
+
+export function orderSql(table: Table, sorts: readonly Sort[]): Sql[] {
+  const terms = totalOrder(table, sorts).map(({ field, direction }) => {
+    const placesNulls = table.database.dialect === 'postgres' && field.nullable;
+    const nulls = placesNulls ? ` nulls ${direction === 'asc' ? 'first' : 'last'}` : '';
+    return sql`${sortKey(table, field, table.column(field))} ${sql.raw(direction + nulls)}`;
+  });
+  return table.definition.key.length === 0 && sorts.length > 0 ? [...terms, ...contentOrder(table)] : terms;
 }
 
 /** The encoded values that `position` has in the sorted fields. */
-export function cursorOf({ definition }: Table, sorts: readonly Sort[], position: Row): unknown[] {
+function valuesAt({ definition }: Table, sorts: readonly Sort[], position: Row): unknown[] {
   const stored = position instanceof Tracked ? Tracked.stored(position) : undefined;
   return sorts.map(({ field }) => {
-    // The stored value may be finer than the record's, as with microseconds.
-    if (stored && !hasChanged(position, field)) return stored[field.position];
+    if (stored && !hasChanged(position, field)) return storedParameter(field, stored[field.position]);
     const value = position[field.name];
     if (value === null || (value !== undefined && couldMatch(definition.name, field, value)))
       return encode(field, value);
     throw new RangeError(
       `after() needs a valid value for ${definition.name}.${field.name}, which is part of the order.`,
     );
+  });
+}
+
+/** What to compare each sorted column with. MariaDB sorts an enum by position, but compares it with text as text. */
+export async function cursorOf(table: Table, sorts: readonly Sort[], position: Row): Promise<unknown[]> {
+  const { database, definition } = table;
+  const values = valuesAt(table, sorts, position);
+  if (database.dialect !== 'mysql' || !sorts.some(({ field }) => field.kind === 'enum')) return values;
+  // Only the database knows whether an enumeration() is held in an enum or in text.
+  const columns = await readColumns(database, definition.table);
+  return sorts.map(({ field }, at) => {
+    const listed = columns.find(({ name }) => name.toLowerCase() === field.column.toLowerCase())?.values;
+    return listed && values[at] !== null ? sql.lit(listed.indexOf(values[at] as string) + 1) : values[at];
   });
 }
 
@@ -52,7 +93,7 @@ export function rangesAfter(
   if (!sort) return [];
   const { field, direction } = sort;
   const column = table.column(field);
-  const [left, right] = [column, value].map((side) => sortable(table.database.dialect, field, side));
+  const [left, right] = [column, value].map((side) => sortKey(table, field, side));
   const same = value === null ? sql`${column} is null` : sql`${left} = ${right}`;
   const ranges = rangesAfter(table, ties, tieValues).map((range) => sql`(${same} and ${range})`);
   if (direction === 'asc')

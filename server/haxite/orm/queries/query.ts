@@ -5,7 +5,7 @@ import { deleteRows, updateRows } from './bulk.js';
 import type { Sql } from './comparison.js';
 import { conditionOf, is, joined, toSql } from './conditions.js';
 import { loadRelations } from './eager.js';
-import { keyValues } from './keys.js';
+import { findByKey, keyValues } from './keys.js';
 import { cursorOf, orderSql, rangesAfter, totalOrder, type Sort } from './order.js';
 import type { Select, Table } from './table.js';
 import type { Direction, DynamicFilter, DynamicQuery, DynamicRecord, Operator, Page } from './types.js';
@@ -81,21 +81,22 @@ export class RecordQuery implements DynamicQuery {
     return this.#parts.limit !== undefined || this.#parts.offset !== undefined;
   }
 
-  /** Conditions for runs of rows that together, one after another, are the result. */
-  #ranges(): Sql[] {
+  /**
+   * Gives `run` the conditions for runs of rows that together, one after another, are the result.
+   * With no `after` it is called at once, so that queries start in the order in which they were asked for.
+   */
+  async #withRanges<T>(run: (ranges: Sql[]) => Promise<T>): Promise<T> {
     const { conditions, sorts, after } = this.#parts;
-    if (!after) return [joined(conditions, 'and')];
+    if (!after) return run([joined(conditions, 'and')]);
     const order = totalOrder(this.#table, sorts);
-    return rangesAfter(this.#table, order, cursorOf(this.#table, order, after)).map((range) =>
-      joined([...conditions, range], 'and'),
-    );
+    const ranges = rangesAfter(this.#table, order, await cursorOf(this.#table, order, after));
+    return run(ranges.map((range) => joined([...conditions, range], 'and')));
   }
 
-  #refine(select: Select, ordered: boolean, condition = joined(this.#ranges(), 'or')): Select {
+  #refine(select: Select, ordered: boolean, condition: Sql): Select {
     const { sorts, limit, offset } = this.#parts;
     let query = select.where(condition.$castTo<SqlBool>());
-    if (ordered)
-      for (const sort of totalOrder(this.#table, sorts)) query = query.orderBy(orderSql(this.#table, sort));
+    if (ordered) for (const term of orderSql(this.#table, sorts)) query = query.orderBy(term);
     if (this.#isSliced) query = query.limit(limit ?? Number.MAX_SAFE_INTEGER);
     return offset ? query.offset(offset) : query;
   }
@@ -106,10 +107,15 @@ export class RecordQuery implements DynamicQuery {
       const result = table.database.execute(table.all);
       return (result instanceof Promise ? await result : result).rows.map(table.read);
     }
+    return this.#withRanges((ranges) => this.#read(ranges));
+  }
+
+  async #read(ranges: readonly Sql[]): Promise<DynamicRecord[]> {
+    const table = this.#table;
     const { sorts, after, paths, forUpdate, limit = Infinity, offset } = this.#parts;
     const ordered = sorts.length > 0 || after !== undefined || this.#isSliced;
     let records: DynamicRecord[] = [];
-    for (const range of offset ? [undefined] : this.#ranges()) {
+    for (const range of offset ? [joined(ranges, 'or')] : ranges) {
       const query = this.#refine(table.select(), ordered, range);
       const { rows } = await table.database.send(forUpdate ? query.forUpdate() : query);
       records = records.concat(rows.slice(0, limit - records.length).map(table.read));
@@ -142,14 +148,17 @@ export class RecordQuery implements DynamicQuery {
   async get(key: unknown): Promise<DynamicRecord | null> {
     const { definition } = this.#table;
     const values = keyValues(definition, key);
-    return this.where(() =>
-      is.and(...definition.key.map(({ name }, index) => is(name, '=', values[index]))),
-    ).first();
+    const query = this.where(() =>
+      is.and(...definition.key.map(({ name }, at) => is(name, '=', values[at]))),
+    );
+    return findByKey(this.#table, values, () => query.first());
   }
 
   async count(): Promise<number> {
-    const matching = this.#refine(this.#table.from().select(sql`1`.as('one')), false);
-    const { rows } = await this.#table.database.send(sql`select count(*) from ${matching} as matching`);
+    const { rows } = await this.#withRanges((ranges) => {
+      const matching = this.#refine(this.#table.from().select(sql`1`.as('one')), false, joined(ranges, 'or'));
+      return this.#table.database.send(sql`select count(*) from ${matching} as matching`);
+    });
     return Number(rows[0]?.[0]);
   }
 
@@ -181,8 +190,9 @@ export class RecordQuery implements DynamicQuery {
   }
 
   /** The condition for an update or a delete, which take no limit of their own on every database. */
-  #scope(): Sql {
-    if (!this.#isSliced) return joined(this.#ranges(), 'or');
+  #scope(ranges: readonly Sql[]): Sql {
+    const condition = joined(ranges, 'or');
+    if (!this.#isSliced) return condition;
     const table = this.#table;
     const { key, name } = table.definition;
     if (key.length === 0)
@@ -190,15 +200,16 @@ export class RecordQuery implements DynamicQuery {
     const chosen = this.#refine(
       table.from().select(key.map((field) => table.column(field).as(field.name))),
       true,
+      condition,
     );
     return sql`(${sql.join(key.map((field) => table.column(field)))}) in (select * from ${chosen} as chosen)`;
   }
 
   async update(values: Row): Promise<number> {
-    return updateRows(this.#table, this.#scope(), values);
+    return this.#withRanges((ranges) => updateRows(this.#table, this.#scope(ranges), values));
   }
 
   async delete(): Promise<number> {
-    return deleteRows(this.#table, this.#scope());
+    return this.#withRanges((ranges) => deleteRows(this.#table, this.#scope(ranges)));
   }
 }

@@ -2,13 +2,13 @@
 import { sql } from 'kysely';
 import { currentTransaction } from '../database/scope.js';
 import { MissingRowError } from '../errors.js';
-import { decode, encode } from '../fields/stored.js';
+import { decode } from '../fields/stored.js';
 import { fieldNamed, relationNamed, type FieldDefinition } from '../models/definition.js';
 import { assignParent, loadedRelation } from '../models/related.js';
 import { definitionOfRecord, hasChanged, Tracked, type Row } from '../models/state.js';
 import { deleteRows, updateSql } from './bulk.js';
 import { guarded } from './constraints.js';
-import { advanceCounter, insertSql, newRow } from './insert.js';
+import { advanceCounter, insertSql, insertThroughRule, isRuledOut, newRow } from './insert.js';
 import { storedRowSql } from './keys.js';
 import { LinkTable } from './link-table.js';
 import type { Table } from './table.js';
@@ -35,9 +35,16 @@ async function insert(table: Table, record: Row): Promise<string[]> {
   const generated = definition.fields.filter(({ position }) => row[position] === undefined);
   const returned = sql.join(generated.map((field) => table.readable(field, sql.id(field.column)).expression));
   const statement = sql`${insertSql(table, given, [row])} ${generated.length > 0 ? sql`returning ${returned}` : sql``}`;
-  const { rows } = await guarded(table, [record], () => database.send(statement));
+  let values: unknown[] | undefined;
+  try {
+    [values] = (await guarded(table, [record], () => database.send(statement))).rows;
+  } catch (error) {
+    if (!isRuledOut(error)) throw error;
+    const whole = await guarded(table, [record], () => insertThroughRule(table, row));
+    values = generated.map(({ position }) => whole[position]);
+  }
   await advanceCounter(table, given);
-  for (const [index, { position }] of generated.entries()) row[position] = rows[0]?.[index];
+  for (const [index, { position }] of generated.entries()) row[position] = values?.[index];
   remember(
     table,
     record,
@@ -52,7 +59,8 @@ async function update(table: Table, record: Row, stored: unknown[]): Promise<str
   const changed = definition.fields.filter((field) => hasChanged(record, field));
   if (changed.length === 0) return [];
   const row = [...stored];
-  for (const field of changed) row[field.position] = encode(field, record[field.name]);
+  for (const field of changed)
+    row[field.position] = table.encode(field, record[field.name], stored[field.position]);
   const modified = definition.options.timestamps === false ? undefined : fieldNamed(definition, 'modified');
   const filled = modified && !changed.includes(modified) ? [modified] : [];
   // It always advances, so that it tells two versions of a row apart.

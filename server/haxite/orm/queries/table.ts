@@ -1,9 +1,10 @@
 import { sql, type AliasedRawBuilder, type RawBuilder, type SelectQueryBuilder } from 'kysely';
 import type { OpenDatabase } from '../database/database.js';
-import type { Statement } from '../database/driver.js';
+import type { Dialect, Statement } from '../database/driver.js';
 import type { AnyTables } from '../database/kysely.js';
 import { currentDatabase } from '../database/scope.js';
-import { decoders } from '../fields/stored.js';
+import { decoders, encode } from '../fields/stored.js';
+import type { ValueType } from '../fields/value-type.js';
 import { definitionOf } from '../models/define.js';
 import type { AnyModel, Definition, FieldDefinition } from '../models/definition.js';
 import { blank, Tracked } from '../models/state.js';
@@ -28,12 +29,28 @@ function generateReader(model: AnyModel, fields: FieldDefinition[]): Reader {
   return generate(model, blank, Tracked.store, decoders, fields);
 }
 
+/** A column as it is read. SQLite's driver would round a 64-bit integer, and MariaDB a float to six digits. */
+export function exactly(
+  dialect: Dialect,
+  field: ValueType,
+  column: RawBuilder<unknown>,
+): RawBuilder<unknown> {
+  if (dialect === 'mysql' && field.single) return sql`cast(${column} as double)`;
+  if (dialect === 'mysql' && field.native) return sql`cast(${column} as char)`;
+  if (dialect !== 'sqlite') return column;
+  if (field.kind === 'bigint') return sql`cast(${column} as text)`;
+  if (field.kind !== 'opaque') return column;
+  const isLong = sql`typeof(${column}) = 'integer' and abs(${column} + 0.0) > ${sql.lit(Number.MAX_SAFE_INTEGER)}`;
+  return sql`iif(${isLong}, cast(${column} as text), ${column})`;
+}
+
 /** A model on one database, with what is worked out once for the pair. */
 export class Table {
   readonly definition: Definition;
   readonly read: Reader;
   readonly all: Statement;
   readonly byKey: Statement;
+  readonly hasNativeKey: boolean;
   /** The table's name as an identifier: in a plain string, Kysely would read a dot as syntax. */
   readonly name: RawBuilder<unknown>;
 
@@ -44,6 +61,7 @@ export class Table {
     this.definition = definitionOf(model);
     this.read = generateReader(model, this.definition.fields);
     this.name = sql.id(model.table);
+    this.hasNativeKey = this.definition.key.some(({ native }) => native);
     const select = this.select();
     const byKey = this.definition.key.reduce(
       (query, field) => query.where(this.column(field), '=', 0),
@@ -57,10 +75,16 @@ export class Table {
     return sql.id(alias, field.column);
   }
 
-  /** A column as it is read. SQLite's driver would round a 64-bit integer. */
   readable(field: FieldDefinition, column: RawBuilder<unknown>): AliasedRawBuilder<unknown, string> {
-    const asText = field.kind === 'bigint' && this.database.dialect === 'sqlite';
-    return (asText ? sql`cast(${column} as text)` : column).as(field.name);
+    return exactly(this.database.dialect, field, column).as(field.name);
+  }
+
+  /** The parameter that writes a value, in place of `stored` if there is one. */
+  encode(field: FieldDefinition, value: unknown, stored?: unknown): unknown {
+    // PostgreSQL pads a decimal to its column's scale, and keeps every zero where the column has none.
+    const asGiven =
+      field.kind === 'decimal' && this.database.dialect === 'postgres' && typeof value === 'string';
+    return asGiven ? value : encode(field, value, stored);
   }
 
   from(): Select {

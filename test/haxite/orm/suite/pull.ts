@@ -67,7 +67,7 @@ export function pullTests(context: Context) {
     await line.update({ deleteValue: true });
     expect(await OrderLine.where(sql`at = '2020-01-02 03:04:05.678912'`).count()).toBe(1);
     expect(await OrderLine.orderBy('at').after(line)).toEqual([]);
-    await expect(line.update({ span: 'x' })).rejects.toThrow('span cannot be changed');
+    await expect(line.update({ twice: '1' })).rejects.toThrow('twice cannot be changed');
     const child = await OrderLine.create({ parentNoOrderLine: line });
     expect(child).toMatchObject({ price: '1.50', twice: '3.00', parentNo: line.no });
     await expect(Country.create({ code: 'xx', fullName: 'Spain' })).rejects.toThrow(

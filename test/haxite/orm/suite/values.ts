@@ -123,6 +123,22 @@ export function valueTests(context: Context) {
     expect((await Writer.where('login', 'like', 'A%')).map(({ login }) => login)).toEqual(['Alice']);
   });
 
+  test('a decimal is found by the value that it reads as, after arithmetic in SQL', async () => {
+    await Sample.insertMany([{ money: '0.10' }, { money: '0.70' }]);
+    await kysely(Sample)
+      .updateTable('samples')
+      .set({ money: sql`money + 0.20` })
+      .execute();
+    expect(await Sample.orderBy('money')).toMatchObject([{ money: '0.30' }, { money: '0.90' }]);
+    const counts = { '=': [1, 1], '!=': [1, 1], '<': [0, 1], '<=': [1, 2], '>': [1, 0], '>=': [2, 1] };
+    for (const [operator, expected] of Object.entries(counts)) {
+      const count = (value: string) => Sample.where('money', operator as '=', value).count();
+      expect([await count('0.30'), await count('0.9')], operator).toEqual(expected);
+    }
+    expect(await Sample.where('money', 'in', ['0.30', '0.90', '0.31']).count()).toBe(2);
+    expect(await Sample.where('money', '=', '0.301').count()).toBe(0);
+  });
+
   test('Kysely reads and writes the same values', async () => {
     const values = {
       flag: false,

@@ -20,7 +20,7 @@ import type { BulkAction } from '../settings.js';
 import { fingerprint, idsIn, textIn, type Submission } from '../submission.js';
 import type { Row, Table } from '../table.js';
 import type { Tables } from '../tables.js';
-import { Deletion, mostReached, type Effect } from './deletion.js';
+import { Deletion, mostReached, type BareEffect, type Effect } from './deletion.js';
 import { complaintsOf, Writer } from './writer.js';
 
 interface Group {
@@ -48,19 +48,23 @@ export const mostChosen = 1000;
 const listed = 10;
 
 /** What the page said would go, so that a yes is not taken for more than that. */
-const reachOf = ({ effects }: Deletion): string =>
-  fingerprint(effects.map(({ fate, table, rows }) => [fate, table.name, rows.length]));
+const reachOf = ({ effects, bareEffects }: Deletion): string =>
+  fingerprint([...effects.map(({ fate, table, rows }) => [fate, table.name, rows.length]), ...bareEffects]);
 
 /** One group for each table and fate, however many cascades reach it. */
 function merged(effects: readonly Effect[]): Effect[] {
   const groups = new Map<string, Effect>();
   for (const effect of effects) {
-    const { fate, table, reference, rows, more } = effect;
-    const name = JSON.stringify([fate, table.name, fate === 'cleared' && reference?.name]);
+    const { fate, table, fields, rows, more } = effect;
+    const name = JSON.stringify([fate, table.name, fate === 'cleared' && fields?.map(({ name }) => name)]);
     const group = groups.get(name) ?? { ...effect, rows: [] };
     groups.set(name, { ...group, rows: group.rows.concat(rows), more: group.more || more });
   }
   return [...groups.values()].sort((a, b) => Number(b.fate === 'deleted') - Number(a.fate === 'deleted'));
+}
+
+function bareGroup({ fate, name, rows }: BareEffect): Group {
+  return { fate, title: name, count: { rows, precision: 'exact' }, rows: [], unlisted: false };
 }
 
 /** One action on some rows of a table. */
@@ -139,7 +143,7 @@ export class Bulk {
   }
 
   async #delete(writer: Writer, rows: Row[]): Promise<number | 'blocked' | 'stale'> {
-    const plan = await Deletion.plan(this.c, this.table, rows, { lock: true });
+    const plan = await Deletion.plan(this.c, this.tables, this.table, rows, { lock: true });
     if (plan.isBlocked) return 'blocked';
     const seen = textIn(this.sent, 'reach');
     if (seen !== undefined && rows.length > 0 && seen !== reachOf(plan)) return 'stale';
@@ -147,9 +151,10 @@ export class Bulk {
     return rows.length;
   }
 
-  #group(fate: Group['fate'], { table, rows, more, reference }: Omit<Effect, 'fate'>): Group {
+  #group(fate: Group['fate'], { table, rows, more, fields = [] }: Omit<Effect, 'fate'>): Group {
     const { c } = this;
-    const through = fate === 'cleared' && reference ? ` · ${fieldLabel(c, table, reference.field)}` : '';
+    const labels = fields.map((field) => fieldLabel(c, table, field));
+    const through = fate === 'cleared' ? ` · ${labels.join(', ')}` : '';
     return {
       fate,
       title: tableLabel(c, table) + through,
@@ -163,7 +168,7 @@ export class Bulk {
     const { c, table } = this;
     const words = c.t.haxite.admin.db;
     if (rows.length === 0) return c.redirect(this.#listHref, { info: words.confirm.nothingChosen });
-    const plan = this.#action ? undefined : await Deletion.plan(c, table, rows);
+    const plan = this.#action ? undefined : await Deletion.plan(c, this.tables, table, rows);
     const effects = merged(plan?.effects ?? []);
     const blocking = effects.filter(({ fate }) => fate === 'blocking');
     const obstacles = { ...words, tooManyReached: words.confirm.tooManyReached({ limit: mostReached }) };
@@ -171,6 +176,7 @@ export class Bulk {
       ...given,
       ...[...(plan?.obstacles ?? [])].map((obstacle) => obstacles[obstacle]),
       ...(blocking.length > 0 ? [words.inUse] : []),
+      ...[...(plan?.unlisted ?? [])].map((name) => words.confirm.unlisted({ table: name })),
     ];
     if (status !== 200 && wantsJson(c.request)) return c.refuse(status, problems.join(' '));
 
@@ -186,6 +192,7 @@ export class Bulk {
       groups: [
         this.#group('chosen', { table, rows, more: false }),
         ...(blocking.length > 0 ? blocking : effects).map((effect) => this.#group(effect.fate, effect)),
+        ...(plan && blocking.length === 0 ? plan.bareEffects.map(bareGroup) : []),
       ],
       inputs: {
         action: this.name,

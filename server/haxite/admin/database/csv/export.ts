@@ -3,6 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { stringify } from 'csv-stringify/sync';
 import type { Database } from '../../internal.js';
 import { isNumeric } from '../cells.js';
+import { exactValue } from '../exact-values.js';
 import { rowsAfter, rowsFrom } from '../list/paging.js';
 import type { Selection } from '../list/selection.js';
 import type { Field, Row, Table } from '../table.js';
@@ -30,7 +31,7 @@ async function* lines(database: Database, table: Table, selection: Selection): A
       table.key.length > 0 ? rowsAfter(table, selection, last, size) : rowsFrom(selection, sent, size),
     );
     const text = stringify(
-      rows.map((row) => fields.map((field) => cellText(field, row[field.name]))),
+      rows.map((row) => fields.map((field) => cellText(field, exactValue(row, field)))),
       format,
     );
     if (text) yield text;

@@ -1,5 +1,5 @@
 import { adminUrl } from '../../admin-url.js';
-import type { Context } from '../../internal.js';
+import { isMisfit, Refusal, type Context } from '../../internal.js';
 import { cellsFor, isNumeric, type Cell } from '../cells.js';
 import { countOf, type Count } from '../conditions.js';
 import { fieldLabel, rowAnchor, say, tableLabel } from '../labels.js';
@@ -23,6 +23,7 @@ export interface ListPage {
   search: string;
   sort: string | undefined;
   narrowed: boolean;
+  readOnly: boolean;
   filters: Filter[];
   activeFilters: number;
   columns: Column[];
@@ -54,8 +55,8 @@ function columnOf(c: Context, table: Table, field: Field, { order, kept }: Selec
   };
 }
 
-export function actionsOf(c: Context, { key, settings }: Table): ListPage['actions'] {
-  if (key.length === 0) return [];
+export function actionsOf(c: Context, { key, settings, readOnly }: Table): ListPage['actions'] {
+  if (key.length === 0 || readOnly) return [];
   const own = Object.entries(settings.actions ?? {}).map(([name, { label }]) => ({
     name,
     label: say(c, label),
@@ -69,7 +70,10 @@ export function actionsOf(c: Context, { key, settings }: Table): ListPage['actio
 export async function listPage(c: Context, table: Table, sent: Submission): Promise<ListPage> {
   const selection = selectionOf(c, table, sent);
   const { kept, narrowed } = selection;
-  const { rows, previous, next, last } = await pageOf(table, selection, sent);
+  const { rows, previous, next, last } = await pageOf(table, selection, sent).catch((error: unknown) => {
+    // A filter's value may be of a type that only the database can check.
+    throw isMisfit(error) ? new Refusal(c.invalid('is', c.t.haxite.admin.db.list.badArgument)) : error;
+  });
   const fields = table.columns;
   const show = await cellsFor(c, table, rows, fields, 80);
   const columns = fields.map((field) => columnOf(c, table, field, selection));
@@ -86,6 +90,7 @@ export async function listPage(c: Context, table: Table, sent: Submission): Prom
     search: kept['q'] ?? '',
     sort: kept['sort'],
     narrowed,
+    readOnly: table.readOnly,
     filters: await filtersOf(c, table, selection),
     activeFilters: Object.keys(kept).filter((name) => name.includes('.')).length,
     columns: [...extra, ...columns],

@@ -1,6 +1,7 @@
 // Pages start after a row, never at an offset, so the last of a million rows costs what the first does.
-import { Unreadable, type DynamicQuery } from '../../internal.js';
+import { isMisfit, Unreadable, type DynamicQuery } from '../../internal.js';
 import { findRow } from '../access.js';
+import { exactValue } from '../exact-values.js';
 import { idOf, idOfValue, keyOf, nullId, valueOfId } from '../row-ids.js';
 import { textIn, type Submission } from '../submission.js';
 import type { Field, Row, Table } from '../table.js';
@@ -35,16 +36,9 @@ function rangesAfter(table: Table, { query, order }: Selection, position?: Posit
   const nulls = nullable ? [byKey(query.where(name, '=', null))] : [];
   const filled = (nullable ? query.where(name, '!=', null) : query).orderBy(name, direction);
   if (!position) return descending ? [filled, ...nulls] : [...nulls, filled];
-  const value = position[name];
-  if (value === null) return [...nulls.map((rows) => rows.after(position)), ...(descending ? [] : [filled])];
-  // An existing table may hold values finer than a record's, which only `after` compares exactly.
-  const rest = table.managed
-    ? [
-        byKey(query.where(name, '=', value)).after(position),
-        query.where(name, descending ? '<' : '>', value).orderBy(name, direction),
-      ]
-    : [filled.after(position)];
-  return descending ? [...rest, ...nulls] : rest;
+  if (position[name] === null)
+    return [...nulls.map((rows) => rows.after(position)), ...(descending ? [] : [filled])];
+  return descending ? [filled.after(position), ...nulls] : [filled.after(position)];
 }
 
 export async function rowsAfter(
@@ -66,7 +60,7 @@ export async function rowsFrom({ query, order }: Selection, offset: number, coun
 }
 
 const sortedValue = (field: Field, row: Row): string =>
-  row[field.name] === null ? nullId : idOfValue(field, row[field.name]);
+  row[field.name] === null ? nullId : idOfValue(field, exactValue(row, field));
 
 /** The address has the row's sorted value too, so that it keeps its place when that row is changed or deleted. */
 async function positionOf(
@@ -105,7 +99,7 @@ export async function pageOf(table: Table, selection: Selection, sent: Submissio
   const found = await rowsAfter(table, { ...selection, order }, position, pageSize + 1).catch(
     (error: unknown) => {
       // The address holds a value that no row could have.
-      if (position && error instanceof RangeError) return [];
+      if (position && (error instanceof RangeError || isMisfit(error))) return [];
       throw error;
     },
   );

@@ -3,6 +3,7 @@ import { mayUse, outranks, usableLinks } from '../access.js';
 import type { Change } from '../changes/audit.js';
 import { invalid, type Writer } from '../changes/writer.js';
 import { rowsWithIds } from '../choices.js';
+import { exactValue } from '../exact-values.js';
 import { rowLabel } from '../labels.js';
 import { idOfValue, valueOfId } from '../row-ids.js';
 import { idsIn, textIn, textsIn, type Submission } from '../submission.js';
@@ -43,7 +44,12 @@ export class Edit {
 
   get fields(): Field[] {
     const { table, isNew } = this;
-    const isCounter = (field: Field): boolean => field.generated && table.key.includes(field);
+    // Any other key with a default has an input, or every new row would get the same value.
+    const isCounter = (field: Field): boolean =>
+      field.generated &&
+      table.key.length === 1 &&
+      table.key[0] === field &&
+      (field.kind === 'integer' || field.kind === 'bigint' || field.format === 'uuid');
     return table.allFields.filter(
       (field) =>
         (!field.secret || table.secrets.includes(field)) &&
@@ -61,7 +67,7 @@ export class Edit {
 
   /** The text that the row gives a field's input. */
   stored(field: Field): string {
-    const value = this.row[field.name];
+    const value = exactValue(this.row, field);
     return value != null && this.picker(field) ? idOfValue(field, value) : inputText(field, value);
   }
 
@@ -123,6 +129,7 @@ export class Edit {
     const [file, text] = [this.upload(field), this.typed(field)];
     if (file) return new Uint8Array(await file.arrayBuffer());
     if (text === undefined) return this.isCleared(field) ? null : undefined;
+    if (text === '' && this.isNew && field.generated) return undefined;
     if (text === '' && (this.table.parentBy(field) || this.table.key.includes(field))) return null;
     return this.picker(field)
       ? valueOfId(field, text)

@@ -55,12 +55,15 @@ function plainChoices(c: Context, field: Field, value: string): Choice[] {
 }
 
 /** A select always offers the value that it has, or saving the form would change it. */
-function completed(c: Context, { nullable }: Field, value: string, choices: Choice[]): Choice[] {
+function completed(c: Context, field: Field, isNew: boolean, value: string, choices: Choice[]): Choice[] {
   const words = c.t.haxite.admin.db;
   const has = (wanted: string): boolean => choices.some((choice) => choice.value === wanted);
-  const blank = { value: '', label: nullable ? words.noValue : words.form.choose, selected: value === '' };
+  const { nullable } = field;
+  const hasDefault = isNew && field.generated;
+  const label = hasDefault ? words.form.default : nullable ? words.noValue : words.form.choose;
+  const blank = { value: '', label, selected: value === '' };
   return [
-    ...((nullable || value === '') && !has('') ? [blank] : []),
+    ...((nullable || hasDefault || value === '') && !has('') ? [blank] : []),
     ...(value === '' || has(value) ? [] : [{ value, label: value, selected: true }]),
     ...choices,
   ];
@@ -74,7 +77,7 @@ async function fieldInput(c: Context, edit: Edit, field: Field): Promise<Input> 
   const input: Input = {
     name: field.name,
     label: fieldLabel(c, table, field),
-    control: controlFor(field, value),
+    control: controlFor(field, value, isNew),
     value,
     optional: field.nullable || (isNew && field.generated),
     choices: [],
@@ -82,10 +85,11 @@ async function fieldInput(c: Context, edit: Edit, field: Field): Promise<Input> 
   const parent = edit.picker(field);
   if (parent) Object.assign(input, await parentPicker(c, edit, parent, value));
   else if (input.control === 'select') input.choices = plainChoices(c, field, value);
-  if (input.control === 'select') input.choices = completed(c, field, value, input.choices);
+  if (input.control === 'select') input.choices = completed(c, field, isNew, value, input.choices);
 
   if (field.kind === 'timestamp') input.hint = words.utc;
   if (field.kind === 'json') input.hint = 'JSON';
+  if (field.native) input.hint = words.native({ type: field.sqlType ?? '' });
   if (isOpaque && !isNew && field.nullable) input.clear = edit.isCleared(field);
   if (field.secret) input.hint = isNew ? words.secret : words.secretKept;
   else if (field.kind === 'bytes' && !isNew && row[field.name] != null) {

@@ -1,9 +1,9 @@
 // Between a field's value and its input in a form.
-import { Unreadable } from '../../internal.js';
+import { compactJson, indentJson, Unreadable } from '../../internal.js';
 import type { Choice } from '../choices.js';
 import { fingerprint } from '../submission.js';
 import { isText, type Field } from '../table.js';
-import { fromText, toText, withPlainLineEnds } from '../values.js';
+import { fromText, isLiteral, toText, withPlainLineEnds } from '../values.js';
 
 export type Control =
   | 'text'
@@ -38,23 +38,29 @@ export interface Input {
 }
 
 export function inputText(field: Field, value: unknown): string {
-  if (field.kind === 'json' && value != null) return JSON.stringify(value, null, 2);
   const text = toText(field, value);
+  if (field.kind === 'json') return indentJson(text);
   return field.kind === 'timestamp' ? text.replace(/((:00)?\.000)?Z$/, '') : text;
 }
 
 /** The same for a text and for what a browser sends back when nobody has touched it. */
 export function inputPrint(field: Field, text: string): string {
   const time = field.kind === 'timestamp' && fromText(field, text);
-  return fingerprint(time instanceof Date ? time : withPlainLineEnds(text).replaceAll('\0', '\uFFFD'));
+  return fingerprint(
+    time instanceof Date ? toText(field, time) : withPlainLineEnds(text).replaceAll('\0', '\uFFFD'),
+  );
 }
 
 /** The value for what was typed: undefined leaves it to the database. */
 export function valueOfInput(field: Field, text: string, old: unknown, isNew: boolean): unknown {
   if (text === '' || (!isText(field) && field.kind !== 'enum' && text.trim() === '')) {
     if (isNew && field.generated) return undefined;
-    return !field.nullable && (isText(field) || field.values?.includes('')) ? '' : null;
+    const canBeEmpty = isText(field) || field.values?.includes('') || field.sqlType?.startsWith('set(');
+    return !field.nullable && canBeEmpty ? '' : null;
   }
+  // The layout that the form gave JSON is not stored.
+  if (field.kind === 'json' && !(fromText(field, text) instanceof Unreadable))
+    return fromText(field, compactJson(text));
   const plain = withPlainLineEnds(text);
   return fromText(
     field,
@@ -72,13 +78,19 @@ const controls: Partial<Record<Field['kind'], Control>> = {
 };
 
 /** Browsers drop what an input cannot hold, so such a value gets a plainer one. */
-export function controlFor(field: Field, text: string): Control {
+export function controlFor(field: Field, text: string, isNew = false): Control {
   const { kind, nullable, length = 0 } = field;
   if (kind === 'bytes') return 'file';
   if (field.secret) return 'password';
   if (kind === 'json') return 'code';
-  if (kind === 'enum' || (kind === 'boolean' && nullable)) return 'select';
-  if (kind === 'boolean') return 'checkbox';
+  if (kind === 'enum') return 'select';
+  if (kind === 'boolean') {
+    // A box cannot stand for null, for the database's default, or for another number than 0 and 1.
+    const hasThirdValue = nullable || (isNew && field.generated) || !/^(true|false|)$/.test(text);
+    return hasThirdValue ? 'select' : 'checkbox';
+  }
+  if (isLiteral(field, text) && !/[\r\n]/.test(text)) return 'text';
+  if (kind === 'timestamp' && /\.\d{4}/.test(text)) return 'text';
   if (kind === 'text' || length > 255 || /[\r\n]/.test(text)) return 'textarea';
   const fits = text === '' || !(/^\+|\.$|[\sZ]/.test(text) || fromText(field, text) instanceof Unreadable);
   return (fits && controls[kind]) || 'text';

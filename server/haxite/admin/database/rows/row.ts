@@ -72,7 +72,7 @@ export class RowEditor {
 
     const { isNew } = row;
     const edit = new Edit(c, table, row, sent);
-    const locked = !isNew && outranks(c, table, row);
+    const locked = table.readOnly || (!isNew && outranks(c, table, row));
     const edited = locked ? [] : edit.fields;
     const fixed = isNew ? [] : table.fields.filter((field) => !edited.includes(field));
     const show = await cellsFor(c, table, [row], fixed, 20_000);
@@ -80,7 +80,7 @@ export class RowEditor {
     const page: RowPage = {
       title: isNew ? words.form.newRow : rowLabel(table, row),
       isNew,
-      notice: locked ? words.outranked : notice,
+      notice: locked && !table.readOnly ? words.outranked : notice,
       form: locked ? undefined : await formOf(c, edit, complaints, conflict),
       facts: fixed.map((field) => ({ label: fieldLabel(c, table, field), cell: show(row, field) })),
       related: isNew ? [] : await relatedTo(c, table, row),
