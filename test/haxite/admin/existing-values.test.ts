@@ -131,11 +131,11 @@ for (const { name, available, start } of databases) {
       const { admin, rows, reload } = await site(`
         create table prices (id int generated always as identity primary key, amount numeric);
         create table rates (${id}, rate numeric);
-        insert into prices (amount) values (12.5); insert into rates (rate) values (12.5), (1.5), ('NaN')`);
+        insert into prices (amount) values (12.5); insert into rates (rate) values (12.50), (1.500), ('NaN')`);
       await edit(admin, '/db/prices/1', { amount: '13.5' });
       expect(await rows('select amount from prices')).toEqual([['13.5']]);
       await reload('rates');
-      expect(await rows('select rate from rates order by id')).toEqual([['12.5'], ['1.5'], ['NaN']]);
+      expect(await rows('select rate from rates order by id')).toEqual([['12.50'], ['1.500'], ['NaN']]);
     });
 
     only('mariadb')(

@@ -1,4 +1,5 @@
 import { integer, json, model, string, text, timestamp } from '../../internal.js';
+import { exactValue } from '../exact-values.js';
 import { fingerprint } from '../submission.js';
 import type { Field, Row, Table } from '../table.js';
 import { clip, toText } from '../values.js';
@@ -39,7 +40,10 @@ const keptLength = 300;
 
 export function snapshotOf(table: Table, row: Row): Snapshot {
   return new Map(
-    table.allFields.map((field) => [field, row[field.name] == null ? null : toText(field, row[field.name])]),
+    table.allFields.map((field) => [
+      field,
+      row[field.name] == null ? null : toText(field, exactValue(row, field)),
+    ]),
   );
 }
 

@@ -1,7 +1,7 @@
 import { Unreadable } from '../../internal.js';
 import { isNumeric } from '../cells.js';
 import { isText, type Field } from '../table.js';
-import { clip, fromText, toText } from '../values.js';
+import { clip, fromText, isLiteral, toText } from '../values.js';
 import { isDated, plainText, soleOf, type Conventions, type Evidence } from './conventions.js';
 import { dateOf } from './dates.js';
 import type { Notes } from './notes.js';
@@ -50,7 +50,7 @@ export class CellReader {
     if (typeof cell === 'number') return this.#storedNumber(field, cell);
     const whole = plainText(cell);
     if (isText(field) || field.values?.includes(whole)) return whole;
-    if (field.kind === 'opaque' && whole !== '') return fromText(field, whole);
+    if (isLiteral(field, whole)) return fromText(field, whole);
     const text = plainText(cell.trim());
     if (text === '') return field.kind === 'bytes' ? new Uint8Array() : null;
     if (field.kind === 'enum')
@@ -112,7 +112,9 @@ export class CellReader {
     const meaning = mark ? readings.get(mark) : soleOf(meanings);
     if (meaning?.includes('e') && !meaning.includes('e-'))
       return exactOr(field, meaning, refusal('unreadable.rounded', text));
-    if (meaning) return fromText(field, meaning);
+    // A decimal column with no scale of its own keeps the zeros that end a fraction.
+    const isPadded = field.kind === 'decimal' && text.replace(/(\.\d*[1-9])0+$|\.0+$/, '$1') === meaning;
+    if (meaning) return fromText(field, isPadded ? text : meaning);
     const [one, other] = meanings;
     return mark ? refusal('unreadable.mark', text) : refusal('ambiguous.numbers', text, { one, other });
   }

@@ -8,6 +8,7 @@ import {
 } from '../../internal.js';
 import { AuditEntry, type Change, type Snapshot } from '../changes/audit.js';
 import { complaintsOf, invalid, type Writer } from '../changes/writer.js';
+import { exactValue } from '../exact-values.js';
 import { rowLabel } from '../labels.js';
 import { idOf } from '../row-ids.js';
 import type { Field, Row, Table } from '../table.js';
@@ -118,7 +119,7 @@ export class RowImport {
     const row = (key && (await find(key))) ?? newRecord(table.model);
     const { isNew } = row;
     const { values, errors } = this.reader.valuesFor(row, source);
-    const old = isNew ? [] : [...values.keys()].map((field) => toText(field, row[field.name]));
+    const old = isNew ? [] : [...values.keys()].map((field) => toText(field, exactValue(row, field)));
     const differs = !isNew && [...values].some(([field, value], at) => toText(field, value) !== old[at]);
     const before = differs ? writer.open(table, row) : undefined;
     for (const [field, value] of values) row[field.name] = value;

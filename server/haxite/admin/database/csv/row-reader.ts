@@ -1,6 +1,7 @@
 // The values that a row of the sheet gives a record.
 import { Unreadable, type FieldErrors } from '../../internal.js';
 import { invalid } from '../changes/writer.js';
+import { exactValue } from '../exact-values.js';
 import { isText, type Field, type Row, type Table } from '../table.js';
 import { clip, toText, withPlainLineEnds } from '../values.js';
 import type { CellReader } from './cell-reader.js';
@@ -70,7 +71,7 @@ export class RowReader {
       const cell = source.cells[at] ?? null;
       // The database keeps the times of a row that it has.
       if (!field || (field.builtIn && !row.isNew)) continue;
-      const stored = row[field.name];
+      const stored = exactValue(row, field);
       if (!row.isNew && isAsStored(field, cell, stored)) continue;
       if (field.readOnly) {
         if (cell !== null) notes.add('readOnly', {}, field);
