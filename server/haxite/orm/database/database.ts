@@ -157,6 +157,10 @@ export class OpenDatabase implements Database {
     this.tables.clear();
   }
 
+  get models(): readonly AnyModel[] {
+    return this.#models;
+  }
+
   effectiveModel(model: AnyModel): AnyModel {
     return this.#models.find((other) => derivesFrom(other, model)) ?? model;
   }
