@@ -9,7 +9,7 @@ import { findProject, frameworkFolder, type Project } from '../app/project.js';
 import '../index.js';
 import { routeTypes, type Route } from '../dispatch/index.js';
 import { formTypes, labelTextIds } from '../forms/index.js';
-import { conflictsIn, unmigratedChanges } from '../orm/index.js';
+import { conflictsIn, lostFills, unmigratedChanges } from '../orm/index.js';
 import { ProblemsError, SiteError, type Problem } from '../problems/problem.js';
 import type { SiteDescription, SiteReport } from './describe-site.js';
 
@@ -42,8 +42,9 @@ function mistakesIn(loaded: LoadedSite): SiteDescription['mistakes'] {
   ];
 }
 
-function migrationRisks({ root }: Project, { parts, migrations }: LoadedSite): Problem[] {
-  return conflictsIn(migrations).map(({ files: [, { source, name }], message }) => {
+function migrationRisks({ root }: Project, { parts, models, migrations }: LoadedSite): Problem[] {
+  const conflicts = conflictsIn(migrations).map(({ files, message }) => ({ file: files[1], message }));
+  return [...conflicts, ...lostFills(models, migrations)].map(({ file: { source, name }, message }) => {
     const stem = join(parts.find((part) => part.name === source)?.folder ?? root, 'migrations', name);
     const file = `${stem}.${existsSync(`${stem}.ts`) ? 'ts' : 'js'}`;
     return { file, line: 1, column: 1, message: message.replace(/\s*\n\s*/g, ' '), severity: 'warning' };

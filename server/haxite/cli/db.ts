@@ -4,12 +4,13 @@ import { readConfig } from '../app/config.js';
 import { loadSite, tablesOfPart, unmigratedPart, type LoadedSite } from '../app/load-site.js';
 import { findProject, type Project } from '../app/project.js';
 import * as orm from '../orm/index.js';
+import { declarationOf } from '../orm/models/definition.js';
 import type { Part } from '../parts/part.js';
 import { SiteError } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
 
 /** For commands that write source files, which would be lost or unused beside a build. */
-function sourceProject(command: string): Project {
+export function sourceProject(command: string): Project {
   const project = findProject();
   if (!project.built) return project;
   throw new SiteError(
@@ -18,7 +19,7 @@ function sourceProject(command: string): Project {
 }
 
 /** Runs `work` on the site's database, without migrating it first. */
-async function withDatabase(
+export async function withDatabase(
   project: Project,
   work: (database: orm.Database, site: LoadedSite) => Promise<void>,
 ): Promise<void> {
@@ -69,7 +70,14 @@ export async function diff(
     renames: flags.rename,
     allowLoss: flags.allowLoss,
   });
-  if (!file) return console.log('The migrations match the models. Nothing was written.');
+  if (!file) {
+    console.log('The migrations match the models. Nothing was written.');
+    if (models.some((model) => declarationOf(model).options.managed === false))
+      console.log(
+        'Models with "managed: false" were left out. "haxite db adopt TABLE" takes one under migrations.',
+      );
+    return;
+  }
   console.log(`Wrote ${relative('.', file)}:`);
   for (const step of steps) console.log(`  ${orm.describeStep(step)}`);
   for (const warning of warnings) console.warn(`warning: ${warning}`);

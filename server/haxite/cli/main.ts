@@ -70,7 +70,10 @@ const db = program.command('db').description('write and run migrations, and make
 const database = (): Promise<typeof import('./db.js')> => import('./db.js');
 db.command('diff <name>')
   .description('write a migration for what has changed in the models')
-  .option('--rename <old=new...>', 'a table or column that was renamed, rather than dropped and added')
+  .option(
+    '--rename <old=new...>',
+    'a table, column or enum value that was renamed, rather than dropped and added',
+  )
   .option('--part <name>', 'write it for this part, into the part’s own folder')
   .option('--allow-loss', 'allow a step that loses data')
   .action(from(database, 'diff'));
@@ -91,6 +94,9 @@ db.command('pull')
   .description('write models for the tables of an existing database')
   .option('--force', 'overwrite files that exist')
   .action(from(database, 'pull'));
+db.command('adopt [tables...]')
+  .description('take pulled tables under migrations (default: all of them)')
+  .action(from(() => import('./db-adopt.js'), 'adopt'));
 
 program
   .command('run <file> [args...]')

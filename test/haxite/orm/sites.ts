@@ -1,3 +1,4 @@
+import { listTables, readCatalogTable } from '../../../server/haxite/orm/catalog/catalog.js';
 import {
   migrate,
   openDatabase,
@@ -22,6 +23,18 @@ export async function openWith(url: string, models: AnyModel[]) {
   const database = await openDatabase(url);
   await migrate(database, siteSets(diffModels(models, []).steps));
   return database;
+}
+
+/** The real tables, without what differs between two that were made alike. */
+export async function layoutOf(database: any) {
+  const sorted = (list: object[]) => list.map((each) => JSON.stringify(each)).sort();
+  const layout = {};
+  for (const name of await listTables(database)) {
+    const { columns, indexes, foreignKeys } = await readCatalogTable(database, name);
+    const unnamed = (list: object[]) => sorted(list.map((each) => ({ ...each, name: undefined })));
+    layout[name] = [sorted(columns), unnamed(indexes), unnamed(foreignKeys)];
+  }
+  return layout;
 }
 
 /** The SQL that `work` sends. */

@@ -31,6 +31,7 @@ function reachOf(step: Step): Partial<Reach> {
   if ('changeColumn' in step) return { changes: [[table, step.changeColumn]], needs: parentOf(step) };
   if ('dropColumn' in step) return { names: [[table, step.dropColumn]] };
   if ('renameColumn' in step) return { names: [step.renameColumn, step.to].map((name) => [table, name]) };
+  if ('renameValue' in step) return { changes: [[table, step.column]] };
   return indexReach(table, 'addIndex' in step ? step.addIndex : step.dropIndex);
 }
 

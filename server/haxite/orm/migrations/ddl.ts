@@ -11,7 +11,10 @@ import type { Column, Index } from './steps.js';
 const longestMysqlVarchar = 768;
 
 // Text compares and sorts by code point everywhere: on MariaDB through the table's collation.
-const mysqlTableOptions = 'engine = InnoDB default character set utf8mb4 collate utf8mb4_nopad_bin';
+export const mysqlCollation = 'collate utf8mb4_nopad_bin';
+const mysqlTableOptions = `engine = InnoDB default character set utf8mb4 ${mysqlCollation}`;
+
+const portableDefault = /^(-?[\d.]+|'(''|[^'\\])*'|true|false|current_(timestamp|date))$/i;
 
 const types = {
   id: {
@@ -49,6 +52,7 @@ export class Ddl {
   type(column: Column): string {
     const { dialect } = this;
     const { type, precision, scale, length = enumLength } = column;
+    if (type === 'opaque') return this.#original(column)?.type ?? types.text[dialect];
     if (type === 'decimal')
       return `decimal${dialect === 'sqlite' && isWideDecimal(valueTypeOf(column)) ? '_text' : ''}(${precision}, ${scale})`;
     if (type !== 'string' && type !== 'enum') return types[type][dialect];
@@ -56,10 +60,25 @@ export class Ddl {
     return `varchar(${length})${dialect === 'postgres' ? ' collate "C"' : ''}`;
   }
 
-  column(name: string, column: Column): string {
+  #original({ original }: Column): Column['original'] {
+    return original?.dialect === this.dialect ? original : undefined;
+  }
+
+  /** The column's default as SQL, if it has one that this database can read. */
+  defaultOf(column: Column): string | undefined {
+    if (column.default !== undefined) return this.value(column, column.default);
+    const sql = column.original?.default;
+    if (sql === undefined || !(this.#original(column) || portableDefault.test(sql))) return undefined;
+    // The others write a boolean as a number, which PostgreSQL takes only in quotes.
+    return this.dialect === 'postgres' && /^[01]$/.test(sql) ? `'${sql}'` : sql;
+  }
+
+  column(name: string, column: Column, type = this.type(column)): string {
+    const start = `${this.name(name)} ${type}`;
+    if (column.original?.computed) return `${start} ${this.#original(column)?.computed ?? ''}`;
     const counter = this.dialect === 'sqlite' && column.type === 'id' ? ' primary key autoincrement' : '';
-    const initial = column.default === undefined ? '' : ` default ${this.value(column, column.default)}`;
-    return `${this.name(name)} ${this.type(column)}${column.nullable ? '' : ' not null'}${counter}${initial}`;
+    const initial = this.defaultOf(column);
+    return `${start}${column.nullable ? '' : ' not null'}${counter}${initial === undefined ? '' : ` default ${initial}`}`;
   }
 
   foreignKey(name: string, { references }: Column): string[] {

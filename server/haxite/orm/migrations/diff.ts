@@ -5,7 +5,8 @@ import type { AnyModel } from '../models/definition.js';
 import { resolveModels } from '../models/resolve-models.js';
 import { schemaOfMigrations } from './branches.js';
 import { conversionOf } from './conversion.js';
-import { fillFor, schemaOfModels } from './model-schema.js';
+import { fillFor } from './fill.js';
+import { fieldOf, schemaOfModels } from './model-schema.js';
 import { applyStep } from './replay.js';
 import { indexesMissingFrom, valueTypeOf, type Schema, type TableSchema } from './schema.js';
 import { describeStep, type Column, type MigrationSet, type SchemaStep } from './steps.js';
@@ -20,7 +21,22 @@ export interface Diff {
   obstacles: string[];
 }
 
-/** Reads `posts=articles` or `posts.title=heading`. */
+/** Reads `posts.state.payed=paid`. A value can hold any character, so the text is compared and not parsed. */
+function valueRenames(schema: Schema, wanted: Schema, text: string): SchemaStep[] {
+  return [...schema.values()].flatMap(({ name: table, columns }) =>
+    [...columns].flatMap(([column, { values = [] }]) => {
+      const next = wanted.get(table)?.columns.get(column)?.values ?? [];
+      const added = next.filter((value) => !values.includes(value));
+      return values.flatMap((renameValue) =>
+        added
+          .filter((to) => text === `${table}.${column}.${renameValue}=${to}`)
+          .map((to) => ({ renameValue, table, column, to })),
+      );
+    }),
+  );
+}
+
+/** Reads `posts=articles`, `posts.title=heading` or `posts.state.payed=paid`. */
 function renameStep(schema: Schema, wanted: Schema, text: string): SchemaStep {
   const [, from = '', to = ''] = /^([^=]+)=([^=]+)$/.exec(text) ?? [];
   if (schema.has(from) && wanted.has(to) && !schema.has(to)) return { renameTable: from, to };
@@ -29,9 +45,11 @@ function renameStep(schema: Schema, wanted: Schema, text: string): SchemaStep {
   const columns = schema.get(table)?.columns;
   if (columns?.has(column) && !columns.has(name) && wanted.get(table)?.columns.has(name))
     return { renameColumn: column, table, to: name };
+  const [valueRename] = valueRenames(schema, wanted, text);
+  if (valueRename) return valueRename;
   throw new SiteError(
-    `--rename ${text} must be OLD=NEW for a table, or TABLE.OLD=NEW for a column, where the migrations have only OLD and the models have NEW. ` +
-      'Name a renamed table by its new name.',
+    `--rename ${text} must be OLD=NEW for a table, TABLE.OLD=NEW for a column, or TABLE.COLUMN.OLD=NEW for an enum's value, where the migrations have only OLD and the models have NEW. ` +
+      'Name a renamed table or column by its new name.',
   );
 }
 
@@ -84,9 +102,9 @@ class Differ implements Diff {
   #column(table: string, name: string, from: Column | undefined, to: Column): void {
     if (isDeepStrictEqual(from, to)) return;
     const needsValue = !to.nullable && (!from || from.nullable === true);
-    const fill = needsValue ? fillFor(this.models, table, name) : undefined;
-    const column = fill === undefined ? to : { ...to, fill };
-    if (needsValue && (fill ?? to.default) === undefined)
+    const fills = needsValue || !from ? fillFor(fieldOf(this.models, table, name)) : {};
+    const column = { ...to, ...fills };
+    if (needsValue && Object.keys(fills).length === 0 && to.default === undefined)
       this.warnings.push(
         `${table}.${name} is required and has no default. If rows have no value for it, give its step a "fill" value.`,
       );
@@ -146,15 +164,17 @@ export function diffModels(
   renames: readonly string[] = [],
 ): Diff {
   const models = resolveModels(classes);
-  const wanted = schemaOfModels(models);
   const differ = new Differ(schemaOfMigrations(sets), models);
   const ofParts = schemaOfMigrations(sets.filter(({ source }) => source !== 'site'));
   const inUse = models.flatMap((model) => [
     model.table,
     ...[...definitionOf(model).relations.values()].flatMap(({ through }) => through?.table ?? []),
   ]);
-  const tablesFirst = [...renames].sort((a, b) => Number(a.includes('.')) - Number(b.includes('.')));
-  for (const rename of tablesFirst) differ.add(renameStep(differ.schema, wanted, rename));
+  // Tables come before their columns, and columns before their values.
+  const depth = (rename: string): number => rename.slice(0, rename.indexOf('=')).split('.').length;
+  for (const rename of [...renames].sort((a, b) => depth(a) - depth(b)))
+    differ.add(renameStep(differ.schema, schemaOfModels(models), rename));
+  const wanted = schemaOfModels(models, differ.schema);
   differ.create([...wanted.values()].filter(({ name }) => !differ.schema.has(name)));
   for (const table of wanted.values()) differ.alter(table);
   differ.drop(

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
 import { SiteError } from '../../problems/problem.js';
 import { maxPrecision } from '../fields/decimal.js';
-import { maxScale, maxStringLength } from '../fields/kinds.js';
+import { enumLength, maxScale, maxStringLength } from '../fields/kinds.js';
 import type { Migration, MigrationSet } from './steps.js';
 
 const name = z.string().min(1);
@@ -18,6 +18,14 @@ const shared = {
   index: flag,
   references: z
     .strictObject({ table: name, column: name, onDelete: z.enum(['restrict', 'cascade', 'set null']) })
+    .optional(),
+  original: z
+    .strictObject({
+      dialect: z.enum(['sqlite', 'postgres', 'mysql']),
+      type: z.string().optional(),
+      default: name.optional(),
+      computed: name.optional(),
+    })
     .optional(),
 };
 
@@ -44,26 +52,34 @@ function column(more: z.ZodRawShape = {}): z.ZodType {
         'timestamp',
         'json',
         'bytes',
+        'opaque',
       ]),
       ...rest,
     }),
   ]);
 }
 
-const fill = z.unknown().optional();
+const fills = { fill: z.unknown().optional(), fillFromModel: flag };
 const shapes: Record<string, z.ZodType> = {
   createTable: z.strictObject({
     createTable: name,
+    adopt: flag,
     columns: z.record(name, column()),
     primaryKey: names.optional(),
     indexes: z.array(z.strictObject({ columns: names, unique: flag })).optional(),
   }),
   dropTable: z.strictObject({ dropTable: name }),
   renameTable: z.strictObject({ renameTable: name, to: name }),
-  addColumn: column({ addColumn: name, table: name, fill }),
-  changeColumn: column({ changeColumn: name, table: name, fill }),
+  addColumn: column({ addColumn: name, table: name, ...fills }),
+  changeColumn: column({ changeColumn: name, table: name, ...fills }),
   dropColumn: z.strictObject({ dropColumn: name, table: name }),
   renameColumn: z.strictObject({ renameColumn: name, table: name, to: name }),
+  renameValue: z.strictObject({
+    renameValue: z.string(),
+    table: name,
+    column: name,
+    to: z.string().max(enumLength),
+  }),
   addIndex: z.strictObject({ addIndex: names, table: name, unique: flag }),
   dropIndex: z.strictObject({ dropIndex: names, table: name, unique: flag }),
   run: z.strictObject({ run: code, undo: code.optional() }),

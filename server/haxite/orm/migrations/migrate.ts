@@ -1,14 +1,25 @@
 import { SiteError } from '../../problems/problem.js';
 import { didYouMean } from '../../problems/suggest.js';
 import type { Database, OpenDatabase } from '../database/database.js';
+import { modelFills } from './fill.js';
 import { prepareHistory, rewriteEntry } from './history.js';
 import { preflight } from './preflight.js';
 import { runSteps } from './run-steps.js';
 import { readState, schemaInEffect, stepsInEffect, type Applied, type State } from './status.js';
-import type { MigrationFile, MigrationSet } from './steps.js';
+import type { Migration, MigrationFile, MigrationSet } from './steps.js';
 
 function nextToApply({ applied, pending }: State): MigrationFile | undefined {
   return applied.find(({ steps }) => steps !== null)?.file ?? pending[0];
+}
+
+/** A step whose model has lost its function fails only if there is a row to fill. */
+function withModelFills(database: OpenDatabase, { files }: State, { migration }: MigrationFile): Migration {
+  const fills = modelFills(files, database.models);
+  return migration.map((step) => {
+    const fill = fills.find((each) => each.step === step)?.fill;
+    if (fill === undefined) return step;
+    return { ...step, fill: typeof fill === 'string' ? () => Promise.reject(new SiteError(fill)) : fill };
+  });
 }
 
 const isOutdated = ({ file, name, record }: Applied): boolean => !!file && (!record || file.name !== name);
@@ -44,7 +55,7 @@ export async function migrate(
     const schema = schemaInEffect({ ...state, applied: state.applied.filter((entry) => entry !== begun) });
     const position = begun?.position ?? (state.applied.at(-1)?.position ?? 0) + 1;
     const done = begun ? stepsInEffect(begun) : [];
-    const migration = [...done, ...next.migration.slice(done.length)];
+    const migration = [...done, ...withModelFills(open, state, next).slice(done.length)];
     await runSteps(open, { ...next, migration, position, schema, done: done.length }, false);
     return next.name;
   }

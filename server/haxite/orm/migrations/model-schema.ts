@@ -1,6 +1,5 @@
 // The tables that a set of models calls for.
 import { SiteError } from '../../problems/problem.js';
-import { initialValue } from '../fields/field.js';
 import { toJson } from '../fields/json.js';
 import { definitionOf } from '../models/define.js';
 import {
@@ -13,12 +12,8 @@ import {
 import { tidyColumn, type Schema, type TableSchema } from './schema.js';
 import type { Column } from './steps.js';
 
-function typeOf(
-  { name: model }: Definition,
-  { name, kind, length, precision, scale, values }: FieldDefinition,
-): Column {
-  if (kind !== 'opaque') return { type: kind, length, precision, scale, values };
-  throw new SiteError(`${model}.${name} is opaque(), which only a model with { managed: false } can have.`);
+function typeOf({ kind, length, precision, scale, values }: FieldDefinition): Column {
+  return { type: kind, length, precision, scale, values };
 }
 
 function referenceTo(
@@ -38,7 +33,7 @@ function columnOf(definition: Definition, field: FieldDefinition): Column {
     (relation) => relation.kind === 'belongsTo' && relation.field === field.name,
   );
   return tidyColumn({
-    ...typeOf(definition, field),
+    ...typeOf(field),
     nullable,
     default: typeof field.default === 'function' ? undefined : toJson(field.default),
     unique,
@@ -47,13 +42,16 @@ function columnOf(definition: Definition, field: FieldDefinition): Column {
   });
 }
 
-function tableOf(definition: Definition): TableSchema {
+export function tableOf(
+  definition: Definition,
+  complete = (_: FieldDefinition, column: Column): Column => column,
+): TableSchema {
   const { table: name, fields, key, options } = definition;
   const columns = (names: readonly string[]): string[] =>
     names.map((each) => fieldNamed(definition, each).column);
   return {
     name,
-    columns: new Map(fields.map((field) => [field.column, columnOf(definition, field)])),
+    columns: new Map(fields.map((field) => [field.column, complete(field, columnOf(definition, field))])),
     primaryKey: key.map(({ column }) => column),
     indexes: [
       ...(options.unique ?? []).map((names) => ({ columns: columns(names), unique: true })),
@@ -69,7 +67,7 @@ function linkTableOf(
   if (!through) return [];
   const side = (definition: Definition, key: string): Column =>
     tidyColumn({
-      ...typeOf(definition, fieldNamed(definition, key)),
+      ...typeOf(fieldNamed(definition, key)),
       references: referenceTo(definition, key, 'cascade'),
     });
   const sides: [string, Column][] = [
@@ -81,13 +79,26 @@ function linkTableOf(
   return [{ name: through.table, columns, primaryKey: [...columns.keys()], indexes: [] }];
 }
 
-export function schemaOfModels(models: readonly AnyModel[]): Schema {
+/** With `current`, the tables as the migrations leave them, adopted columns keep what no model can say. */
+export function schemaOfModels(models: readonly AnyModel[], current?: Schema): Schema {
   const managed = models.map(definitionOf).filter(({ options }) => options.managed !== false);
   const links = managed.flatMap((owner) =>
     [...owner.relations.values()].flatMap((relation) => linkTableOf(owner, relation)),
   );
   const tables = [
-    ...managed.map(tableOf),
+    ...managed.map((definition) =>
+      tableOf(
+        definition,
+        current &&
+          ((field, column) =>
+            withOriginal(
+              definition,
+              field,
+              column,
+              current.get(definition.table)?.columns.get(field.column),
+            )),
+      ),
+    ),
     ...links.filter(({ name }) => !models.some(({ table }) => table === name)),
   ];
   const schema = new Map(tables.map((table) => [table.name, table]));
@@ -99,10 +110,38 @@ export function schemaOfModels(models: readonly AnyModel[]): Schema {
   return schema;
 }
 
-/** The value for rows that exist when a column arrives, where a function rather than the table gives its default. */
-export function fillFor(models: readonly AnyModel[], table: string, column: string): unknown {
+export function fieldOf(
+  models: readonly AnyModel[],
+  table: string,
+  column: string,
+): FieldDefinition | undefined {
   const model = models.find((each) => each.table === table);
-  const field = model && definitionOf(model).fields.find((each) => each.column === column);
-  if (typeof field?.default === 'function') return toJson(initialValue(field)) ?? undefined;
-  return field?.generated && field.kind === 'timestamp' ? toJson(new Date()) : undefined;
+  return model && definitionOf(model).fields.find((each) => each.column === column);
+}
+
+/** Whether a field is a key that the database numbers. */
+export function isCounter({ key }: Definition, field: FieldDefinition): boolean {
+  const isWhole = field.kind === 'integer' || field.kind === 'bigint';
+  return isWhole && field.generated === true && key.length === 1 && key[0] === field;
+}
+
+/** A model's column, with what its field leaves to the database taken from the column of an adopted table. */
+function withOriginal(
+  definition: Definition,
+  field: FieldDefinition,
+  wanted: Column,
+  current?: Column,
+): Column {
+  if (current?.type === 'id' && isCounter(definition, field)) return current;
+  if (wanted.type === 'opaque' && current?.type !== 'opaque')
+    throw new SiteError(
+      `${definition.name}.${field.name} has a type of the database's own, which migrations cannot make. Only a column that "haxite db adopt" found, or a model with { managed: false }, can have one.`,
+    );
+  const { dialect, type, computed, default: initial } = current?.original ?? {};
+  const keptDefault = field.generated ? initial : undefined;
+  const original =
+    dialect && (type ?? computed ?? keptDefault) !== undefined
+      ? { dialect, type, default: keptDefault, computed }
+      : undefined;
+  return tidyColumn({ ...wanted, original });
 }

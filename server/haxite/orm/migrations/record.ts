@@ -7,12 +7,12 @@ import type { CodeStep, Migration, SchemaStep } from './steps.js';
 
 type Recorded = SchemaStep | { run: string };
 
-const checksumOf = (step: CodeStep): string => hash('sha256', literalsOf(String(step.run))).slice(0, 16);
+const checksumOf = (step: CodeStep): string => hash('sha256', literalsOf(step.run.toString())).slice(0, 16);
 
-/** The steps as JSON. Code is kept as a checksum, and an `undo`, which has not run, is left out. */
+/** The steps as JSON. A `run` is kept as a checksum. An `undo`, and where a fill's function comes from, are left out. */
 export function recordOf(steps: Migration): string {
   return JSON.stringify(
-    steps.map((step) => ('run' in step ? { run: checksumOf(step) } : step)),
+    steps.map((step) => ('run' in step ? { run: checksumOf(step) } : { ...step, fillFromModel: undefined })),
     function (this: Record<string, unknown>, key) {
       return toJson(this[key]);
     },

@@ -1,10 +1,11 @@
 // Works out what steps do to a schema, with no database.
 import { SiteError } from '../../problems/problem.js';
 import { didYouMean } from '../../problems/suggest.js';
+import { literal } from '../database/literals.js';
 import { explain } from '../errors.js';
 import { checkValue } from '../fields/check.js';
 import { fromJson } from '../fields/json.js';
-import { sameIndex, tidyColumn, valueTypeOf, type Schema, type TableSchema } from './schema.js';
+import { sameIndex, tidyColumn, valueTypeOf, withColumn, type Schema, type TableSchema } from './schema.js';
 import { describeStep, type Column, type Index, type SchemaStep, type Step } from './steps.js';
 
 function tableIn(schema: Schema, name: string): TableSchema {
@@ -30,7 +31,7 @@ function requireFree(names: ReadonlyMap<string, unknown>, name: string): void {
 function checked(name: string, column: Column & { fill?: unknown }): Column {
   const type = valueTypeOf(column);
   for (const value of [column.default, column.fill]) {
-    const error = value != null && checkValue(type, fromJson(type, value));
+    const error = value != null && typeof value !== 'function' && checkValue(type, fromJson(type, value));
     if (error) throw new SiteError(`${explain(`the default or fill of "${name}"`, error)}.`);
   }
   return tidyColumn(column);
@@ -53,15 +54,39 @@ function renamed(schema: Schema, table: string, to: string, column?: string): Sc
         }
       : rest;
   return new Map(
-    [...schema.values()].map(({ name, columns, primaryKey, indexes }) => {
+    [...schema.values()].map(({ name, columns, primaryKey, indexes, ...rest }) => {
       const own = (each: string): string => columnName(name, each);
       const result: TableSchema = {
+        ...rest,
         name: tableName(name),
         columns: new Map([...columns].map(([each, spec]) => [own(each), follow(spec)])),
         primaryKey: primaryKey.map(own),
         indexes: indexes.map((index) => ({ ...index, columns: index.columns.map(own) })),
       };
       return [result.name, result];
+    }),
+  );
+}
+
+function withValueRenamed(
+  table: TableSchema,
+  { column: name, renameValue: from, to }: Extract<SchemaStep, { renameValue: string }>,
+): TableSchema {
+  requireColumns(table, [name]);
+  const column = table.columns.get(name);
+  if (!column?.values?.includes(from))
+    throw new SiteError(`"${name}" is not an enum with the value "${from}".`);
+  if (column.values.includes(to)) throw new SiteError(`"${name}" has the value "${to}" already.`);
+  const { original } = column;
+  const isOriginalDefault = original && original.default === literal('sqlite', from);
+  return withColumn(
+    table,
+    name,
+    tidyColumn({
+      ...column,
+      values: column.values.map((value) => (value === from ? to : value)),
+      default: column.default === from ? to : column.default,
+      original: isOriginalDefault ? { ...original, default: literal('sqlite', to) } : original,
     }),
   );
 }
@@ -111,6 +136,7 @@ function change(schema: Schema, step: SchemaStep): Schema {
       columns,
       primaryKey,
       indexes: step.indexes ?? [],
+      adopted: step.adopt,
     });
   }
   if ('dropTable' in step) {
@@ -122,6 +148,7 @@ function change(schema: Schema, step: SchemaStep): Schema {
     return renamed(schema, tableIn(schema, step.renameTable).name, step.to);
   }
   const table = tableIn(schema, step.table);
+  if ('renameValue' in step) return tables.set(table.name, withValueRenamed(table, step));
   if (!('renameColumn' in step)) return tables.set(table.name, altered(table, step));
   requireColumns(table, [step.renameColumn]);
   requireFree(table.columns, step.to);

@@ -44,7 +44,7 @@ export async function previewRollback(
     const later = run.migration.slice(index + 1);
     const made =
       'createTable' in step
-        ? nameAfter(later, step.createTable)
+        ? !step.adopt && nameAfter(later, step.createTable)
         : 'addColumn' in step && nameAfter(later, step.table, step.addColumn);
     if (!made) continue;
     const { table, column } = made;

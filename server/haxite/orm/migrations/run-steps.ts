@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { SiteError } from '../../problems/problem.js';
 import { hasTable } from '../catalog/catalog.js';
 import type { OpenDatabase } from '../database/database.js';
@@ -5,7 +6,7 @@ import { DatabaseUnavailableError } from '../errors.js';
 import { recordProgress, type Entry } from './history.js';
 import { replay } from './replay.js';
 import type { Schema } from './schema.js';
-import { statementsFor } from './statements.js';
+import { StepRunner } from './statements.js';
 import { describeStep, type Migration } from './steps.js';
 
 export interface Run extends Pick<Entry, 'source' | 'name' | 'position'> {
@@ -30,18 +31,25 @@ function leftovers({ migration }: Run, done: number, failed: number, statements:
   ].join('\n');
 }
 
-// SQLite checked no foreign key while the steps ran.
-async function checkForeignKeys(database: OpenDatabase, schema: Schema): Promise<void> {
-  for (const table of schema.keys()) {
+/** How many rows of a table refer to rows of a parent that do not exist. Only SQLite lets that happen. */
+async function orphansIn(
+  database: OpenDatabase,
+  tables: Iterable<string>,
+): Promise<{ table: string; parent: string; count: number }[]> {
+  const found = [];
+  for (const table of database.dialect === 'sqlite' ? tables : []) {
     if (!(await hasTable(database, table))) continue;
-    const [broken] = await database.rows<{ parent: string }>(
-      'select parent from pragma_foreign_key_check(?) limit 1',
+    const rows = await database.rows<{ parent: string; count: number }>(
+      'select parent, count(*) as count from pragma_foreign_key_check(?) group by parent',
       table,
     );
-    if (broken)
-      throw new SiteError(`some rows of ${table} refer to rows of ${broken.parent} that do not exist.`);
+    found.push(...rows.map((row) => ({ table, ...row })));
   }
+  return found;
 }
+
+const total = (orphans: readonly { count: number }[]): number =>
+  orphans.reduce((sum, { count }) => sum + count, 0);
 
 /** Applies the rest of a migration, or undoes what is in effect, within the caller's transaction. */
 export async function runSteps(database: OpenDatabase, run: Run, undo: boolean): Promise<void> {
@@ -56,27 +64,25 @@ export async function runSteps(database: OpenDatabase, run: Run, undo: boolean):
   let current: number | undefined;
   let sent: string[] = [];
   try {
+    // An adopted table may come with such rows, which are not the migration's doing.
+    const adopted = [...schemaAt(run.done).values(), ...final.values()].filter((table) => table.adopted);
+    const inherited = await orphansIn(database, new Set(adopted.map((table) => table.name)));
     for (const [index, step] of remaining) {
-      [current, sent] = [index, []];
+      const runner = new StepRunner(database);
+      [current, sent] = [index, runner.sent];
       if ('run' in step) await (undo ? step.undo?.(database.builder) : step.run(database.builder));
-      else {
-        for (const statement of await statementsFor(
-          database,
-          step,
-          [schemaAt(index), schemaAt(index + 1)],
-          undo,
-        )) {
-          await database.rows(statement);
-          sent.push(statement);
-        }
-      }
+      else await runner.run(step, [schemaAt(index), schemaAt(index + 1)], undo);
       done = undo ? index : index + 1;
       if (!isMysql) continue;
       await recordProgress(database, run, done, undo);
       await database.rows('commit');
     }
     current = undefined;
-    if (database.dialect === 'sqlite') await checkForeignKeys(database, final);
+    // SQLite checked no foreign key while the steps ran.
+    const orphans = await orphansIn(database, final.keys());
+    const fresh = orphans.find((each) => !inherited.some((old) => isDeepStrictEqual(each, old)));
+    if (fresh && total(orphans) > total(inherited))
+      throw new SiteError(`some rows of ${fresh.table} refer to rows of ${fresh.parent} that do not exist.`);
     await recordProgress(database, run, undo ? 0 : migration.length, undo);
   } catch (cause) {
     if (cause instanceof DatabaseUnavailableError && !isMysql) throw cause;

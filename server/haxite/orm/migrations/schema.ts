@@ -10,6 +10,8 @@ export interface TableSchema {
   primaryKey: readonly string[];
   /** Those that no column declares by itself. */
   indexes: readonly Index[];
+  /** It was not made by Haxite, so its SQL types and options may be any. */
+  adopted?: boolean;
 }
 
 /** The tables as a run of migrations leaves them. */
@@ -27,7 +29,7 @@ export function storedValue(column: Column, json: unknown): unknown {
 
 /** A column with only what says something, so that equal columns look equal. */
 export function tidyColumn(column: Column): Column {
-  const { type, length, precision, scale, values, nullable, unique, references } = column;
+  const { type, length, precision, scale, values, nullable, unique, references, original } = column;
   const index = column.index && !unique && !references;
   const all = {
     type,
@@ -40,8 +42,13 @@ export function tidyColumn(column: Column): Column {
     unique: unique || undefined,
     index: index || undefined,
     references,
+    original,
   };
   return JSON.parse(JSON.stringify(all)) as Column;
+}
+
+export function withColumn(table: TableSchema, name: string, column: Column): TableSchema {
+  return { ...table, columns: new Map(table.columns).set(name, column) };
 }
 
 export function sameIndex(a: Index, b: Index): boolean {

@@ -1,12 +1,13 @@
 // The format of migration files. Sites keep theirs for good, so it can grow but never change.
 import type { Kysely } from 'kysely';
+import type { Dialect } from '../database/driver.js';
 import type { AnyTables } from '../database/kysely.js';
 import type { Kind } from '../fields/value-type.js';
 import type { DeleteRule } from '../models/relations.js';
 
 export interface Column {
   /** `id` is a primary key that counts up, and never gives a number twice. */
-  type: Exclude<Kind, 'opaque'> | 'id';
+  type: Kind | 'id';
   length?: number;
   precision?: number;
   scale?: number;
@@ -17,6 +18,8 @@ export interface Column {
   unique?: boolean;
   index?: boolean;
   references?: { table: string; column: string; onDelete: DeleteRule };
+  /** Of an adopted table: the SQL that no model can say, which a new database needs to make the column. */
+  original?: { dialect: Dialect; type?: string; default?: string; computed?: string };
 }
 
 export interface Index {
@@ -25,8 +28,11 @@ export interface Index {
 }
 
 /** The value for existing rows that would otherwise have none, when it is not the default. */
-interface Fill {
+export interface Fill {
+  /** A function is called for each row. */
   fill?: unknown;
+  /** Calls the function that is the default of the model's field, for each row. */
+  fillFromModel?: boolean;
 }
 
 export interface CodeStep {
@@ -38,6 +44,8 @@ export interface CodeStep {
 export type SchemaStep =
   | {
       createTable: string;
+      /** A database that has the table already keeps it as it is, and a rollback never drops it. */
+      adopt?: boolean;
       columns: Record<string, Column>;
       primaryKey?: readonly string[];
       indexes?: readonly Index[];
@@ -48,6 +56,7 @@ export type SchemaStep =
   | ({ changeColumn: string; table: string } & Column & Fill)
   | { dropColumn: string; table: string }
   | { renameColumn: string; table: string; to: string }
+  | { renameValue: string; table: string; column: string; to: string }
   | { addIndex: readonly string[]; table: string; unique?: boolean }
   | { dropIndex: readonly string[]; table: string; unique?: boolean };
 
@@ -68,13 +77,15 @@ export interface MigrationSet {
 }
 
 export function describeStep(step: Step): string {
-  if ('createTable' in step) return `create table ${step.createTable}`;
+  if ('createTable' in step) return `${step.adopt ? 'adopt' : 'create'} table ${step.createTable}`;
   if ('dropTable' in step) return `drop table ${step.dropTable}`;
   if ('renameTable' in step) return `rename table ${step.renameTable} to ${step.to}`;
   if ('addColumn' in step) return `add column ${step.table}.${step.addColumn}`;
   if ('changeColumn' in step) return `change column ${step.table}.${step.changeColumn}`;
   if ('dropColumn' in step) return `drop column ${step.table}.${step.dropColumn}`;
   if ('renameColumn' in step) return `rename column ${step.table}.${step.renameColumn} to ${step.to}`;
+  if ('renameValue' in step)
+    return `rename value ${step.table}.${step.column}.${step.renameValue} to ${step.to}`;
   if ('addIndex' in step) return `add index on ${step.table} (${step.addIndex.join(', ')})`;
   if ('dropIndex' in step) return `drop index on ${step.table} (${step.dropIndex.join(', ')})`;
   return 'run code';

@@ -12,7 +12,7 @@ export interface MigrationRequest {
   name: string;
   models: Iterable<AnyModel>;
   sets: readonly MigrationSet[];
-  /** Each `OLD=NEW` for a table, or `TABLE.OLD=NEW` for a column. */
+  /** Each `OLD=NEW` for a table, `TABLE.OLD=NEW` for a column, or `TABLE.COLUMN.OLD=NEW` for an enum's value. */
   renames?: readonly string[];
   allowLoss?: boolean;
 }
@@ -66,7 +66,7 @@ export function writeMigration(request: MigrationRequest): Diff & { file?: strin
   if (diff.losses.length > 0 && !allowLoss)
     throw new SiteError(
       `No migration was written, as these steps drop or narrow data:${bullets(diff.losses)}\n` +
-        'For a rename, add --rename TABLE.OLD=NEW, or --rename OLD=NEW for a table. To accept the steps, add --allow-loss.',
+        'For a rename, add --rename TABLE.OLD=NEW, --rename OLD=NEW for a table, or --rename TABLE.COLUMN.OLD=NEW for an enum’s value. To accept the steps, add --allow-loss.',
     );
   return diff.steps.length === 0 ? diff : { ...diff, file: writeSteps(request, diff.steps) };
 }

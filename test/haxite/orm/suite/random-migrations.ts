@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { listTables, readCatalogTable } from '../../../../server/haxite/orm/catalog/catalog.js';
+import { listTables } from '../../../../server/haxite/orm/catalog/catalog.js';
 import * as orm from '../../../../server/haxite/orm/index.js';
 import { diffModels } from '../../../../server/haxite/orm/migrations/diff.js';
-import { openWith, siteSets } from '../sites.js';
+import { layoutOf, openWith, siteSets } from '../sites.js';
 import type { Context } from './context.js';
 
 // Each type has four distinct values, and says how they read after each change of type that keeps them.
@@ -214,17 +214,6 @@ async function refill(tables: Table[], models: Map<Table, any>) {
         .where({ id: index + 1 })
         .update(row);
     }
-}
-
-async function layoutOf(database: any) {
-  const sorted = (list: object[]) => list.map((each) => JSON.stringify(each)).sort();
-  const layout = {};
-  for (const name of await listTables(database)) {
-    const { columns, indexes, foreignKeys } = await readCatalogTable(database, name);
-    const unnamed = (list: object[]) => sorted(list.map((each) => ({ ...each, name: undefined })));
-    layout[name] = [sorted(columns), unnamed(indexes), unnamed(foreignKeys)];
-  }
-  return layout;
 }
 
 export function randomMigrationTests(context: Context) {
