@@ -77,8 +77,9 @@ async function foreignTables(database: OpenDatabase, sets: readonly MigrationSet
     ),
   }));
   const made = schemaOfMigrations(applied);
+  const planned = schemaOfMigrations(sets);
   const tables = (await listTables(database)).filter(
-    (name) => !made.has(name) && !name.startsWith('haxite_'),
+    (name) => !made.has(name) && !planned.get(name)?.adopted && !name.startsWith('haxite_'),
   );
   const wanted = [...schemaOfMigrations(sets).keys()].map((name) => name.toLowerCase());
   const clashes = tables.filter((name) => wanted.includes(name.toLowerCase()));
