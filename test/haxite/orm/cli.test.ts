@@ -1,8 +1,9 @@
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { expect, test } from 'vitest';
-import { haxite } from '../../support/processes.js';
+import { expect, onTestFinished, test } from 'vitest';
+import { haxite, haxiteProgram } from '../../support/processes.js';
 import { project, siteFiles } from './pulled.js';
 
 const member = (field: string) => `
@@ -42,4 +43,61 @@ test("an existing table called users gets a model of its own, beside the framewo
   const db = (command: string) => haxite(['db', command], { cwd, env: { DATABASE_URL: 'sqlite:old.db' } });
   expect(db('pull').stdout).toBe('written    server/site/models/user-record.ts  (users)\n');
   expect(db('migrate')).toMatchObject({ status: 0, stdout: expect.stringContaining('Applied') });
+}, 120_000);
+
+test('a pulled table is adopted by one command, and a rollback asks only at a terminal', () => {
+  const cwd = project(siteFiles);
+  const env = { DATABASE_URL: 'sqlite:old.db' };
+  const db = (...args: string[]) => haxite(['db', ...args], { cwd, env });
+  const raw = new Sqlite(join(cwd, 'old.db'));
+  onTestFinished(() => void raw.close());
+  raw.exec(`create table pets (id integer primary key, name text); insert into pets values (1, 'Rex')`);
+  db('pull');
+  const file = join(cwd, 'server/site/models/pet.ts');
+  writeFileSync(file, readFileSync(file, 'utf8').replace('    name:', '    age: integer().default(3),\n$&'));
+  expect(db('diff', 'age').stdout).toContain('haxite db adopt TABLE');
+  expect(db('adopt').stdout).toContain('Removed "managed: false" from server/site/models/pet.ts');
+  expect(db('diff', 'age').stdout).toContain('add column pets.age');
+  db('migrate');
+
+  const command = `'${process.execPath}' '${haxiteProgram}' db rollback`;
+  const atTerminal = (input: string) =>
+    spawnSync('script', ['-qec', command, '/dev/null'], {
+      cwd,
+      input,
+      encoding: 'utf8',
+      env: { ...process.env, ...env },
+    });
+  const pets = () => raw.prepare('select * from pets').all();
+  expect(atTerminal('\n')).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('Drop this data? [y/N]'),
+  });
+  expect(pets()).toEqual([{ id: 1, name: 'Rex', age: 3 }]);
+  expect([atTerminal('y\n').status, pets()]).toEqual([0, [{ id: 1, name: 'Rex' }]]);
+  db('migrate');
+  expect(db('rollback')).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('the column pets.age, filled in 1 row'),
+  });
+}, 180_000);
+
+test('an edited migration is named by the commands and at the start, until it is accepted', () => {
+  const migration = (text: string) => `export default [{ run: async () => '${text}' }];`;
+  const cwd = project({ ...siteFiles, 'migrations/1-first.ts': migration('old'), 'nothing.ts': '' });
+  const run = (...args: string[]) => haxite(args, { cwd, env: { DATABASE_URL: 'sqlite:site.db' } });
+  run('db', 'migrate');
+  writeFileSync(join(cwd, 'migrations/1-first.ts'), migration('new'));
+  for (const args of [
+    ['db', 'migrate'],
+    ['run', 'nothing.ts'],
+  ]) {
+    const { status, stdout, stderr } = run(...args);
+    expect([status, stdout + stderr]).toEqual([0, expect.stringContaining('1-first was changed at step 1')]);
+  }
+  run('db', 'accept', 'migrations/1-first.ts');
+  expect(run('db', 'status')).toMatchObject({
+    stdout: expect.stringMatching(/applied +site +1-first/),
+    stderr: '',
+  });
 }, 120_000);
