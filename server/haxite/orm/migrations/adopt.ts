@@ -50,7 +50,7 @@ async function columnAsItIs(
   real: CatalogColumn,
   wanted: Column,
 ): Promise<Column> {
-  const { type } = await typeOfColumn(database, table.name, real);
+  const { type } = await typeOfColumn(database, table, real);
   const { kind, length, precision, scale, values } = type;
   const isWhole = [kind, wanted.type].every((each) => each === 'integer' || each === 'bigint');
   const isChangeable = !isWhole && conversionOf(type, valueTypeOf(wanted)) !== 'impossible';
