@@ -125,6 +125,8 @@ for (const { name, available, start } of databases) {
       expect((await admin.get('/db/bells/nonsense')).status).toBe(404);
       for (const query of ['is.at=nonsense', 'after=nonsense', 'sort=name&after=nonsense&at=a'])
         expect((await admin.get(`/db/bells?${query}`)).status).toBeLessThan(500);
+      const file = await preview(admin, 'bells', 'at,name\nnonsense,a\n10:00:00,b');
+      expect(textOf(file)).toContain(name === 'sqlite' ? '2 to add' : '1 row has errors');
     });
 
     only('postgres')('a numeric with no scale gets no zeros, and loses none', async () => {

@@ -17,7 +17,10 @@ export function outranks(c: Context, table: Table, row: Row): boolean {
 
 export async function findRow(table: Table, id: string, { lock = false } = {}): Promise<Row | null> {
   const key = keyOf(table, id);
-  if (!key) return null;
+  return key ? rowWithKey(table, key, lock) : null;
+}
+
+export function rowWithKey(table: Table, key: Record<string, unknown>, lock: boolean): Promise<Row | null> {
   const values = table.key.map(({ name }) => key[name]);
   return (lock ? table.query().forUpdate() : table.query()).get(values.length === 1 ? values[0] : values);
 }

@@ -1,3 +1,5 @@
+import { Verbatim } from '../../internal.js';
+import { rowWithKey } from '../access.js';
 import { idOf } from '../row-ids.js';
 import type { Row, Table } from '../table.js';
 import type { Key } from './row-reader.js';
@@ -8,10 +10,14 @@ export type RowFinder = (key: Key) => Promise<Row | null>;
 export const findingEach =
   (table: Table): RowFinder =>
   (key) =>
-    table.query().forUpdate().where(key).first();
+    rowWithKey(table, key, true);
 
 /** Finds and locks the rows of all these keys in one query. */
 export async function findingAll(table: Table, keys: Key[]): Promise<RowFinder> {
+  // One value that the database cannot read would spoil the query for all.
+  const isUnchecked = (key: Key): boolean =>
+    table.key.some(({ name, native }) => native || key[name] instanceof Verbatim);
+  if (keys.some(isUnchecked)) return findingEach(table);
   const names = table.key.map(({ name }) => name);
   const [first = '', second] = names;
   const query = table.query().forUpdate();
