@@ -94,6 +94,12 @@ async function misfitFields(
   return {};
 }
 
+/** MariaDB's word for a required column that a new row left to the database, which has no default for it. */
+function unfilledFields({ definition }: Table, { message }: DriverError): FieldErrors {
+  const unfilled = definition.fields.filter(({ column }) => message.includes(`'${column}'`));
+  return Object.fromEntries(unfilled.map(({ name }) => [name, refusal('required')]));
+}
+
 async function translate(table: Table, rows: readonly Row[], cause: DriverError): Promise<Error> {
   const { name } = table.definition;
   const code = cause.code ?? '';
@@ -101,6 +107,7 @@ async function translate(table: Table, rows: readonly Row[], cause: DriverError)
   let errors: FieldErrors;
   if (isForeignKey) errors = await danglingFields(table, rows);
   else if (uniqueCodes.includes(code)) errors = await takenFields(table, cause);
+  else if (code === 'ER_NO_DEFAULT_FOR_FIELD') errors = unfilledFields(table, cause);
   else errors = await misfitFields(table, rows, cause);
   if (isForeignKey && Object.keys(errors).length === 0) errors = await undeclaredDanglingFields(table, rows);
   if (Object.keys(errors).length > 0) return new ValidationError(name, errors, { cause });
