@@ -29,6 +29,7 @@ export {
   isMisfit,
   json,
   listReferences,
+  adoptedTables,
   migrationStatus,
   MissingRowError,
   model,

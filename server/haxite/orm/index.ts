@@ -19,7 +19,7 @@ export { loadMigrations } from './migrations/load.js';
 export { acceptMigration, migrate } from './migrations/migrate.js';
 export { previewRollback, rollback } from './migrations/rollback.js';
 export { changedMigrations, migrationStatus, type MigrationStatus } from './migrations/status.js';
-export { describeStep, type MigrationSet } from './migrations/steps.js';
+export { adoptedTables, describeStep, type MigrationSet } from './migrations/steps.js';
 export { writeMigration } from './migrations/write.js';
 export { aroundBulkUpdate, type BulkUpdate } from './models/bulk-hook.js';
 export { definitionOf } from './models/define.js';

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import {
   adminLevel,
   describeModel,
+  adoptedTables,
   get,
   post,
   Refusal,
@@ -75,8 +76,10 @@ export class DatabaseAdmin {
     return Math.min(adminLevel, ...settings.flatMap((each) => each?.level ?? []));
   }
 
-  #tables({ app: { models, database } }: Context): Tables {
-    const tables = this.#known.get(models) ?? tablesOf(models, this.#userSettings, database.dialect);
+  #tables({ app: { models, database, migrations } }: Context): Tables {
+    const tables =
+      this.#known.get(models) ??
+      tablesOf(models, this.#userSettings, database.dialect, adoptedTables(migrations));
     this.#known.set(models, tables);
     return tables;
   }

@@ -74,9 +74,10 @@ export class Table {
     readonly model: AnyModel,
     userSettings: Settings | undefined,
     dialect: Dialect,
+    isAdopted: boolean,
   ) {
     const { table, key, managed, fields, relations, options } = describeModel(model);
-    if (!managed) for (const field of fields as Field[]) field.existingIn = dialect;
+    if (!managed || isAdopted) for (const field of fields as Field[]) field.existingIn = dialect;
     // A foreign key that copies a secret is as secret.
     for (const { kind, field, target, targetField } of relations) {
       const copied = kind === 'belongsTo' && describeModel(target).fields.find(named(targetField));

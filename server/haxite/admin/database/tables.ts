@@ -33,11 +33,12 @@ export function tablesOf(
   models: readonly AnyModel[],
   userSettings: Settings | undefined,
   dialect: Dialect,
+  adopted: readonly string[],
 ): Tables {
   const tables = new Map(
     models
       .filter(({ table }) => !isInternal(table))
-      .map((model) => [model.table, new Table(model, userSettings, dialect)]),
+      .map((model) => [model.table, new Table(model, userSettings, dialect, adopted.includes(model.table))]),
   );
   for (const table of tables.values()) {
     if (table.isUsers && !tables.has('users')) table.slug = 'users';

@@ -100,6 +100,11 @@ export function inOrder(sets: readonly MigrationSet[]): MigrationFile[] {
   return sorted.flatMap(({ source, migrations }) => migrations.map((each) => ({ source, ...each })));
 }
 
+/** What `haxite db diff` and `haxite db rollback` need, to work on the migrations of this source. */
+export function partFlag(source: string): string {
+  return source === 'site' ? '' : ` --part ${source}`;
+}
+
 /** A migration's name without its number, which is what stays when its file is moved in the order. */
 export function titleOf(name: string): string {
   return name.replace(/^\d+/, '');
@@ -119,4 +124,14 @@ export function nameAfter(
     if ('renameColumn' in step && step.renameColumn === column) column = step.to;
   }
   return { table, column };
+}
+
+/** The tables that Haxite did not make, by their latest names. */
+export function adoptedTables(sets: readonly MigrationSet[]): string[] {
+  const steps = inOrder(sets).flatMap(({ migration }) => migration);
+  return steps.flatMap((step, index) =>
+    'createTable' in step && step.adopt
+      ? (nameAfter(steps.slice(index + 1), step.createTable)?.table ?? [])
+      : [],
+  );
 }

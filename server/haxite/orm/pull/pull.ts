@@ -81,7 +81,7 @@ async function foreignTables(database: OpenDatabase, sets: readonly MigrationSet
   const tables = (await listTables(database)).filter(
     (name) => !made.has(name) && !planned.get(name)?.adopted && !name.startsWith('haxite_'),
   );
-  const wanted = [...schemaOfMigrations(sets).keys()].map((name) => name.toLowerCase());
+  const wanted = [...planned.keys()].map((name) => name.toLowerCase());
   const clashes = tables.filter((name) => wanted.includes(name.toLowerCase()));
   if (clashes.length > 0) throw tablesInTheWay(clashes, sets);
   return tables;
