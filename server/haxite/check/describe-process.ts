@@ -26,10 +26,12 @@ const isFrameworkRoute = ({ owner }: Route): boolean =>
 
 function mistakesIn(loaded: LoadedSite): SiteDescription['mistakes'] {
   const { parts, routes, models, migrations } = loaded;
+  // First, so that migrations which do not fit together are refused under their own part's name.
+  const changes = unmigratedChanges(models, migrations);
   const part = unmigratedPart(loaded);
   const command = `haxite db diff NAME${part ? ` --part ${part.name}` : ''}`;
   return [
-    ...(part?.changes ?? unmigratedChanges(models, migrations)).map((subject) => ({
+    ...(part?.changes ?? changes).map((subject) => ({
       subject,
       message: `The models have a change with no migration: ${subject}. Run "${command}".`,
     })),

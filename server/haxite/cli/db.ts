@@ -55,6 +55,8 @@ export async function diff(
   const project = sourceProject('diff');
   const loaded = await loadSite(project);
   const part = flags.part === undefined ? undefined : partNamed(loaded, flags.part);
+  const [conflict] = orm.conflictsIn(loaded.migrations);
+  if (conflict) throw new SiteError(conflict.message);
   const behind = part ? undefined : unmigratedPart(loaded);
   if (behind)
     throw new SiteError(
@@ -119,21 +121,23 @@ async function agrees(question: string): Promise<boolean> {
   return false;
 }
 
-/** Undoes the site's latest migration. */
+/** Undoes the latest migration of the site, or of one of its parts. */
 export function rollback({
   allowLoss,
-  missing,
-}: { allowLoss?: boolean; missing?: boolean } = {}): Promise<void> {
-  return withDatabase(findProject(), async (database, { migrations }) => {
-    const preview = await orm.previewRollback(database, migrations, { missing });
-    if (!preview) return console.log("None of the site's migrations is applied.");
+  ...options
+}: { allowLoss?: boolean; missing?: boolean; part?: string } = {}): Promise<void> {
+  return withDatabase(findProject(), async (database, site) => {
+    const { migrations } = site;
+    const part = options.part === undefined ? undefined : partNamed(site, options.part);
+    const preview = await orm.previewRollback(database, migrations, options);
+    if (!preview) return console.log(`None of the ${part ? 'part' : 'site'}'s migrations is applied.`);
     const { name, losses } = preview;
     if (losses.length > 0) {
       console.warn([`warning: Rolling back ${name} drops:`, ...losses].join('\n  '));
       const asks = !allowLoss && process.stdin.isTTY && process.stderr.isTTY;
       if (asks && !(await agrees('Drop this data?'))) throw new SiteError('Nothing was rolled back.');
     }
-    await orm.rollback(database, migrations, { missing, expected: name });
+    await orm.rollback(database, migrations, { ...options, expected: name });
     console.log(`Rolled back ${name}. The next start applies it again, unless you remove its file.`);
   });
 }

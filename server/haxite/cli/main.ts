@@ -81,6 +81,7 @@ db.command('migrate').description('run the pending migrations').action(from(data
 db.command('rollback')
   .description('undo the latest migration')
   .option('--allow-loss', 'do not ask before dropping filled tables and columns')
+  .option('--part <name>', 'undo the latest of this part')
   .option('--missing', 'also if its file is gone')
   .action(from(database, 'rollback'));
 db.command('accept <migration>')

@@ -3,7 +3,7 @@ import { SiteError } from '../../problems/problem.js';
 import { clashOf } from './clashes.js';
 import { replay } from './replay.js';
 import type { Schema } from './schema.js';
-import { describeStep, inOrder, titleOf, type MigrationFile, type MigrationSet } from './steps.js';
+import { describeStep, inOrder, partFlag, titleOf, type MigrationFile, type MigrationSet } from './steps.js';
 
 type File = MigrationSet['migrations'][number];
 
@@ -53,10 +53,10 @@ function wayOut(files: Conflict['files'], ancestors: Map<MigrationFile, Set<Migr
     );
     return `To keep ${kept.name}, delete ${[other, ...later.map(([file]) => file)].map(({ name }) => name).join(', ')}.`;
   };
-  const part = first.source === 'site' ? '' : ` --part ${first.source}`;
+  const part = partFlag(first.source);
   return [
     'Keep the one that is deployed, and write the other again.',
-    '  1. On each database that has the other, run "haxite db rollback" until it is undone.',
+    `  1. On each database that has the other, run "haxite db rollback${part}" until it is undone.`,
     `  2. ${keep(first, second)}`,
     `     ${keep(second, first)}`,
     `  3. Run "haxite db diff NAME${part}", with --rename for each rename that you deleted, and copy over any "run" step.`,

@@ -1,4 +1,5 @@
 import { SiteError } from '../../problems/problem.js';
+import { readColumns } from '../catalog/catalog.js';
 import type { Database, OpenDatabase } from '../database/database.js';
 import { Ddl } from './ddl.js';
 import { updatedState } from './migrate.js';
@@ -9,12 +10,14 @@ import { nameAfter, type MigrationSet } from './steps.js';
 export interface RollbackOptions {
   /** Undoes a migration whose file is gone, from the database's record of its steps. */
   missing?: boolean;
+  /** Undoes the latest migration of this part, and not of the site. */
+  part?: string;
   /** The migration that was previewed. If another has become the latest, nothing is undone. */
   expected?: string;
 }
 
-function latestRun(state: State, { missing }: RollbackOptions): Run | undefined {
-  const last = state.applied.findLast(({ source }) => source === 'site');
+function latestRun(state: State, { missing, part = 'site' }: RollbackOptions): Run | undefined {
+  const last = state.applied.findLast(({ source }) => source === part);
   if (!last) return undefined;
   const { name } = last.file ?? last;
   const migration = stepsInEffect(last, missing);
@@ -48,6 +51,9 @@ export async function previewRollback(
         : 'addColumn' in step && nameAfter(later, step.table, step.addColumn);
     if (!made) continue;
     const { table, column } = made;
+    // A "run" step may have taken it away, for its "undo" to bring back.
+    const real = await readColumns(database as OpenDatabase, table);
+    if (!real.some(({ name }) => name === (column ?? name))) continue;
     const [row] = await (database as OpenDatabase).rows<{ filled: unknown }>(
       `select count(${column ? ddl.name(column) : '*'}) as filled from ${ddl.name(table)}`,
     );

@@ -16,7 +16,7 @@ export function creationStatements(ddl: Ddl, table: TableSchema): string[] {
   return [ddl.createTable(table), ...indexes.map((index) => ddl.createIndex(table, index))];
 }
 
-export function tableInTheWay(name: string): SiteError {
+function tableInTheWay(name: string): SiteError {
   return new SiteError(
     `The database already has a table "${name}" that no migration made, and a migration needs that name. ` +
       `If the model is meant for that table, delete the migration and run "haxite db adopt ${name}". If not, ` +

@@ -5,7 +5,14 @@ import { readHistory, type Entry } from './history.js';
 import { firstChange, recordedSteps } from './record.js';
 import { replay } from './replay.js';
 import type { Schema } from './schema.js';
-import { inOrder, titleOf, type Migration, type MigrationFile, type MigrationSet } from './steps.js';
+import {
+  inOrder,
+  partFlag,
+  titleOf,
+  type Migration,
+  type MigrationFile,
+  type MigrationSet,
+} from './steps.js';
 
 export interface MigrationStatus {
   source: MigrationSet['source'];
@@ -82,11 +89,11 @@ export function schemaInEffect({ files, applied }: State, allowMissing = false):
 export function describeChanges({ applied }: State): string[] {
   return applied.filter(changedStep).map((entry) => {
     const { source, name } = entry;
-    const isOwn = source === 'site';
+    const part = partFlag(source);
     return [
-      `The migration ${name}${isOwn ? '' : ` of "${source}"`} was changed at step ${changedStep(entry)} after it was applied, so this database does not have the change.`,
-      `  If it is deployed, put its file back as it was, and write the change as a new migration with "haxite db diff NAME".`,
-      ...(isOwn ? ['  If not, run "haxite db rollback" until it is undone, then "haxite db migrate".'] : []),
+      `The migration ${name}${part && ` of "${source}"`} was changed at step ${changedStep(entry)} after it was applied, so this database does not have the change.`,
+      `  If it is deployed, put its file back as it was, and write the change as a new migration with "haxite db diff NAME${part}".`,
+      `  If not, run "haxite db rollback${part}" until it is undone, then "haxite db migrate".`,
       `  If this database already is as the file says, run "haxite db accept ${name}".`,
     ].join('\n');
   });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { SiteError } from '../../problems/problem.js';
 import type { AnyModel } from '../models/definition.js';
 import { sourceText } from '../source-text.js';
-import { conflictsIn, latestOf } from './branches.js';
+import { latestOf } from './branches.js';
 import { diffModels, type Diff } from './diff.js';
 import type { Migration, MigrationSet } from './steps.js';
 
@@ -59,8 +59,6 @@ export function writeMigration(request: MigrationRequest): Diff & { file?: strin
     throw new SiteError(
       `A migration's name has up to 60 letters, digits and dashes, such as add-posts. ${JSON.stringify(name)} does not.`,
     );
-  const [conflict] = conflictsIn(sets);
-  if (conflict) throw new SiteError(conflict.message);
   const diff = diffModels(models, sets, renames);
   if (diff.obstacles.length > 0) throw new SiteError(`No migration was written:${bullets(diff.obstacles)}`);
   if (diff.losses.length > 0 && !allowLoss)

@@ -63,7 +63,6 @@ export function branchTests(context: Context) {
       const [, nameOfA, nameOfB] = sets[0].migrations.map(({ name }) => name);
       const advice = `To keep ${nameOfB}, delete ${nameOfA}.`;
       expect(conflictsIn(sets)).toMatchObject([{ message: expect.stringContaining(advice) }]);
-      await expect(main.diff('over', clients(both))).rejects.toThrow(advice);
       for (const files of [sets, withoutFollows(sets)]) {
         await expect(migrate(database, files)).rejects.toThrow(advice);
         expect((await migrationStatus(database, files)).at(-1)).toMatchObject({

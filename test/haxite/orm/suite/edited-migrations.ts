@@ -117,6 +117,16 @@ export function editedMigrationTests(context: Context) {
     );
   });
 
+  test("a part's latest migration is rolled back, unless the site builds on it", async () => {
+    const { database } = context;
+    const part = { ...siteSets(clients, [phone], [country])[0], source: 'crm' };
+    const sets = [part, ...siteSets([{ addIndex: ['phone'], table: 'clients' }])];
+    await migrate(database, sets);
+    expect(await rollback(database, sets, { part: 'crm' })).toBe('m3');
+    await expect(rollback(database, sets, { part: 'crm' })).rejects.toThrow('has no column "phone"');
+    expect(await columns()).toEqual(['id', 'name', 'phone']);
+  });
+
   test('a rollback can first name the filled tables and columns that it would drop', async () => {
     const { database } = context;
     const table = (createTable: string) => ({ createTable, columns: { id: { type: 'id' as const } } });
@@ -129,6 +139,8 @@ export function editedMigrationTests(context: Context) {
       { renameTable: 'clients', to: 'people' },
       table('empty'),
       table('notes'),
+      table('hidden'),
+      { run: () => run('drop table hidden'), undo: () => run('create table hidden (id int)') },
     ]);
     await migrate(database, sets);
     await run(`update people set tel = '01' where id = 1`, 'insert into notes values (1), (2)');
