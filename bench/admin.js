@@ -1,14 +1,12 @@
 // Compares the admin's pages on 1,000,000 posts with those on 1,000, and watches memory during an export.
 // Run `npm run build`, then `node --import tsx bench/admin.js`.
 import assert from 'node:assert/strict';
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { freePort } from '../test/support/programs.ts';
+import { startSite } from './admin/site.js';
 import { median } from './median.js';
 
 // The copy beside the peers is compiled for their Node, not for this one.
@@ -16,9 +14,8 @@ const Sqlite = createRequire(new URL('../package.json', import.meta.url))('bette
 
 const ROUNDS = Number(process.env.ROUNDS ?? 41);
 const LIMITS = { ratio: 3, megabytes: 100 };
-const PASSWORD = 'a password for the bench';
 const folder = mkdtempSync(join(tmpdir(), 'haxite-bench-'));
-const children = [];
+const sites = [];
 
 function fill(file, rows) {
   const database = new Sqlite(file);
@@ -31,34 +28,11 @@ function fill(file, rows) {
   database.close();
 }
 
-async function startSite(rows) {
-  const [file, port] = [join(folder, `${rows}.db`), await freePort()];
-  const env = { DATABASE_URL: `sqlite:${file}`, SESSION_STORE: 'database', ADMIN_PASSWORD: PASSWORD };
-  const child = fork(join(import.meta.dirname, 'admin/server.js'), {
-    env: { ...process.env, ...env, HOST: '127.0.0.1', PORT: port, WORKERS: 1, LOG_LEVEL: 'warn' },
-    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
-  });
-  children.push(child);
-  const url = `http://127.0.0.1:${port}`;
-  for (let tries = 0; !(await fetch(`${url}/readyz`).catch(() => undefined))?.ok; tries++) {
-    assert.ok(child.exitCode === null && tries < 600, 'The site did not start. Has "npm run build" run?');
-    await sleep(100);
-  }
-  fill(file, rows);
-  const body = new URLSearchParams({ login: 'admin', pass: PASSWORD });
-  // Filling may have outlasted the connection that was kept alive.
-  await sleep(100);
-  const { headers } = await fetch(`${url}/login`, { method: 'POST', body, redirect: 'manual' });
-  const cookie = headers.getSetCookie()[0].split(';')[0];
-  return {
-    rows,
-    async get(path) {
-      const response = await fetch(url + path, { headers: { cookie }, redirect: 'manual' });
-      assert.equal(response.status, 200, path);
-      return response;
-    },
-    memory: async () => (child.send('memory'), (await once(child, 'message'))[0]),
-  };
+async function filledSite(rows) {
+  const file = join(folder, `${rows}.db`);
+  const site = await startSite(`sqlite:${file}`, () => fill(file, rows));
+  sites.push(site);
+  return { ...site, rows };
 }
 
 async function timePage(site, sort, place) {
@@ -111,13 +85,13 @@ async function measureExport(site) {
 }
 
 try {
-  const [large, small] = [await startSite(1_000_000), await startSite(1000)];
+  const [large, small] = [await filledSite(1_000_000), await filledSite(1000)];
   // The export goes first, while the process is at its smallest.
   const grown = await measureExport(large);
   const worst = await comparePages(small, large);
   assert.ok(grown < LIMITS.megabytes, `The export grew the process by ${LIMITS.megabytes} MB or more.`);
   assert.ok(worst <= LIMITS.ratio, `A page of the large table took ${worst} times as long.`);
 } finally {
-  await Promise.all(children.map((child) => child.kill() && once(child, 'exit')));
+  await Promise.all(sites.map((site) => site.stop()));
   rmSync(folder, { recursive: true, force: true });
 }

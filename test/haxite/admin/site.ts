@@ -33,7 +33,7 @@ class Site {
 }
 
 /** A site with a model for every kind of field, key and relation. Gives the function that starts it. */
-export function workshop(files: Record<string, string> = {}) {
+export function workshop(files: Record<string, string> = {}, own: object = classes) {
   const root = tempFolder({
     'package.json': '{ "type": "module" }',
     'server/site/models/all.ts': `export * from ${JSON.stringify(join(import.meta.dirname, 'models.ts'))};`,
@@ -42,7 +42,7 @@ export function workshop(files: Record<string, string> = {}) {
     ...files,
   });
   const sets = [...frameworkMigrations, { source: 'site' as const, migrations: [] }];
-  writeMigration({ folder: join(root, 'migrations'), name: 'all', models: Object.values(classes), sets });
+  writeMigration({ folder: join(root, 'migrations'), name: 'all', models: Object.values(own), sets });
   return (url = 'sqlite::memory:') =>
     testSite({ folder: join(root, 'server/site'), routes: Site }, { env: { DATABASE_URL: url } });
 }

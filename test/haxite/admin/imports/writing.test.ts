@@ -1,0 +1,148 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { User } from 'haxite';
+import { openDatabase } from 'haxite/orm';
+import { sql } from 'kysely';
+import { expect, test } from 'vitest';
+import { AuditEntry } from '../../../../server/haxite/admin/database/changes/audit.js';
+import { confirm, textOf } from '../pages.js';
+import { Country, hook, Isam, Item, Log, Maker, Task } from './models.js';
+import { onEachDatabase } from './site.js';
+
+const lines = (header: string, count: number, line: (n: number) => string) =>
+  [header, ...Array.from({ length: count }, (_, n) => line(n))].join('\n');
+
+onEachDatabase((the) => {
+  /** Starts a preview that stays inside its first row until `finish` is called, and goes on querying meanwhile. */
+  async function slowPreview(file: string, first: () => Promise<unknown> = async () => {}) {
+    let [isOver, entered] = [false, (): void => {}];
+    hook.run = async () => {
+      await first();
+      entered();
+      // oxlint-disable-next-line no-unmodified-loop-condition
+      while (!isOver) await Promise.all([Task.count(), sleep(50)]);
+    };
+    const page = the.preview(file, {}, 'tasks');
+    await new Promise<void>((resolve) => (entered = resolve));
+    return { finish: async () => ((isOver = true), (await page).status) };
+  }
+
+  test('rows that are added together each get their own audit entry', async () => {
+    await the.import(lines('name,quantity', 450, (n) => `Item ${n},${n}`));
+    const items = await Item.orderBy('id');
+    const entries = await AuditEntry.where({ tableName: 'items' }).orderBy('id');
+    expect(items.map(({ quantity }) => quantity)).toEqual([...Array(450).keys()]);
+    expect(entries.map(({ rowId, label }) => [rowId, label])).toEqual(
+      items.map(({ id, name }) => [`${id}`, name]),
+    );
+  });
+
+  test('one bad row among many is named, and nothing is imported', async () => {
+    const page = await the.preview(lines('name,maker', 450, (n) => `a,${n === 300 ? 99 : 1}`));
+    expect(textOf(page)).toMatch(/1 row has errors.* 302 Maker This refers to a record that does not exist/);
+    expect(await Item.count()).toBe(0);
+  });
+
+  test('a file of nothing but errors is not checked to its end', async () => {
+    const page = await the.preview(lines('name,quantity', 5000, () => 'a,many'));
+    expect(textOf(page)).toMatch(
+      /1,000 rows have errors, so the rest were not checked.* 101 Quantity.* And 900 more/,
+    );
+  });
+
+  test('a row may take a unique value that a later one gives up', async () => {
+    const { id } = await Maker.create({ name: 'Old', code: 'X' });
+    await the.import(`id,name,code\n${id + 1},New,X\n${id},Old,Y`, {}, 'makers');
+    expect(await Maker.where('id', '>', 1).orderBy('id')).toMatchObject([{ code: 'Y' }, { code: 'X' }]);
+  });
+
+  test('a table with no key is warned about before its export doubles it', async () => {
+    await the.sql('create table logs (msg text, n int)');
+    expect(await the.import('msg,n\na,1\n,\nb,2', {}, 'logs')).toBe(
+      'Empty rows, such as row 3, are left out.',
+    );
+    const page = await the.preview((await the.admin.get('/db/logs/export')).text, {}, 'logs');
+    expect(textOf(page)).toContain(
+      'no key, so every row of the file is added, even one that the table has already',
+    );
+    expect(await Log.count()).toBe(2);
+  });
+
+  test('a key in another case finds its row where the database ignores case', async () => {
+    if (the.name === 'postgres')
+      await the.sql(
+        `create collation nocase (provider = icu, locale = 'und-u-ks-level2', deterministic = false)`,
+      );
+    const collation = the.name === 'mariadb' ? 'utf8mb4_general_ci' : 'nocase';
+    await the.sql(`create table codes (code varchar(10) collate ${collation} primary key, n int)`);
+    await the.sql(`insert into codes values ('ABC', 1)`);
+    expect(textOf(await the.preview('code,n\nabc,2\nnew,3', {}, 'codes'))).toContain('1 to add, 1 to change');
+  });
+
+  if (the.name === 'mariadb')
+    test.each(['MyISAM', 'Aria', 'MEMORY'])('a preview writes nothing to a %s table', async (engine) => {
+      await the.sql(
+        `create or replace table isam (id int auto_increment primary key, name varchar(20), qty int) engine = ${engine}`,
+      );
+      await the.sql(`insert into isam (name, qty) values ('one', 1), ('two', 2)`);
+      const page = await the.preview('id,name,qty\n1,changed,99\n,added,5', {}, 'isam');
+      expect(textOf(page)).toContain(`“isam” is stored by ${engine}, which has no transactions`);
+      expect(await Isam.orderBy('id')).toMatchObject([{ name: 'one' }, { name: 'two' }]);
+    });
+
+  if (the.name === 'mariadb')
+    test('nor to one that a trigger leads to', async () => {
+      await the.sql('create table trail (n int) engine = MyISAM');
+      await the.sql('create procedure leave_trail() insert into `trail` values (1)');
+      expect((await the.preview('code,name\na,b', {}, 'countries')).status).toBe(200);
+      await the.sql('create trigger trailing_rows after insert on countries for each row call leave_trail()');
+      expect(textOf(await the.preview('code,name\na,b', {}, 'countries'))).toContain(
+        'A trigger of this table uses “trail”',
+      );
+      await the.sql('drop trigger trailing_rows');
+      expect([(await the.sql('select * from trail')).rows, await Country.count()]).toEqual([[], 0]);
+    });
+
+  if (the.name === 'sqlite')
+    test('writers of this process and of another outwait an import that makes progress', async () => {
+      const other = await openDatabase(the.url);
+      const running = await slowPreview('name\na');
+      const add = (database) => database.run(() => Maker.create({ name: 'Waited' }));
+      const writes = Promise.allSettled([the.app.database, other, other, other].map(add));
+      // A waiter looks up every 5 s, and the first look may still see the start.
+      await sleep(10_500);
+      expect(await running.finish()).toBe(200);
+      const outcomes = (await writes).map(({ status }) => status);
+      await other.close();
+      expect(outcomes).toEqual(Array(4).fill('fulfilled'));
+    });
+
+  if (the.name === 'mariadb')
+    test('a writer outwaits the server’s time limit for a row that an import holds', async () => {
+      const running = await slowPreview('name\na', () => Maker.where({ id: 1 }).forUpdate());
+      const write = sql`set statement innodb_lock_wait_timeout = 1 for update makers set code = 'W' where id = 1`;
+      const writing = Promise.allSettled([write.execute(the.app.database.kysely)]);
+      await sleep(2200);
+      expect([await running.finish(), (await writing)[0].status]).toEqual([200, 'fulfilled']);
+    });
+
+  if (the.name !== 'sqlite')
+    test('an import does not hold up the admins’ own rows, or their other changes', async () => {
+      const running = await slowPreview('name\na');
+      const changes = (async () => {
+        await User.where({ id: the.user.id }).update({ level: 10 });
+        return (await the.admin.post('/db/makers/new', { name: 'Meanwhile' })).status;
+      })();
+      const status = await Promise.race([changes, sleep(20_000, 'blocked', { ref: false })]);
+      expect([status, await running.finish()]).toEqual([303, 200]);
+    });
+
+  test('a confirmation that is sent twice at once counts once', async () => {
+    const page = await the.preview('name\na', {}, 'tasks');
+    hook.run = () => sleep(100);
+    const answers = await Promise.all([1, 2, 3].map(() => confirm(the.admin, 'tasks', page)));
+    expect([answers.map(({ status }) => status).sort((a, b) => a - b), await Task.count()]).toEqual([
+      [303, 409, 409],
+      1,
+    ]);
+  });
+});
