@@ -30,7 +30,7 @@ function fill(file, rows) {
 
 async function filledSite(rows) {
   const file = join(folder, `${rows}.db`);
-  const site = await startSite(`sqlite:${file}`, () => fill(file, rows));
+  const site = await startSite(`sqlite:${file}`, { fill: () => fill(file, rows) });
   sites.push(site);
   return { ...site, rows };
 }

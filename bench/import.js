@@ -10,7 +10,8 @@ import { startMariadb, startPostgres } from '../test/support/services.ts';
 import { startSite } from './admin/site.js';
 
 const ROWS = Number(process.env.ROWS ?? 100_000);
-const MOST_MEGABYTES = 500;
+// Left to itself, V8 collects garbage late. With a limit, a process that needs more ends, and so does the benchmark.
+const execArgv = [`--max-old-space-size=${process.env.HEAP_MB ?? 192}`];
 
 async function startSqlite() {
   const folder = mkdtempSync(join(tmpdir(), 'haxite-bench-'));
@@ -69,7 +70,7 @@ const starters = { sqlite: startSqlite, postgres: startPostgres, mariadb: startM
 const database = await starters[process.argv[2] ?? 'sqlite']();
 const sites = [];
 try {
-  for (const _ of [1, 2]) sites.push(await startSite(database.url));
+  for (const _ of [1, 2]) sites.push(await startSite(database.url, { execArgv }));
   const results = {};
   for (const [name, content] of Object.entries(files)) {
     const preview = await measure(...sites, { file: new File([content], 'posts') }, 200);
@@ -78,8 +79,6 @@ try {
     Object.assign(results, { [`${name}: preview`]: preview.figures, [`${name}: import`]: done.figures });
   }
   console.table(results);
-  const peak = Math.max(...Object.values(results).map((figures) => figures['peak (MB)']));
-  assert.ok(peak < MOST_MEGABYTES, `The process reached ${peak} MB.`);
 } finally {
   await Promise.all(sites.map((site) => site.stop()));
   await database.stop();

@@ -8,11 +8,12 @@ import { freePort } from '../../test/support/programs.ts';
 const PASSWORD = 'a password for the bench';
 
 /** Starts the built site, runs `fill` once its tables exist, and signs in as its admin. */
-export async function startSite(database, fill = () => {}) {
+export async function startSite(database, { fill = () => {}, execArgv } = {}) {
   const port = await freePort();
   const env = { DATABASE_URL: database, SESSION_STORE: 'database', ADMIN_PASSWORD: PASSWORD };
   const child = fork(join(import.meta.dirname, 'server.js'), {
     env: { ...process.env, ...env, HOST: '127.0.0.1', PORT: port, WORKERS: 1, LOG_LEVEL: 'warn' },
+    execArgv,
     stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
   });
   const url = `http://127.0.0.1:${port}`;
