@@ -28,6 +28,7 @@ export {
   isComparable,
   isMisfit,
   json,
+  keepCounters,
   listReferences,
   adoptedTables,
   migrationStatus,

@@ -42,7 +42,7 @@ export { getEach } from './queries/get-each.js';
 export { isMisfit } from './queries/keys.js';
 export { holdsAny, storedRows } from './queries/references.js';
 export { newRecord, queryModel, withoutAfterSave } from './queries/engine.js';
-export { importTransaction, insertTogether, withoutRestoring } from './queries/import.js';
+export { importTransaction, insertTogether, keepCounters, withoutRestoring } from './queries/import.js';
 export type {
   Condition,
   Direction,

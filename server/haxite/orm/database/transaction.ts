@@ -7,6 +7,8 @@ const patienceMs = 300_000;
 /** A transaction, or a savepoint in one. Its statements and nested transactions take turns. */
 export class Transaction implements Executor {
   ended = false;
+  /** Whether an insert leaves PostgreSQL's counter of ids behind an id that it gives. */
+  keepsCounters = false;
   /** Settles with whether this transaction and all those around it have committed. */
   readonly kept: Promise<boolean>;
   /** What waits for the outermost commit. */

@@ -1,6 +1,7 @@
 // What an import needs of the database, and no site does.
 import { sql } from 'kysely';
 import type { Database, OpenDatabase } from '../database/database.js';
+import { currentTransaction } from '../database/scope.js';
 import { decode } from '../fields/stored.js';
 import type { AnyModel } from '../models/definition.js';
 import { Tracked } from '../models/state.js';
@@ -12,6 +13,12 @@ import type { DynamicRecord } from './types.js';
 /** A transaction that may be long. Only one runs at a time, and other writers wait for it without giving up. */
 export function importTransaction<T>(database: Database, work: () => Promise<T>): Promise<T> {
   return (database as OpenDatabase).transaction(work, 'import');
+}
+
+/** For a transaction that will be rolled back, since PostgreSQL does not take back the move of a counter. */
+export function keepCounters(database: Database): void {
+  const transaction = currentTransaction(database);
+  if (transaction) transaction.outermost.keepsCounters = true;
 }
 
 /** For a record that is not used again after a rollback, so that its transaction need not keep it in memory. */

@@ -1,5 +1,6 @@
 import { sql, type SqlBool } from 'kysely';
 import { readColumns } from '../catalog/catalog.js';
+import { currentTransaction } from '../database/scope.js';
 import { initialValue } from '../fields/field.js';
 import type { FieldDefinition } from '../models/definition.js';
 import type { Row } from '../models/state.js';
@@ -65,6 +66,7 @@ export async function advanceCounter(
       field.generated && definition.key.includes(field) && ['integer', 'bigint'].includes(field.kind),
   );
   if (database.dialect !== 'postgres' || !counted) return;
+  if (currentTransaction(database)?.outermost.keepsCounters) return;
   const counter = sql`cast(pg_get_serial_sequence(quote_ident(${definition.table}), ${counted.column}) as regclass)`;
   await database.send(sql`
     select setval(${counter}, highest) from (select max(${sql.id(counted.column)}) as highest from ${name}) as given

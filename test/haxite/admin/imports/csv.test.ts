@@ -87,6 +87,23 @@ const read: [string, string | Buffer, object[], string?, object?][] = [
     [{ name: '' }],
     '“Name” is required. Where it is empty, as in row 2',
   ],
+  [
+    'an error in a text',
+    'name,notes\na,#N/A',
+    [{ notes: '#N/A' }],
+    'Row 2 has “#N/A” in “Notes”, which looks like',
+  ],
+  [
+    'full-width signs',
+    'name,price,released,maker,status\nＡ,１２．５,２０２５／３／１４,Ａｃｍｅ,ｌｉｖｅ',
+    [{ name: 'Ａ', price: '12.50', released: '2025-03-14', makerId: 1, status: 'live' }],
+  ],
+  [
+    'a dash for no cents',
+    column('price', ['1.234,-', 'kr.12'], ';'),
+    values('price', ['1234.00', '12.00']),
+    'decimal comma',
+  ],
   ['Korean', iconv.encode('name\n램프', 'cp949'), [{ name: '램프' }], '', { encoding: 'euc-kr' }],
   ['Arabic', iconv.encode('name\nمصباح', 'cp1256'), [{ name: 'مصباح' }], '', { encoding: 'windows-1256' }],
   [
@@ -234,6 +251,10 @@ const refused: [string, string, string, object?][] = [
     '2 Serial A spreadsheet has dropped digits of “1.23457E+15”',
   ],
   ['two currencies', column('price', ['$1', '2', '£3']), '4 Price “£3” is in another currency'],
+  ['an error in a number', column('price', ['#DIV/0!']), '2 Price The cell holds the error #DIV/0!'],
+  ['a power', column('price', ['10²']), '“10²” is not a number'],
+  ['the number of a day', column('released', ['45730']), '“45730” is a number, not a date'],
+  ['no column for a required field', 'notes\na', 'The file has no column “Name”'],
   ['a unit', column('price', ['3 kg']), '“3 kg” is not a number'],
   ['a percentage', column('price', ['15%']), '“15%” is not a number'],
   ['two signs', column('price', ['(-3)']), '“(-3)” is not a number'],
@@ -339,6 +360,17 @@ onEachDatabase((the) => {
       { bossId: null, countryId: 'FR' },
     ]);
     expect(await Person.count()).toBe(33);
+  });
+
+  test('takes a key of a later row for that row, and not for an earlier row’s name', async () => {
+    await the.import('code,name,within\nA,B,\nC,c,B\nB,b,\nD,dee,\nE,e,dee', {}, 'countries');
+    expect((await Country.orderBy('code')).map(({ withinId }) => withinId)).toEqual([
+      null,
+      null,
+      'B',
+      null,
+      'D',
+    ]);
   });
 
   test('does not look up names in a table above the user’s level', async () => {

@@ -5,7 +5,15 @@ export class Maker extends model('makers', { name: string(80), code: string(10).
 
 export class Vault extends model('vaults', { name: string(40) }, { admin: { level: 20 } }) {}
 
-export class Country extends model('countries', { code: string(20), name: string(40) }, { key: 'code' }) {}
+export class Country extends model(
+  'countries',
+  {
+    code: string(20),
+    name: string(40),
+    within: belongsTo(() => Country, { onDelete: 'cascade' }).nullable(),
+  },
+  { key: 'code' },
+) {}
 
 export class Person extends model('people', {
   firstName: string(40),

@@ -55,6 +55,12 @@ onEachDatabase((the) => {
     expect(await Maker.where('id', '>', 1).orderBy('id')).toMatchObject([{ code: 'Y' }, { code: 'X' }]);
   });
 
+  if (the.name !== 'mariadb')
+    test('a preview does not move the counter of ids to those of the file', async () => {
+      expect((await the.preview('id,name\n2000000000,a')).status).toBe(200);
+      expect((await Item.create({ name: 'b' })).id).toBeLessThan(100_000);
+    });
+
   test('a table with no key is warned about before its export doubles it', async () => {
     await the.sql('create table logs (msg text, n int)');
     expect(await the.import('msg,n\na,1\n,\nb,2', {}, 'logs')).toBe(

@@ -2,7 +2,7 @@ import { Unreadable } from '../../internal.js';
 import { isNumeric } from '../cells.js';
 import { isText, type Field } from '../table.js';
 import { clip, fromText, isLiteral, toText } from '../values.js';
-import { isDated, plainText, soleOf, type Conventions, type Evidence } from './conventions.js';
+import { isDated, narrowed, plainText, soleOf, type Conventions, type Evidence } from './conventions.js';
 import { dateOf } from './dates.js';
 import type { Notes } from './notes.js';
 import { amountOf, type DecimalMark } from './numbers.js';
@@ -13,7 +13,13 @@ const booleans = new Map([
   ...['false', 'no', 'n', 'f', '0', 'faux', 'non', 'falsch', 'nein'].map((word) => [word, false] as const),
 ]);
 
-export const foldValue = (text: string): string => text.normalize().toLowerCase();
+export const foldValue = (text: string): string => narrowed(text).normalize().toLowerCase();
+
+/** What a spreadsheet saves in place of a result that it does not have, or has no room for. */
+export const isErrorText = (text: string): boolean =>
+  /^#(N\/A|N\/?[DV]|DIV\/0 ?!|(REF|VALUE|VALEUR|WERT|NUM|NULL|SPILL|CALC) ?!|(NAME|NOM) ?\?|#{3,})$/.test(
+    text,
+  );
 
 /** `id` is a text id below `haxite.admin.db.import`. */
 export const refusal = (id: string, text: string, args = {}): Unreadable =>
@@ -55,9 +61,10 @@ export class CellReader {
     if (text === '') return field.kind === 'bytes' ? new Uint8Array() : null;
     if (field.kind === 'enum')
       return field.values?.find((value) => foldValue(value) === foldValue(text)) ?? text;
-    if (field.kind === 'boolean') return booleans.get(text.toLowerCase()) ?? fromText(field, text);
-    if (isDated(field)) return this.#date(field, text);
-    return isNumeric(field) ? this.#number(field, text) : fromText(field, text);
+    if (isErrorText(text)) return refusal('unreadable.error', text);
+    if (field.kind === 'boolean') return booleans.get(foldValue(text)) ?? fromText(field, text);
+    if (isDated(field)) return this.#date(field, narrowed(text));
+    return isNumeric(field) ? this.#number(field, narrowed(text)) : fromText(field, text);
   }
 
   #storedNumber(field: Field, number: number): unknown {
@@ -73,6 +80,7 @@ export class CellReader {
   #date(field: Field, text: string): unknown {
     const exact = fromText(field, text);
     if (!(exact instanceof Unreadable) && toText(field, exact) === text) return exact;
+    if (/^\d{5}([.,]\d+)?$/.test(text)) return refusal('unreadable.dayNumber', text);
     const { chosen, evidence, notes } = this;
     const { readings, hasShortYear, fault } = dateOf(text, field.kind === 'timestamp', chosen.century);
     if (fault) return refusal(`unreadable.${fault}`, text);

@@ -25,6 +25,10 @@ export const isDated = ({ kind }: Field): boolean => kind === 'date' || kind ===
 export const plainText = (cell: string): string =>
   /^="((?:[^"]|"")*)"$/.exec(cell.length <= 300 ? cell : '')?.[1]?.replaceAll('""', '"') ?? rearm(cell);
 
+/** East Asian keyboards type digits and letters at full width. Unicode's own folding would also make 102 of 10². */
+export const narrowed = (text: string): string =>
+  text.replace(/[！-～]/g, (char) => String.fromCharCode(char.charCodeAt(0) - 0xfee0));
+
 export function soleOf<T>(values: Iterable<T>): T | undefined {
   const [only, other] = values;
   return other === undefined ? only : undefined;
@@ -42,8 +46,10 @@ export async function evidenceIn({ columns, rows }: Sheet): Promise<Evidence> {
         const cell = cells[at];
         // Plain digits and ISO dates show nothing, and are most of what a large file holds.
         if (!field || typeof cell !== 'string' || /^(\d+$|\d{4}-)/.test(cell)) continue;
-        if (isDated(field)) note(evidence.dates, dateOf(plainText(cell).trim(), true).readings);
-        else if (isNumeric(field)) note(evidence.numbers, amountOf(plainText(cell)).readings);
+        if (!isDated(field) && !isNumeric(field)) continue;
+        const text = narrowed(plainText(cell.trim()));
+        if (isDated(field)) note(evidence.dates, dateOf(text, true).readings);
+        else note(evidence.numbers, amountOf(text).readings);
       }
     }
   }

@@ -84,7 +84,7 @@ export function dateOf(cell: string, withTime: boolean, century: Century = '2000
   const real = days.filter(([, day]) => isDay(day));
   const faults = {
     noSuchDay: real.length === 0 && days.some(([, day]) => /^\d{4}-(?!00)\d\d-\d\d$/.test(day)),
-    timeOfDay: real.length > 0 && !withTime && !/^T00:00:00\.0+Z$/.test(time),
+    timeOfDay: real.length > 0 && !withTime && !/^T00:00:00\.0+(Z|\+00:00)$/.test(time),
     // CST is Chicago, Havana and Shanghai, and people write CET in summer too.
     zone: real.length > 0 && found?.[8] !== undefined,
     noSuchTime: real.length > 0 && Number.isNaN(Date.parse(`2000-01-01${time}`)),

@@ -1,5 +1,6 @@
 // Writes a sheet's rows to a table. The preview does the very same, and rolls back.
 import {
+  keepCounters,
   newRecord,
   ValidationError,
   withoutAfterSave,
@@ -55,6 +56,7 @@ export class RowImport {
     const [keyed, others]: [SheetRow[], SheetRow[]] = [[], []];
     for await (const batch of batchesOf(rows))
       for (const row of batch) (this.reader.keyOf(row) ? keyed : others).push(row);
+    if (this.isRehearsal && others.length === 0) keepCounters(this.c.app.database);
     await this.#writeInPasses(keyed, mostPasses);
     const refersToItself = this.table.parents.some(({ target }) => target === this.table);
     await this.#writeInPasses(others, refersToItself ? mostPasses : 1);
@@ -88,6 +90,7 @@ export class RowImport {
 
   #refuse(source: SheetRow, error: unknown): void {
     const complaints = complaintsOf(this.c, this.table, error);
+    if (error instanceof ValidationError) this.reader.noteMissingColumns(error.errors);
     if (this.#again && this.#mayPass(error, this.#again.length)) this.#again.push(source);
     else this.tally.refuse(source.number, complaints);
   }

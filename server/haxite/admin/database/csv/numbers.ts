@@ -52,8 +52,11 @@ const signsAround = new Map([
 
 /** A cell with any unit but a currency has no readings. */
 export function amountOf(cell: string): Amount {
-  const text = cell.length <= 400 ? cell.replace(/[\u2212\u2013]/g, '-') : '';
-  const [, before = '', digits = '', after = ''] = /^(\D*?)([.,]?\d(?:.*\d)?[.,]?)(\D*)$/.exec(text) ?? [];
+  const dashed = cell.length <= 400 ? cell.replace(/[\u2212\u2013]/g, '-') : '';
+  // The dash of 12,- stands for no cents, and is no minus.
+  const text = dashed.replace(/(?<=\d[.,])-+/, '00');
+  const [, before = '', digits = '', after = ''] =
+    /^(\D*?)((?:(?<!\p{L})[.,])?\d(?:.*\d)?[.,]?)(\D*)$/u.exec(text) ?? [];
   const around = `${before}#${after}`.replace(/[^-+()#]/g, '');
   const unit = (before + after).replace(/[-+()\s]/g, '');
   const sign = unit === '' || isCurrency(unit) ? signsAround.get(around) : undefined;

@@ -18,8 +18,8 @@ const textOf = (cell: string | number): string => plainText(String(cell));
 export class Parents {
   /** For each name in the file, the keys of up to two rows: enough to tell that it is ambiguous. */
   readonly #keys = new Map<string, Map<string, unknown>>();
-  /** The keys in the file that are some row's. */
-  readonly #ownKeys = new Map<string, boolean>();
+  /** For each cell that is looked up, whether it is some row's key. */
+  readonly #isKey = new Map<string, boolean>();
 
   private constructor(
     private readonly c: Context,
@@ -37,13 +37,16 @@ export class Parents {
     const { field, target } = reference;
     const at = columns.indexOf(field);
     const cells = new Set(rows.map((row) => row.cells[at]).filter(isName));
+    // A key of the file's own rows is never taken for a name, though the table may not have it yet.
+    const keyAt = target === reference.table ? columns.indexOf(reference.targetField) : -1;
+    for (const row of keyAt < 0 ? [] : rows) cells.delete(row.cells[keyAt] as string);
     const parents = new Parents(c, reference, reader);
     if (!(await parents.#hasNames([...cells]))) return undefined;
     // Whoever may not see the table must not learn which names it has.
     if (!mayUse(c, target)) return isText(field) ? undefined : parents;
     for (const cell of cells) {
       parents.#keys.set(nameOf(textOf(cell)), new Map());
-      parents.#ownKeys.set(textOf(cell), false);
+      parents.#isKey.set(textOf(cell), false);
     }
     // One pass over the table, since a label has no index and may be made of several fields.
     let count = 0;
@@ -69,7 +72,7 @@ export class Parents {
     const { target, targetField } = this.reference;
     const [key, id] = [row[targetField.name], toText(targetField, row[targetField.name])];
     if (key == null) return;
-    if (this.#ownKeys.has(id)) this.#ownKeys.set(id, true);
+    if (this.#isKey.has(id)) this.#isKey.set(id, true);
     const label = target.labelFields.map((field) => toText(field, row[field.name])).join(' ');
     const unique = target.fields.filter((field) => field.unique && isText(field));
     for (const name of [id, `#${id}`, label, ...unique.map((field) => toText(field, row[field.name]))]) {
@@ -86,9 +89,9 @@ export class Parents {
   read(cell: SheetCell): unknown {
     const { field, target } = this.reference;
     const key = this.reader.read(field, cell);
-    if (!isName(cell) || (isText(field) && this.#ownKeys.get(textOf(cell)))) return key;
+    if (!isName(cell) || (isText(field) && this.#isKey.get(textOf(cell)))) return key;
     const [text, table] = [textOf(cell), tableLabel(this.c, target)];
-    const found = this.#keys.get(nameOf(text));
+    const found = this.#isKey.has(text) ? this.#keys.get(nameOf(text)) : undefined;
     if (found && found.size > 1) return refusal('ambiguous.parent', text, { table });
     if (found?.size === 1) return [...found.values()][0];
     // The database has the last word on a key, which may be that of a later row of the file.

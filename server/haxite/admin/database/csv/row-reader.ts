@@ -4,7 +4,7 @@ import { invalid } from '../changes/writer.js';
 import { exactValue } from '../exact-values.js';
 import { isText, type Field, type Row, type Table } from '../table.js';
 import { clip, toText, withPlainLineEnds } from '../values.js';
-import type { CellReader } from './cell-reader.js';
+import { isErrorText, type CellReader } from './cell-reader.js';
 import { cellText } from './export.js';
 import type { Notes } from './notes.js';
 import { looksRounded } from './numbers.js';
@@ -93,6 +93,14 @@ export class RowReader {
     return { values, errors };
   }
 
+  /** A required value may be missing because its whole column is. */
+  noteMissingColumns(errors: FieldErrors): void {
+    for (const field of this.table.fields) {
+      if (errors[field.name]?.message === 'haxite.model.required' && !this.sheet.columns.includes(field))
+        this.notes.add('missingColumn', {}, field);
+    }
+  }
+
   /** Too few cells, or too many, mean that the rest may stand under the wrong headers. */
   #requireAligned({ cells, width: found = Infinity }: SheetRow): void {
     const { headers } = this.sheet;
@@ -102,10 +110,11 @@ export class RowReader {
     if (stray >= 0) throw invalid('', 'haxite.admin.db.import.strayCell', { column: stray + 1 });
   }
 
-  /** Refuses a cell that is known to have lost digits, and notes one that may have. */
+  /** Refuses a cell that a spreadsheet is known to have spoilt, and notes one that it may have. */
   #spoilt(field: Field, row: number, cell: SheetCell, stored: unknown): Unreadable | undefined {
     if (typeof cell === 'object') return undefined;
     const text = String(cell).trim();
+    if (isText(field) && isErrorText(text)) this.notes.add('error', { row, value: clip(text, 60) }, field);
     const lost = stored == null ? undefined : lostDigits(text, toText(field, stored));
     if (!lost && !looksRounded(text)) return undefined;
     const args = { row, value: clip(text, 60), stored: toText(field, stored) };
