@@ -20,7 +20,8 @@ function tableInTheWay(name: string): SiteError {
   return new SiteError(
     `The database already has a table "${name}" that no migration made, and a migration needs that name. ` +
       `If the model is meant for that table, delete the migration and run "haxite db adopt ${name}". If not, ` +
-      `rename it (alter table ${name} rename to old_${name}); "haxite db pull" can then write a model for it.`,
+      `rename it (alter table ${name} rename to old_${name}); "haxite db pull" can then write a model for it. ` +
+      'To keep the table and give up the model, run "haxite db pull", which says what to delete.',
   );
 }
 
