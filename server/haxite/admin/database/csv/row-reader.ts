@@ -67,6 +67,7 @@ export class RowReader {
     const { table, notes } = this;
     const [values, errors] = [new Map<Field, unknown>(), {} as FieldErrors];
     this.#requireAligned(source);
+    if (row.isNew) for (const field of table.secrets) notes.add('secret', {}, field);
     for (const [at, field] of this.sheet.columns.entries()) {
       const cell = source.cells[at] ?? null;
       // The database keeps the times of a row that it has.
