@@ -1,12 +1,13 @@
 import { describe, expect, test } from 'vitest';
 import { databases } from '../../support/databases.js';
 import { legacySite } from './legacy.js';
-import { act, edit, formOf, importCsv, notesOf, textOf } from './pages.js';
+import { act, edit, formOf, importCsv, notesOf, preview, textOf } from './pages.js';
 
 const numbers = (count: number) => Array.from({ length: count }, (_, at) => at + 1);
 
 for (const { name, available, start } of databases) {
-  const site = async (schema: string) => legacySite(await (await start()).fresh(), schema);
+  const site = async (schema: string, options = {}) =>
+    legacySite(await (await start()).fresh(), schema, options);
   const onPostgres = name === 'postgres' ? test : () => {};
   const id = `id ${{ sqlite: 'integer', postgres: 'serial', mariadb: 'int auto_increment' }[name]} primary key`;
 
@@ -63,6 +64,24 @@ for (const { name, available, start } of databases) {
       expect(textOf(await admin.get('/db/haxite_audit?table=parts'))).toContain('Through a deletion');
     });
 
+    test('a deletion goes by the database where a model is wrong, and warns where it cannot look', async () => {
+      const { admin } = await site(
+        `create table teams (id int primary key, code varchar(9) unique); insert into teams values (1, 'a');
+        create table fans (id int primary key, team int, foreign key (team) references teams (id) on delete cascade);
+        create table flags (code varchar(9), x int, foreign key (code) references teams (code) on delete cascade);
+        insert into fans values (1, 1)`,
+        {
+          edit: (source: string) =>
+            source
+              .replace(/ {4}(code: .*unique|flags: |codeTeam: )[^\n]*\n/g, '')
+              .replace("'cascade'", "'set null'"),
+        },
+      );
+      const page = textOf(await admin.get('/db/teams/1/delete'));
+      expect(page).toContain('Also deleted: Fans 1 row');
+      expect(page).toContain('may also delete or change rows of flags');
+    });
+
     test('a key of several columns that leads nowhere is named as that', async () => {
       const { admin } = await site(heads);
       for (const path of ['/db/parts/new', '/db/parts/1'])
@@ -89,12 +108,13 @@ for (const { name, available, start } of databases) {
         'user_pass pass_crypt token_hash userPassword pw otp_secret api_key user_activation_key password2';
       const plain = 'secretary passport compass bypass passenger sort_key token_type tokenizer';
       const columns = `${secret} ${plain}`.split(' ');
-      const { exported, pages } = await site(`
+      const { admin, exported, pages } = await site(`
         create table accts (id int primary key, pin int, token_count int, ${columns.map((each) => `${each} text`).join()});
         insert into accts values (1, 1234, 5, ${columns.map((each) => (plain.includes(each) ? `'open'` : `'madeup'`)).join()});
         create table logins (token varchar(9) primary key, n int); insert into logins values ('madeup', 1)`);
       expect((await exported('accts')).split('\r\n')[1]).toBe(`1,5${',open'.repeat(8)}`);
       expect(await pages('/db/accts?q=madeup')).toEqual([]);
+      expect(textOf(await preview(admin, 'accts', 'id\n2'))).toContain('“User pass” is secret');
       expect(await exported('logins')).not.toContain('madeup');
     });
 

@@ -4,7 +4,8 @@ import { legacySite } from './legacy.js';
 import { edit, formOf, idsOf, notesOf, preview, textOf } from './pages.js';
 
 for (const { name, available, start } of databases) {
-  const site = async (schema: string) => legacySite(await (await start()).fresh(), schema);
+  const site = async (schema: string, options = {}) =>
+    legacySite(await (await start()).fresh(), schema, options);
   const only = (...names: string[]) => (names.includes(name) ? test : () => {});
   const by = (choices: Record<string, string>) => choices[name];
   const counter = by({ sqlite: 'integer', postgres: 'serial', mariadb: 'int auto_increment' });
@@ -127,6 +128,21 @@ for (const { name, available, start } of databases) {
         expect((await admin.get(`/db/bells?${query}`)).status).toBeLessThan(500);
       const file = await preview(admin, 'bells', 'at,name\nnonsense,a\n10:00:00,b');
       expect(textOf(file)).toContain(name === 'sqlite' ? '2 to add' : '1 row has errors');
+    });
+
+    only('sqlite')('a table that was taken under migrations is still carried exactly', async () => {
+      const { rows, reload, source } = await site(
+        `create table logs (${id}, at datetime, n real); insert into logs values (1, '2024-01-01 10:00:00.000', 9e999)`,
+        { adopt: true },
+      );
+      expect(source('logs')).not.toContain('managed: false');
+      await reload('logs');
+      expect(await rows('select at, n from logs')).toEqual([['2024-01-01 10:00:00.000', Infinity]]);
+    });
+
+    only('mariadb')('a required column that cannot be written is named in the form', async () => {
+      const { admin } = await site(`create table places (${id}, spot point not null)`);
+      expect(textOf(await edit(admin, '/db/places/new'))).toContain('spot: This is required.');
     });
 
     only('postgres')('a numeric with no scale gets no zeros, and loses none', async () => {

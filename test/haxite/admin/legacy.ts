@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { DatabaseAdmin, level, mount, User } from 'haxite';
@@ -7,7 +7,8 @@ import mysql from 'mysql2/promise';
 import pg from 'pg';
 import { onTestFinished } from 'vitest';
 import { openDatabase, pullModels } from '../../../server/haxite/orm/index.js';
-import { project } from '../orm/pulled.js';
+import { haxite } from '../../support/processes.js';
+import { project, siteFiles } from '../orm/pulled.js';
 import { idsOf, importCsv, linkOf } from './pages.js';
 
 class Site {
@@ -43,15 +44,24 @@ async function connect(url: string) {
 }
 
 /** Makes tables with SQL, pulls them and starts a site with an admin signed in, until the test ends. */
-export async function legacySite(url: string, schema: string) {
+export async function legacySite(
+  url: string,
+  schema: string,
+  { edit = (source: string) => source, adopt = false } = {},
+) {
   const raw = await connect(url);
   onTestFinished(raw.close);
   await raw.run(schema);
-  const root = project({ 'views/shell.njk': '{% block content %}{% endblock %}' });
+  const root = project({ ...siteFiles, 'views/shell.njk': '{% block content %}{% endblock %}' });
   const folder = join(root, 'server/site');
   const database = await openDatabase(url);
   const request = { folder: join(folder, 'models'), models: [], sets: [] };
   const { files, notes } = await pullModels(database, request).finally(() => database.close());
+  for (const { file } of files) writeFileSync(file, edit(readFileSync(file, 'utf8')));
+  if (adopt) {
+    const { status, stderr } = haxite(['db', 'adopt'], { cwd: root, env: { DATABASE_URL: url } });
+    if (status !== 0) throw new Error(stderr);
+  }
   const app = await testSite({ folder, routes: Site }, { env: { DATABASE_URL: url } });
   onTestFinished(() => app.close());
   const admin: any = app.visitor();

@@ -15,7 +15,7 @@ const quote = (text: string) => `'${text.replaceAll("'", "''")}'`;
 const oneOf = (...texts: string[]): Values => fc.constantFrom(...texts).map(quote);
 const either = (usual: Values, ...rare: string[]): Values => fc.oneof(usual, oneOf(...rare));
 const digits = (minLength: number, maxLength: number) =>
-  fc.string({ unit: fc.constantFrom(...'00123456789'), minLength, maxLength });
+  fc.string({ unit: fc.constantFrom(...Array.from('00123456789')), minLength, maxLength });
 const whole = (bits: number, unsigned = false): Values => {
   const min = unsigned ? 0n : -(2n ** BigInt(bits - 1));
   return fc.bigInt({ min, max: min + 2n ** BigInt(bits) - 1n }).map(String);
@@ -28,7 +28,7 @@ const finite = { noNaN: true, noDefaultInfinity: true };
 const double = fc.double(finite).map((number) => number.toExponential());
 const single = fc.float(finite).map((number) => number.toExponential());
 
-const pieces = [...'aZ7 ,;"\'=+-@~%/é😀\t\n', '\r\n', '007', '1e5', 'null', '2024-01-02'];
+const pieces = [...Array.from('aZ7 ,;"\'=+-@~%/é😀\t\n'), '\r\n', '007', '1e5', 'null', '2024-01-02'];
 const text = (maxLength: number): Values =>
   fc
     .array(fc.constantFrom(...pieces), { maxLength: 5 })
@@ -163,7 +163,7 @@ export function randomTable(database: string, wanted: ColumnType): fc.Arbitrary<
   const exact = columnTypes[database].filter((type) => !type.lossy);
   const key = fc.array(fc.constantFrom(...exact.filter((type) => type.key)), { maxLength: 2 });
   const others = fc.array(fc.constantFrom(...exact), { maxLength: 4 });
-  return fc.tuple(key, others, fc.boolean()).chain(([someKey, rest, isRequired]) => {
+  return fc.tuple(key, others, fc.boolean(), wanted.values).chain(([someKey, rest, isRequired, initial]) => {
     const keyed = wanted.key ? [wanted, ...someKey.slice(1)] : someKey;
     const columns = [...keyed, wanted, ...rest];
     const isNullable = (at: number) => at >= keyed.length && !(isRequired && at === keyed.length);
@@ -171,6 +171,8 @@ export function randomTable(database: string, wanted: ColumnType): fc.Arbitrary<
       ...columns.map(({ values }, at) => (isNullable(at) ? fc.option(values, { nil: 'null' }) : values)),
     );
     const parts = columns.map(({ type }, at) => `c${at} ${type} ${isNullable(at) ? 'null' : 'not null'}`);
+    // A null in the file must not become the default.
+    if (!wanted.lossy) parts[keyed.length] += ` default ${initial}`;
     parts.push('n int');
     if (keyed.length > 0) parts.push(`primary key (${keyed.map((_, at) => `c${at}`).join()})`);
     const insert = { sqlite: 'insert or ignore', postgres: 'insert', mariadb: 'insert ignore' }[database];

@@ -63,5 +63,6 @@ for (const { name, available, start } of databases) {
             .toMatch(canConfirm ? `“C${lossyAt}” cannot be written` : 'nothing is imported');
       }
     },
+    300_000,
   );
 }

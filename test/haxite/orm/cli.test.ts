@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { expect, onTestFinished, test } from 'vitest';
+import { copySite } from '../../support/copy-site.js';
 import { haxite, haxiteProgram } from '../../support/processes.js';
 import { project, siteFiles } from './pulled.js';
 
@@ -101,3 +102,24 @@ test('an edited migration is named by the commands and at the start, until it is
     stderr: '',
   });
 }, 120_000);
+
+test('a new site’s tables are in the way of a pull, and its advice works', () => {
+  const site = copySite();
+  const file = join(site.root, 'old.db');
+  new Sqlite(file)
+    .exec('create table posts (id integer primary key); create table tags (id integer primary key)')
+    .close();
+  const run = (...args: string[]) =>
+    haxite(args, { cwd: site.root, env: { DATABASE_URL: `sqlite:${file}` } });
+  const { stderr } = run('db', 'pull');
+  expect(stderr).toContain('would create: posts, tags.');
+
+  const [deleted, edited] = stderr
+    .split('the lines that name the blog')
+    .map((part) => part.match(/\w+\/[\w./-]*\w/g)!);
+  for (const path of deleted) rmSync(join(site.root, path), { recursive: true, force: true });
+  for (const path of edited)
+    site.write({ [path]: readFileSync(join(site.root, path), 'utf8').replace(/.*blog.*\n/gi, '') });
+  expect(run('db', 'pull').stdout).toMatch(/post\.ts[^]*tag\.ts/);
+  expect(run('check', '--strict')).toMatchObject({ status: 0 });
+});

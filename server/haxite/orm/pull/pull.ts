@@ -1,6 +1,5 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { SiteError } from '../../problems/problem.js';
 import { listOthers, listTables, listViews, readCatalogTable } from '../catalog/catalog.js';
 import type { Database, OpenDatabase } from '../database/database.js';
 import { schemaOfMigrations } from '../migrations/branches.js';
@@ -8,6 +7,7 @@ import { migrationStatus } from '../migrations/status.js';
 import { quoteName } from '../database/literals.js';
 import type { MigrationSet } from '../migrations/steps.js';
 import { declarationOf, type AnyModel } from '../models/definition.js';
+import { tablesInTheWay } from './in-the-way.js';
 import { freeName, kebabCase, pascalCase, singular } from './names.js';
 import { planModel, planRelations, type PlannedModel } from './plan.js';
 import { printModel } from './print.js';
@@ -25,26 +25,6 @@ export interface Pulled {
   /** `kept`: the file exists and differs, so it was left as it is. */
   files: { file: string; table: string; outcome: 'written' | 'unchanged' | 'kept' }[];
   notes: string[];
-}
-
-function tablesInTheWay(clashes: readonly string[], sets: readonly MigrationSet[]): SiteError {
-  const isClash = (table: string): boolean =>
-    clashes.some((name) => name.toLowerCase() === table.toLowerCase());
-  const files = sets
-    .filter(({ source }) => source === 'site')
-    .flatMap(({ migrations }) => migrations)
-    .filter(({ migration }) => migration.some((step) => 'createTable' in step && isClash(step.createTable)))
-    .map(({ name }) => `migrations/${name}.ts`);
-  const renames = clashes.map((name) => `alter table ${name} rename to old_${name}`);
-  const keep = `To keep your tables as they are, delete ${files.join(' and ')}, and the models of its tables in server/site/models/ with the routes that use them. In a new site these are the blog: "Starting from a new site" in docs/existing-databases.md has the steps.`;
-  return new SiteError(
-    [
-      `The database already has tables that a pending migration would create: ${clashes.join(', ')}. Nothing was changed.`,
-      ...(files.length > 0 ? [keep] : []),
-      `To keep the migration, rename your tables: ${renames.join('; ')}.`,
-      'Then run "haxite db pull" again.',
-    ].join('\n'),
-  );
 }
 
 async function notesOnOthers(database: OpenDatabase): Promise<string[]> {

@@ -105,6 +105,22 @@ export function pullTests(context: Context) {
   });
 
   if (context.name !== 'sqlite') return;
+  test('names the views and virtual tables that it leaves out', async () => {
+    await run('create view broken as select * from gone', 'create virtual table found using fts5(body)');
+    const { files, notes } = await pullInto(project(), context.database);
+    expect(files).toEqual([]);
+    expect(notes).toEqual([
+      expect.stringMatching(/^The view broken was left out.*no such table/),
+      'Left out, as virtual or foreign tables: found.',
+    ]);
+  });
+
+  test('keeps the digits of long integers in a column of mixed values', async () => {
+    await run('create table mixed (n numeric)', 'insert into mixed values (9007199254740993), (1.5)');
+    const { models } = await pullInto(project(), context.database);
+    expect(await models.Mixed.all()).toMatchObject([{ n: '9007199254740993' }, { n: 1.5 }]);
+  });
+
   test('trusts what SQLite columns hold over what they declare', async () => {
     await run(
       'create table loose (id integer primary key, big integer, day date, at datetime, mixed integer, name varchar(2), price numeric(4, 1))',
