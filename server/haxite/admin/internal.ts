@@ -42,6 +42,7 @@ export {
   storedRows,
   storedValue,
   string,
+  tablesWithoutTransactions,
   text,
   timestamp,
   unmigratedChanges,

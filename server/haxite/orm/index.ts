@@ -4,6 +4,7 @@ export { listReferences } from './catalog/catalog.js';
 export type { CatalogReference } from './catalog/types.js';
 export type { Database } from './database/database.js';
 export type { Dialect } from './database/driver.js';
+export { tablesWithoutTransactions } from './database/mysql-engines.js';
 export { checkValue } from './fields/check.js';
 export { initialValue, type Field } from './fields/field.js';
 export { spellingOf, Verbatim, withSpelling } from './fields/exact.js';

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { listOthers, listTables, listViews, readCatalogTable } from '../catalog/catalog.js';
 import type { Database, OpenDatabase } from '../database/database.js';
+import { tablesWithoutTransactions } from '../database/mysql-engines.js';
 import { schemaOfMigrations } from '../migrations/branches.js';
 import { migrationStatus } from '../migrations/status.js';
 import { quoteName } from '../database/literals.js';
@@ -100,6 +101,10 @@ export async function pullModels(
     planned.push(await planModel(open, await readCatalogTable(open, table), { name, isView }, notes));
   }
   planRelations(planned, notes);
+  for (const { name, engine } of await tablesWithoutTransactions(open))
+    notes.push(
+      `${name} is stored by ${engine}, which has no transactions, so the admin cannot import into it.`,
+    );
   notes.push(...(await notesOnOthers(open)));
 
   mkdirSync(folder, { recursive: true });
