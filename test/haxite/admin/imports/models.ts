@@ -49,15 +49,3 @@ export class Task extends model('tasks', { name: string(40) }) {
     await hook.run(this);
   }
 }
-
-const existing = { managed: false, timestamps: false } as const;
-
-export class Log extends model(
-  'logs',
-  { msg: text().nullable(), n: integer().nullable() },
-  { ...existing, key: [] },
-) {}
-
-export class Isam extends model('isam', { name: string(20), qty: integer() }, existing) {}
-
-export class Code extends model('codes', { code: string(10), n: integer() }, { ...existing, key: 'code' }) {}

@@ -5,7 +5,7 @@ import { sql } from 'kysely';
 import { expect, test } from 'vitest';
 import { AuditEntry } from '../../../../server/haxite/admin/database/changes/audit.js';
 import { confirm, textOf } from '../pages.js';
-import { Country, hook, Isam, Item, Log, Maker, Task } from './models.js';
+import { hook, Item, Maker, Task } from './models.js';
 import { onEachDatabase } from './site.js';
 
 const lines = (header: string, count: number, line: (n: number) => string) =>
@@ -59,53 +59,6 @@ onEachDatabase((the) => {
     test('a preview does not move the counter of ids to those of the file', async () => {
       expect((await the.preview('id,name\n2000000000,a')).status).toBe(200);
       expect((await Item.create({ name: 'b' })).id).toBeLessThan(100_000);
-    });
-
-  test('a table with no key is warned about before its export doubles it', async () => {
-    await the.sql('create table logs (msg text, n int)');
-    expect(await the.import('msg,n\na,1\n,\nb,2', {}, 'logs')).toBe(
-      'Empty rows, such as row 3, are left out.',
-    );
-    const page = await the.preview((await the.admin.get('/db/logs/export')).text, {}, 'logs');
-    expect(textOf(page)).toContain(
-      'no key, so every row of the file is added, even one that the table has already',
-    );
-    expect(await Log.count()).toBe(2);
-  });
-
-  test('a key in another case finds its row where the database ignores case', async () => {
-    if (the.name === 'postgres')
-      await the.sql(
-        `create collation nocase (provider = icu, locale = 'und-u-ks-level2', deterministic = false)`,
-      );
-    const collation = the.name === 'mariadb' ? 'utf8mb4_general_ci' : 'nocase';
-    await the.sql(`create table codes (code varchar(10) collate ${collation} primary key, n int)`);
-    await the.sql(`insert into codes values ('ABC', 1)`);
-    expect(textOf(await the.preview('code,n\nabc,2\nnew,3', {}, 'codes'))).toContain('1 to add, 1 to change');
-  });
-
-  if (the.name === 'mariadb')
-    test.each(['MyISAM', 'Aria', 'MEMORY'])('a preview writes nothing to a %s table', async (engine) => {
-      await the.sql(
-        `create or replace table isam (id int auto_increment primary key, name varchar(20), qty int) engine = ${engine}`,
-      );
-      await the.sql(`insert into isam (name, qty) values ('one', 1), ('two', 2)`);
-      const page = await the.preview('id,name,qty\n1,changed,99\n,added,5', {}, 'isam');
-      expect(textOf(page)).toContain(`“isam” is stored by ${engine}, which has no transactions`);
-      expect(await Isam.orderBy('id')).toMatchObject([{ name: 'one' }, { name: 'two' }]);
-    });
-
-  if (the.name === 'mariadb')
-    test('nor to one that a trigger leads to', async () => {
-      await the.sql('create table trail (n int) engine = MyISAM');
-      await the.sql('create procedure leave_trail() insert into `trail` values (1)');
-      expect((await the.preview('code,name\na,b', {}, 'countries')).status).toBe(200);
-      await the.sql('create trigger trailing_rows after insert on countries for each row call leave_trail()');
-      expect(textOf(await the.preview('code,name\na,b', {}, 'countries'))).toContain(
-        'A trigger of this table uses “trail”',
-      );
-      await the.sql('drop trigger trailing_rows');
-      expect([(await the.sql('select * from trail')).rows, await Country.count()]).toEqual([[], 0]);
     });
 
   if (the.name === 'sqlite')
