@@ -38,6 +38,15 @@ for (const { name, available, start } of databases) {
       expect(sorted(await pages('/db/loose?sort=letter', shown))).toEqual(numbers(130));
     });
 
+    onPostgres('a large table with no key is exported whole', async () => {
+      // One row to a page, and more pages than a quarter of the cache, from where scans start wherever the last one stopped.
+      const { exported, rows } = await site(`
+        create table log (n int, pad char(500)) with (fillfactor = 10);
+        insert into log select generate_series(1, (select setting::int / 4 + 100 from pg_settings where name = 'shared_buffers')), ''`);
+      const ids = (await exported('log')).match(/^\d+/gm)!.map(Number);
+      expect(ids).toEqual(numbers(Number(await rows('select count(*) from log'))));
+    });
+
     const heads = `
       create table heads (a int, b int, name text, primary key (a, b));
       insert into heads values (1, 1, 'one'), (1, 2, 'two');

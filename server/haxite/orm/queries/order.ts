@@ -54,6 +54,16 @@ export function orderSql(table: Table, sorts: readonly Sort[]): Sql[] {
   return table.definition.key.length === 0 && sorts.length > 0 ? [...terms, ...contentOrder(table)] : terms;
 }
 
+/** Keeps pages that have no order in step. PostgreSQL would start a large table wherever its last scan stopped. */
+export function inStoredOrder<T>({ database }: Table, read: () => Promise<T>): Promise<T> {
+  if (database.dialect !== 'postgres') return read();
+  return database.transaction(async () => {
+    await database.send(sql`
+      select set_config('synchronize_seqscans', 'off', true), set_config('max_parallel_workers_per_gather', '0', true)`);
+    return read();
+  });
+}
+
 /** The encoded values that `position` has in the sorted fields. */
 function valuesAt({ definition }: Table, sorts: readonly Sort[], position: Row): unknown[] {
   const stored = position instanceof Tracked ? Tracked.stored(position) : undefined;

@@ -6,7 +6,7 @@ import type { Sql } from './comparison.js';
 import { conditionOf, is, joined, toSql } from './conditions.js';
 import { loadRelations } from './eager.js';
 import { findByKey, keyValues } from './keys.js';
-import { cursorOf, orderSql, rangesAfter, totalOrder, type Sort } from './order.js';
+import { cursorOf, inStoredOrder, orderSql, rangesAfter, totalOrder, type Sort } from './order.js';
 import type { Select, Table } from './table.js';
 import type { Direction, DynamicFilter, DynamicQuery, DynamicRecord, Operator, Page } from './types.js';
 
@@ -107,7 +107,10 @@ export class RecordQuery implements DynamicQuery {
       const result = table.database.execute(table.all);
       return (result instanceof Promise ? await result : result).rows.map(table.read);
     }
-    return this.#withRanges((ranges) => this.#read(ranges));
+    const read = (): Promise<DynamicRecord[]> => this.#withRanges((ranges) => this.#read(ranges));
+    const { sorts, offset } = this.#parts;
+    const hasNoOrder = sorts.length === 0 && table.definition.key.length === 0;
+    return hasNoOrder && offset !== undefined ? inStoredOrder(table, read) : read();
   }
 
   async #read(ranges: readonly Sql[]): Promise<DynamicRecord[]> {
