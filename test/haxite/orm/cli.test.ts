@@ -83,6 +83,20 @@ test('a pulled table is adopted by one command, and a rollback asks only at a te
   });
 }, 180_000);
 
+test('diff writes nothing on top of branches that clash', () => {
+  const change = `export const follows = ['1-start']; export default [{ changeColumn: 'a', table: 'haxite_t', type: 'text' }];`;
+  const cwd = project({
+    ...siteFiles,
+    'migrations/1-start.ts': `export default [{ createTable: 'haxite_t', columns: { a: { type: 'integer' } } }];`,
+    'migrations/2-a.ts': change,
+    'migrations/3-b.ts': change,
+  });
+  expect(haxite(['db', 'diff', 'over'], { cwd })).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('To keep 2-a, delete 3-b.'),
+  });
+});
+
 test('an edited migration is named by the commands and at the start, until it is accepted', () => {
   const migration = (text: string) => `export default [{ run: async () => '${text}' }];`;
   const cwd = project({ ...siteFiles, 'migrations/1-first.ts': migration('old'), 'nothing.ts': '' });

@@ -34,7 +34,11 @@ function originalOf(
   // A sequence belongs to its database, so a new one could not use such a default.
   const hasDefault = field.generated && details?.default && !/^(null$|nextval\()/i.test(details.default);
   const original = {
-    type: field.kind === 'opaque' ? real.type : undefined,
+    // MariaDB can make a key of binary(16), but not of the blob that Haxite would choose.
+    type:
+      field.kind === 'opaque' || (field.kind === 'bytes' && real.type.includes('binary('))
+        ? real.type
+        : undefined,
     default: hasDefault ? portable(details.default ?? '') : undefined,
     computed: details?.computed ?? undefined,
   };

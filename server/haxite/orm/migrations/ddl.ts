@@ -52,7 +52,8 @@ export class Ddl {
   type(column: Column): string {
     const { dialect } = this;
     const { type, precision, scale, length = enumLength } = column;
-    if (type === 'opaque') return this.#original(column)?.type ?? types.text[dialect];
+    const original = this.#original(column)?.type;
+    if (original !== undefined || type === 'opaque') return original ?? types.text[dialect];
     if (type === 'decimal')
       return `decimal${dialect === 'sqlite' && isWideDecimal(valueTypeOf(column)) ? '_text' : ''}(${precision}, ${scale})`;
     if (type !== 'string' && type !== 'enum') return types[type][dialect];

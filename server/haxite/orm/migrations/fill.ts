@@ -93,8 +93,14 @@ export async function fillEach(
     mysql: ownKey,
   }[dialect];
   const empty = `${ddl.name(name)} is null`;
-  // SQLite's own quoting keeps a key of any type exact.
-  const read = key.map((each) => (dialect === 'sqlite' ? `quote(${each})` : each));
+  const read = key.map((each, at) => {
+    // SQLite's own quoting keeps a key of any type exact.
+    if (dialect === 'sqlite') return `quote(${each})`;
+    // MariaDB gives a bit(n) as bytes, which it does not compare with one.
+    return dialect === 'mysql' && table.columns.get(table.primaryKey[at] ?? '')?.type === 'integer'
+      ? `${each} + 0`
+      : each;
+  });
   const select = `select ${read.join(', ') || 1} from ${ddl.name(table.name)} where ${empty}`;
   const type = valueTypeOf(column);
   for (const row of (await database.execute({ sql: select, arrays: true })).rows) {

@@ -175,6 +175,24 @@ export function adoptionTests(context: Context) {
     await expect(run(`insert into pets values (2, 'Alexander', '')`)).rejects.toThrow(/unique|duplicate/i);
   });
 
+  test('rows are filled whatever their key, which a new database can make too', async () => {
+    const key = { sqlite: ['blob', 'int'], postgres: ['bytea', 'int'], mariadb: ['binary(2)', 'bit(12)'] }[
+      context.name
+    ];
+    await run(
+      `create table parts (a ${key[0]} not null, b ${key[1]} not null, primary key (a, b))`,
+      `insert into parts values ${[725, 726].map((b) => `(${context.name === 'sqlite' ? `x'6162'` : `'ab'`}, ${b})`)}`,
+    );
+    const site = await pulled();
+    await site.adopt(await site.models());
+    await site.change(
+      await site.models(['    b:', '    luck: orm.float().default(() => Math.random()),\n$&']),
+    );
+    expect(await run('select distinct luck from parts')).toHaveLength(2);
+    const fresh = await orm.openDatabase(await context.server.fresh());
+    expect(await orm.migrate(fresh, await site.sets()).finally(() => fresh.close())).toHaveLength(2);
+  });
+
   if (context.name !== 'sqlite') return;
   test('a strict table with no row id, and rows that lack their parent, can be changed', async () => {
     await run(

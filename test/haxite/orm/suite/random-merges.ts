@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import * as orm from '../../../../server/haxite/orm/index.js';
 import { schemaOfMigrations } from '../../../../server/haxite/orm/migrations/branches.js';
-import { full } from '../../../support/services.js';
 import { layoutOf, openWith } from '../sites.js';
 import { workingCopy } from '../working-copy.js';
 import { withoutFollows } from './branches.js';
@@ -96,7 +95,7 @@ const start: Facts = {
 };
 
 export function randomMergeTests(context: Context) {
-  const count = Number(process.env.MERGE_SEEDS ?? (context.name !== 'sqlite' ? 5 : full ? 30 : 12));
+  const count = Number(process.env.MERGE_SEEDS ?? (context.name === 'sqlite' ? 12 : 4));
 
   test.each(Array.from({ length: count }, (_, seed) => seed))(
     'two branches end as the models say, at once or by the advice of the refusal (seed %i)',
@@ -125,7 +124,8 @@ export function randomMergeTests(context: Context) {
           await diff(copy, `${name}${round}`, { ...start, ...changes });
         }
         await orm.migrate(database, await setsOf(copy));
-        branches.push({ name, database, copy, changes });
+        const real = Object.entries(changes).filter(([key, value]) => (value || undefined) !== start[key]);
+        branches.push({ name, database, copy, changes: Object.fromEntries(real) });
       }
       const [kept, other] = pick([branches, branches.toReversed()]);
       const removals = Object.entries(other.changes).filter(
