@@ -28,7 +28,7 @@ export function unknownName(
     }[callee === 'form' ? 'url' : callee];
     if (!known) return undefined;
     if (known.includes(name)) {
-      const lacking = callee === 'url' ? 'arguments' : 'data';
+      const lacking = callee === 'render' ? 'data' : 'arguments';
       const message = `${callee}('${name}') needs its ${lacking}, as in ${callee}('${name}', { … }).`;
       return code === 2554 && /^\s*\)/.test(source.slice(end)) ? { message, offset: at } : undefined;
     }

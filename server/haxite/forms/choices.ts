@@ -13,7 +13,8 @@ export interface Offer {
 const mostOffered = 1000;
 
 async function recordsOf({ c }: Page, source: Source, name: string): Promise<Offer[]> {
-  const records = await source.query(c as never).limit(mostOffered + 1);
+  const query = source.query(c as never);
+  const records = await query.limit(mostOffered + 1);
   if (records.length > mostOffered)
     c.request.log.warn(
       `The field "${name}" offers only its first ${mostOffered} records. Narrow its query, or give it another control.`,
@@ -22,7 +23,7 @@ async function recordsOf({ c }: Page, source: Source, name: string): Promise<Off
     .slice(0, mostOffered)
     .map((record) => ({ value: record[source.key.name], label: source.label(record) }));
   const collator = new Intl.Collator(c.lang, { numeric: true });
-  return source.isOrdered ? offers : offers.sort((a, b) => collator.compare(a.label, b.label));
+  return query.isOrdered ? offers : offers.sort((a, b) => collator.compare(a.label, b.label));
 }
 
 function offersOf({ form: { page }, field, path }: Slot): readonly Offer[] {

@@ -78,10 +78,8 @@ export type Values<R, Chosen, Names = NamesIn<Chosen> & keyof FieldsOf<R>> = {
 } & { [K in Optional<R, Names> & string]?: ValueOf<R, K, Given<Chosen, K>> | undefined };
 
 type ShapeOf<V> = {
-  [K in keyof V]-?: undefined extends V[K]
-    ? unknown extends V[K]
-      ? z.ZodType<V[K]>
-      : z.ZodOptional<z.ZodType<Exclude<V[K], undefined>>>
+  [K in keyof V]-?: {} extends Pick<V, K>
+    ? z.ZodOptional<z.ZodType<Exclude<V[K], undefined>>>
     : z.ZodType<V[K]>;
 };
 

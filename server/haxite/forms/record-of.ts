@@ -33,7 +33,6 @@ function sourceOf(model: AnyModel, { by, query, label }: RecordOptions<never, ne
   return {
     key,
     query: (c) => (query?.(queryModel(model) as never, c) as DynamicQuery | undefined) ?? queryModel(model),
-    isOrdered: query !== undefined,
     label: (record) =>
       label?.(record as never) ??
       (shown

@@ -53,10 +53,11 @@ function slotOf(formId: string, visitor: unknown, content: string): Slot {
 /** Gives the first answer again, unless its session has ended since. */
 async function replay(c: Context, kept: Kept): Promise<Answer | undefined> {
   const { status, type, body, headers, info, token } = kept;
-  const session =
-    token === undefined ? c.session : await c.app.sessionLifecycle.open(token ?? undefined, c.session.ip);
+  // The session is read again, since the first request may have changed it while this one waited.
+  const current = token === undefined ? readToken(c.app, c.request) : (token ?? undefined);
+  const session = await c.app.sessionLifecycle.open(current, c.session.ip);
   if (session.id !== kept.sessionId) return undefined;
-  if (token !== undefined) c.session.become(session, token);
+  c.session.become(session, token);
   if (body === undefined) return c.refuse(409, c.t.haxite.form.alreadySent);
 
   c.reply.removeHeader('retry-after').headers(headers as Record<string, string>);

@@ -63,7 +63,7 @@ type ArgumentsOf<Name> = Name extends RouteName
   : never;
 
 type WithNoPath<Name> = [PathOf<Name>] extends [never]
-  ? unknown
+  ? Name
   : `haxite: needs the argument '${PathOf<Name> & string}' of its path, after its name`;
 
 interface FormOptions<Name> {
@@ -85,7 +85,7 @@ interface FormFunction {
     name: Name,
     ...args: [PathOf<Name>] extends [never] ? [args?: ArgumentsOf<Name>] : [args: ArgumentsOf<Name>]
   ): Result<Name>;
-  named1<Name extends RouteName>(name: Name & WithNoPath<Name>, options: FormOptions<Name>): Result<Name>;
+  named1<Name extends RouteName>(name: WithNoPath<Name>, options: FormOptions<Name>): Result<Name>;
   named2<Name extends RouteName>(
     name: Name,
     args: ArgumentsOf<Name>,

@@ -154,8 +154,8 @@ export class Session {
     return info;
   }
 
-  /** @internal Becomes the session that `token` opens, which an earlier request gave to this visitor. */
-  become(other: Session, token: string | null): void {
+  /** @internal Becomes the session that an earlier request left this visitor with, and gives its cookie again. */
+  become(other: Session, token: string | null | undefined): void {
     this.#stored = other.#stored;
     this.#user = other.#user;
     this.#data = other.#data;

@@ -7,8 +7,6 @@ import type { Schema } from './schema.js';
 export interface Source {
   key: FieldDescription;
   query(c: never): DynamicQuery;
-  /** Whether the site's query may have put the records in an order of its own. */
-  isOrdered: boolean;
   label(record: DynamicRecord): string;
 }
 

@@ -60,6 +60,10 @@ export class RecordQuery implements DynamicQuery {
     return this.#but({ sorts: [...this.#parts.sorts, { field, direction }] });
   }
 
+  get isOrdered(): boolean {
+    return this.#parts.sorts.length > 0;
+  }
+
   after(position: Row): RecordQuery {
     return this.#but({ after: position });
   }

@@ -138,6 +138,8 @@ export interface DynamicQuery extends Reading<DynamicRecord, DynamicQuery> {
   where(filter: DynamicFilter): DynamicQuery;
   with(...paths: string[]): DynamicQuery;
   orderBy(field: string, direction?: Direction): DynamicQuery;
+  /** @internal */
+  readonly isOrdered: boolean;
   after(position: Record<string, unknown>): DynamicQuery;
   get(key: unknown): Promise<DynamicRecord | null>;
   update(values: Record<string, unknown>): Promise<number>;

@@ -8,11 +8,15 @@ import { formFunction } from './operations.js';
 
 type Done = (error: Error | null, html: string | null) => void;
 
-/** A compiled template's functions: `root`, and `b_NAME` for each block. */
-type Parts = Record<
-  string,
-  (env: unknown, context: unknown, frame: unknown, runtime: unknown, done: Done) => void
->;
+/** A compiled template's root, or one of its blocks. */
+type Part = (
+  env: unknown,
+  context: { getBlock(name: string): Part },
+  frame: unknown,
+  runtime: unknown,
+  done: Done,
+) => void;
+type Parts = { root: Part };
 
 const { compiler } = nunjucks as unknown as {
   compiler: {
@@ -64,6 +68,7 @@ export class NunjucksRuntime {
   /** Each render has its own environment, because globals are the only values that imported macros can see. */
   #environment(edition: LanguageEdition, shared: Values, onBlock?: OnBlock): nunjucks.Environment {
     const { trimBlocks, lstripBlocks, extensions = {}, asyncFilters = {} } = this.options;
+    let loaded = 0;
     const loader = {
       isRelative: (name: string): boolean => /^\.\.?\//.test(name),
       resolve: (from: string, name: string): string => resolveName(name, from),
@@ -71,7 +76,11 @@ export class NunjucksRuntime {
         const [file] = edition.files(name);
         if (!file) return undefined;
         const parts = this.#compile(edition, file);
-        return { src: { type: 'code', obj: onBlock ? watched(parts, onBlock) : parts }, path: file };
+        const isPage = loaded++ === 0;
+        return {
+          src: { type: 'code', obj: onBlock && isPage ? watched(parts, onBlock) : parts },
+          path: file,
+        };
       },
     };
     const environment = new nunjucks.Environment(loader as nunjucks.ILoader, { trimBlocks, lstripBlocks });
@@ -112,17 +121,20 @@ export class NunjucksRuntime {
   }
 }
 
-/** A block that calls super() ends after its parent's, so the last report of a name is the whole block. */
+/** A page whose blocks are reported. Its parents share its context, and find every block through it. */
 function watched(parts: Parts, onBlock: OnBlock): Parts {
-  const all = { ...parts };
-  for (const [key, part] of Object.entries(parts).filter(([each]) => each.startsWith('b_'))) {
-    all[key] = (env, context, frame, runtime, done) =>
-      part(env, context, frame, runtime, (error, html) => {
-        onBlock(key.slice(2), html ?? '');
-        done(error, html);
-      });
-  }
-  return all;
+  const root: Part = (env, context, ...rest) => {
+    const find = context.getBlock.bind(context);
+    context.getBlock =
+      (name) =>
+      (...given) => {
+        const done = given[4];
+        given[4] = (error, html) => (onBlock(name, html ?? ''), done(error, html));
+        find(name)(...given);
+      };
+    parts.root(env, context, ...rest);
+  };
+  return { ...parts, root };
 }
 
 /** Nunjucks puts the place in its message, and only knows the line of the latest call. */
