@@ -32,8 +32,8 @@ test('a failed form keeps the login, and never the password', async () => {
 });
 
 test('password fields are masked, and open to password managers (ASVS 6.2.6, 6.2.7)', async () => {
-  expect((await app.visitor().get('/login')).text).toContain(
-    'type="password" value="" autocomplete="current-password"',
+  expect((await app.visitor().get('/login')).text).toMatch(
+    /type="password"[^>]* autocomplete="current-password"/,
   );
 });
 

@@ -3,6 +3,7 @@ export { adminLevel, User } from '../accounts/index.js';
 export { decodeText } from '../disk/decode.js';
 export {
   defineMetadata,
+  formInputs,
   get,
   levelGuard,
   post,
@@ -16,6 +17,7 @@ export {
   type Context,
   type Route,
 } from '../dispatch/index.js';
+export { attributesOf, constraintsOf, humanise, usualLabelFields, type FormField } from '../forms/index.js';
 export {
   checkValue,
   compactJson,
@@ -73,3 +75,4 @@ export { definePart, type Part } from '../parts/part.js';
 export { ProblemsError, SiteError } from '../problems/problem.js';
 export { didYouMean } from '../problems/suggest.js';
 export { type SessionPage, type SiteUser } from '../sessions/index.js';
+export { localNumber, plainNumber } from '../texts/index.js';

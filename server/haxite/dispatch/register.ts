@@ -97,7 +97,7 @@ export class Dispatcher {
         }),
       handler: (request) => {
         const c = this.#admitted.get(request) as Context;
-        const form = (c.sentForm = takeSentForm(request.body));
+        const form = (c.sentForm = takeSentForm(request.body, c));
         if (!form?.id || changesRows(form)) return this.#finish(c, () => run(c));
         this.#finish(c, async () => (await this.#forms.earlierAnswer(c, form, true)) ?? run(c));
       },
@@ -107,7 +107,7 @@ export class Dispatcher {
   /** A guard may refuse the second of two clicks for what the first did, such as to end the session. */
   async #unlessRepeat(c: Context, refusal: Answer): Promise<Answer> {
     const form =
-      readToken(this.app, c.request) === undefined ? undefined : takeSentForm(await smallForm(c.request));
+      readToken(this.app, c.request) === undefined ? undefined : takeSentForm(await smallForm(c.request), c);
     return (form?.id && (await this.#forms.earlierAnswer(c, form, false))) || refusal;
   }
 

@@ -135,7 +135,7 @@ const bound = (value: number): number | undefined =>
 /** The attributes of a single input. `zone` is that of a time. */
 export function constraintsOf(
   control: string,
-  field: ArgumentField,
+  field: Pick<ArgumentField, 'type' | 'item' | 'about' | 'options'>,
   value: string,
   zone: string,
 ): Attributes {

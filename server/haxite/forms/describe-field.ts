@@ -67,6 +67,7 @@ export function describeField(slot: Slot, options: FieldOptions): FormField {
   const texts = isContainer ? [] : textsOf(slot, wanted, zone);
   const [value = ''] = texts;
   const control = holding(wanted, value);
+  form.hasDecimals ||= control === 'decimal';
   const [id, name, required] = [page.idFor(path), inputName(path), isRequired(slot, control)];
   const hint = options.hint ?? hintOf(slot, wanted === 'datetime' ? zone : '');
   const errors = errorsOf(slot, !isContainer);

@@ -1,6 +1,6 @@
 // `form()` in a template.
 import { randomUUID } from 'node:crypto';
-import { formInputs, isShareable, keyText } from '../dispatch/index.js';
+import { formInputs, isShareable, keyText, routesByName } from '../dispatch/index.js';
 import type { Context, Route, Shape } from '../dispatch/index.js';
 import { didYouMean } from '../problems/suggest.js';
 import { escapeHtml } from '../texts/index.js';
@@ -20,14 +20,14 @@ interface Options {
   attributes?: Attributes;
 }
 
+const named = new WeakMap<readonly Route[], Map<string, Route>>();
+
 function routeNamed({ app }: Context, name: unknown): Route {
-  const route = app.routes.find((each) => each.name === name);
+  const routes = named.get(app.routes) ?? routesByName(app.routes);
+  named.set(app.routes, routes);
+  const route = routes.get(String(name));
   if (route) return route;
-  const hint = didYouMean(
-    String(name),
-    app.routes.map((each) => each.name),
-  );
-  throw new TypeError(`There is no route "${String(name)}".${hint}`);
+  throw new TypeError(`There is no route "${String(name)}".${didYouMean(String(name), routes.keys())}`);
 }
 
 function takesFiles(root: Shape): boolean {
@@ -60,7 +60,7 @@ function wasSent({ showing }: Page, route: Route, args: Values): boolean {
 }
 
 /** The inputs that come before a form's own. */
-function startOf({ c }: Page, route: Route, args: Values, once: boolean): string {
+function startOf({ page: { c }, route, lang, hasDecimals }: Form, args: Values, once: boolean): string {
   // A browser replaces the query of a GET form's action.
   if (route.method === 'GET') {
     const inQuery = Object.entries(args).filter(([name]) => !route.pathParams.includes(name));
@@ -70,7 +70,11 @@ function startOf({ c }: Page, route: Route, args: Values, once: boolean): string
   }
   // A cache would give one id to every guest.
   const isOwn = c.session.id !== undefined || !isShareable(c.reply);
-  return route.rawBody ? '' : hiddenInput(formInputs.id, once && isOwn ? randomUUID() : '');
+  if (route.rawBody) return '';
+  return (
+    hiddenInput(formInputs.id, once && isOwn ? randomUUID() : '') +
+    (hasDecimals ? hiddenInput(formInputs.lang, lang) : '')
+  );
 }
 
 export function openForm(page: Page, ...given: unknown[]): Haxite.Html {
@@ -81,7 +85,7 @@ export function openForm(page: Page, ...given: unknown[]): Haxite.Html {
     Object.entries((fixed || {}) as Values).filter(([, value]) => value != null),
   );
   const isSent = wasSent(page, route, args);
-  const form: Form = { page, route, isSent, hasRows: false };
+  const form: Form = { page, route, isSent, lang: (isSent && c.sentForm?.lang) || c.lang };
   const value = isSent ? page.showing.params : options.values;
   const fields = new Fields({ form, path: [], value, isTyped: isSent, around: [] }, route.shape, [
     ...route.pathParams,
@@ -105,6 +109,6 @@ export function openForm(page: Page, ...given: unknown[]): Haxite.Html {
     ? `<button>${typeof submit === 'string' ? escapeHtml(submit) : String(submit)}</button>`
     : '';
   return html(
-    `<form${String(attributes)}>${startOf(page, route, args, options.once ?? true)}${first}${body}${last}</form>`,
+    `<form${String(attributes)}>${startOf(form, args, options.once ?? true)}${first}${body}${last}</form>`,
   );
 }

@@ -9,7 +9,10 @@ export interface Form {
   route: Route;
   /** Whether this is the form that the request sent. */
   isSent: boolean;
-  hasRows: boolean;
+  /** The language of its numbers. What was typed stays in the one that it was typed in. */
+  lang: string;
+  hasRows?: boolean;
+  hasDecimals?: boolean;
   /** The path of the row that was just added, which takes the focus. */
   addedRow?: string;
 }
@@ -37,12 +40,11 @@ export const inputName = ([first = '', ...rest]: readonly string[]): string =>
   first + rest.map((key) => `[${key}]`).join('');
 
 function givenValue(page: Page, holder: unknown, name: string, field: ArgumentField): unknown {
-  const relation = holder instanceof Model ? definitionOfRecord(holder).relations.get(name) : undefined;
-  if (!relation)
-    return name in Object.prototype && !Object.hasOwn(Object(holder), name)
-      ? undefined
-      : (Object(holder) as DynamicRecord)[name];
-  const record = holder as DynamicRecord;
+  const record = Object(holder) as DynamicRecord;
+  const model = record instanceof Model ? definitionOfRecord(record) : undefined;
+  const relation = model?.relations.get(name);
+  const isInherited = name in Object.prototype && !Object.hasOwn(record, name);
+  if (!relation) return isInherited || model?.fieldsByName.get(name)?.secret ? undefined : record[name];
   if (relation.kind === 'belongsTo' && field.source?.key.name === relation.targetField)
     return record[relation.field];
   const loaded = loadedRelation(record, relation);
@@ -74,6 +76,6 @@ export function textsOf({ form, field, value, isTyped }: Slot, control: string, 
     if (each instanceof Model)
       return keyText((each as DynamicRecord)[(field.item ?? field).source?.key.name ?? 'id']);
     if (each instanceof Date) return localTime(each, zone).slice(0, control === 'date' ? 10 : undefined);
-    return control === 'decimal' ? localNumber(keyText(each), form.page.c.lang) : keyText(each);
+    return control === 'decimal' ? localNumber(keyText(each), form.lang) : keyText(each);
   });
 }

@@ -28,7 +28,7 @@ for (const { name, available, start } of databases) {
         ]);
       }
       // A browser empties a time input whose value is finer than a millisecond.
-      expect((await admin.get(`/db/readings/${ids[1]}`)).text).toContain('type="text" id="field-seen"');
+      expect((await admin.get(`/db/readings/${ids[1]}`)).text).toContain('name="seen" type="text"');
       const before = await rows('select * from readings order by id, at');
       expect(textOf(await preview(admin, 'readings', await exported('readings')))).toContain(
         '0 to add, 0 to change',

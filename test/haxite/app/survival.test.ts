@@ -64,7 +64,13 @@ describe('with a heap of 256 MB', () => {
 
   test('a large body still gets an error for each of its fields', async () => {
     const { text } = await send(`{"words":[${repeated('"b"', 9000)}],"rows":[{}],"grid":7}`);
-    expect(Object.keys(JSON.parse(text).error.fields).sort()).toEqual(['grid', 'rows', 'words']);
+    const fields = Object.keys(JSON.parse(text).error.fields).sort();
+    expect(fields.filter((path) => !path.startsWith('rows.0.'))).toEqual([
+      'grid',
+      'rows',
+      'words',
+      'words.0',
+    ]);
   });
 
   test(

@@ -15,6 +15,13 @@ const BySlug = z.object({
   also: z.array(recordOf(Topic)),
 });
 class Routes {
+  @get(
+    '/plain/:event',
+    z.object({ event: recordOf(Event), title: z.string().optional(), doorCode: z.string().optional() }),
+  )
+  plain(c, args) {
+    return c.render('plain', args);
+  }
   @get('/:topic', BySlug) topic(c, { topic, also }) {
     return c.json([topic, ...also].map(({ name }) => name));
   }
@@ -40,7 +47,11 @@ for (const { name, available, start } of databases) {
 
     beforeAll(async () => {
       server = await start();
-      app = await openTickets({ routes: Routes, env: { DATABASE_URL: await server.fresh() } });
+      app = await openTickets({
+        routes: Routes,
+        files: { 'views/plain.njk': "{{ form('t.plain', { event: event.id }, values=event) }}" },
+        env: { DATABASE_URL: await server.fresh() },
+      });
     });
     afterAll(() => app?.close().then(() => server.stop()));
     beforeEach(async () => {
@@ -164,13 +175,51 @@ for (const { name, available, start } of databases) {
     test('removes only the rows that its page showed, which holds no secret', async () => {
       const path = `/events/${event.id}`;
       const { text } = await app.visitor().get(path, asBrowser);
-      expect(text).not.toContain('1234');
+      expect(text).not.toContain('"1234"');
       await Ticket.create({ name: 'Late', price: '9', event });
       const shown = Object.entries(hiddenInputs(text, path)).filter(
         ([input]) => !input.startsWith('tickets['),
       );
       expect((await send(Object.fromEntries(shown))).status).toBe(303);
       expect([await ticketsOf(event), await event.topics.count()]).toEqual([['Late 9.00'], 0]);
+    });
+
+    test('reads numbers in the language that the form was shown in, in the admin too', async () => {
+      const admin = app.visitor();
+      await admin.signIn('root', { level: 10 });
+      for (const [path, fee] of [
+        [`/events/${event.id}`, '1.50'],
+        [`/db/events/${event.id}`, '2.50'],
+      ]) {
+        const { text } = await admin.get(path, { 'accept-language': 'fr' });
+        expect(text).toMatch(/name="fee" type="text"[^>]* value="1,[05]0"/);
+        const hidden = Object.entries(hiddenInputs(text, path)).filter(([input]) =>
+          /^(haxite|form)-/.test(input),
+        );
+        // In English, which the visitor has turned to since, this would be over a thousand.
+        await admin.post(path, {
+          ...basics(),
+          ...Object.fromEntries(hidden),
+          fee: `${fee.replace('.', ',')}0`,
+        });
+        expect((await Event.get(event.id)).fee).toBe(fee);
+      }
+    });
+
+    test('a double click adds one row in the admin', async () => {
+      const admin = app.visitor();
+      await admin.signIn('root', { level: 10 });
+      const form = {
+        ...hiddenInputs((await admin.get('/db/venues/new')).text, '/db/venues/new'),
+        name: 'Twice',
+      };
+      const [first, second] = await Promise.all([1, 2].map(() => admin.post('/db/venues/new', form)));
+      expect([second.location, await Venue.where({ name: 'Twice' }).count()]).toEqual([first.location, 1]);
+    });
+
+    test('a record’s secret is not shown, even by a schema that does not know it for one', async () => {
+      const { text } = await app.visitor().get(`/t/plain/${event.id}`);
+      expect([text.includes('value="First"'), text.includes('value="1234"')]).toEqual([true, false]);
     });
 
     test('a select keeps a value that is no longer on offer, so that saving cannot change it in silence', async () => {

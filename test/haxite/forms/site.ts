@@ -60,7 +60,7 @@ export function hiddenInputs(page: string, action: string) {
   return Object.fromEntries(
     [...live.matchAll(/<input type="hidden" name="(.*?)" value="(.*?)">/g)].map(([, name, value]) => [
       name,
-      value,
+      value.replaceAll('&amp;', '&'),
     ]),
   );
 }

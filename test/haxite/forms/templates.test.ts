@@ -91,8 +91,8 @@ test('a form takes its method, action and encoding from its route, and its const
   expect(
     ['content', 'age', 'weight', 'terms', 'home[city]', 'scans', 'stars'].map((name) => inputOf(page, name)),
   ).toEqual([
-    '<input id="field-content" name="content" type="text" minlength="2" maxlength="9" pattern="^[a-z]+$" required>',
-    '<input id="field-age" name="age" type="number" min="18" max="120" required>',
+    '<input id="field-content" name="content" type="text" minlength="2" maxlength="9" pattern="^[a-z]+$" required value="">',
+    '<input id="field-age" name="age" type="number" min="18" max="120" required value="">',
     '<input id="field-weight" name="weight" type="text" inputmode="decimal" required value="70.5">',
     '<input id="field-terms" name="terms" type="checkbox" required value="true">',
     '<input id="field-home-city" name="home[city]" type="text" required aria-describedby="field-home-city-notes" value="&quot;&gt;&lt;b&gt;">',

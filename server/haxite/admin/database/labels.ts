@@ -1,5 +1,5 @@
 import { adminUrl } from '../admin-url.js';
-import { translate, type Context } from '../internal.js';
+import { humanise, translate, type Context } from '../internal.js';
 import { mayUse } from './access.js';
 import { exactValue } from './exact-values.js';
 import { idOf } from './row-ids.js';
@@ -16,17 +16,6 @@ export interface Anchor {
 export interface Frame {
   tables: (Anchor & { current: boolean })[];
   trail: Anchor[];
-}
-
-/** `unitPrice` and `unit_price` both give "Unit price". */
-function humanise(name: string): string {
-  const words = name.replace(/(\p{Ll}|\p{N})(\p{Lu})/gu, '$1 $2').replace(/[_\s]+/g, ' ');
-  return (
-    words
-      .trim()
-      .toLowerCase()
-      .replace(/^./u, (first) => first.toUpperCase()) || name
-  );
 }
 
 /** Enough to name things in any language. */

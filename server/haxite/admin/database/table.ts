@@ -6,6 +6,7 @@ import {
   queryModel,
   SiteError,
   User,
+  usualLabelFields,
   type AnyModel,
   type Dialect,
   type DynamicQuery,
@@ -43,7 +44,6 @@ export interface Link extends Omit<Reference, 'onDelete'> {
 
 /** What `User` keeps for itself. The form has a password input in their place. */
 const accountFields = new Set(['loginKey', 'passwordHash', 'revocations']);
-const likelyLabels = [['title'], ['name'], ['firstName', 'lastName'], ['login'], ['label'], ['subject']];
 const defaultColumns = 7;
 
 export const isText = ({ kind }: Field): boolean => kind === 'string' || kind === 'text';
@@ -117,13 +117,7 @@ export class Table {
   }
 
   get labelFields(): Field[] {
-    const texts = this.fields.filter((field) => isText(field) && !field.format && !this.parentBy(field));
-    const usual = likelyLabels.find((names) => names.every((name) => texts.some(named(name))));
-    const required = texts.filter(({ nullable }) => !nullable);
-    const first = required.find(({ kind }) => kind === 'string') ?? required[0] ?? texts[0];
-    return (
-      this.#listed('rowLabel') ?? usual?.flatMap((name) => this.field(name) ?? []) ?? (first ? [first] : [])
-    );
+    return this.#listed('rowLabel') ?? usualLabelFields(this.fields.filter((field) => !this.parentBy(field)));
   }
 
   get searchFields(): Field[] {

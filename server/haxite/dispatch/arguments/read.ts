@@ -14,8 +14,8 @@ export interface Submission {
   query: Values;
   body?: Values | undefined;
   origin: Origin;
-  /** Whether `form()` wrote the form. */
-  written?: boolean;
+  /** The language that `form()` wrote the form in. A form that was written by hand has none. */
+  writtenIn?: string | undefined;
 }
 
 /** What reading needs of a request's context. */
@@ -93,14 +93,14 @@ async function validateForm(schema: Schema, input: Values): Promise<StandardSche
   return second;
 }
 
-function senderOf(name: string, { origin, path, body, written }: Submission, c: Reader): Sender {
+function senderOf(name: string, { origin, path, body, writtenIn }: Submission, c: Reader): Sender {
   const inQueryOfJson = origin === 'json' && !Object.hasOwn(body ?? {}, name);
   const isTyped = (origin !== 'json' || inQueryOfJson) && !Object.hasOwn(path, name);
   return {
     origin: inQueryOfJson ? 'query' : origin,
-    lang: isTyped ? c.lang : undefined,
+    lang: isTyped ? (writtenIn ?? c.lang) : undefined,
     context: c,
-    written,
+    written: writtenIn !== undefined,
   };
 }
 
@@ -128,7 +128,9 @@ export async function readArguments(
   const unread = new Set<string>();
   for (const name of new Set([...shape.fields.keys(), ...Object.keys(params)])) {
     const converter = new Converter();
-    const sender = name in params ? senderOf(name, submission, c) : submission;
+    const { origin, writtenIn } = submission;
+    const sender =
+      name in params ? senderOf(name, submission, c) : { origin, written: writtenIn !== undefined };
     converter.put(input, name, params[name], shape.fields.get(name), sender);
     for (const [path, error] of converter.errors) report(name, path, { ...error, kind: 'invalid' });
     if (converter.errors.size > 0 && !(name in input)) unread.add(name);

@@ -29,7 +29,7 @@ async function acceptArguments(c: Context, route: Route, submit: Submit): Promis
     const params = pickParams(shape, submission);
     c.params = withoutEmpty(params, submission.origin);
     if (changesRows(form)) return { kind: 'invalid', fields: {} };
-    const reading = await readArguments(schema, shape, params, { ...submission, written: Boolean(form) }, c);
+    const reading = await readArguments(schema, shape, params, { ...submission, writtenIn: form?.lang }, c);
     if (pathParams.some((name) => shape.fields.get(name)?.source && reading.errors.has(name)))
       return c.refuse(404);
     for (const [name, error] of reading.errors)

@@ -1,4 +1,12 @@
-import { Unreadable, ValidationError, type Context, type FieldErrors, type User } from '../../internal.js';
+import {
+  parseText,
+  plainNumber,
+  Unreadable,
+  ValidationError,
+  type Context,
+  type FieldErrors,
+  type User,
+} from '../../internal.js';
 import { mayUse, outranks, usableLinks } from '../access.js';
 import type { Change } from '../changes/audit.js';
 import { invalid, type Writer } from '../changes/writer.js';
@@ -71,9 +79,19 @@ export class Edit {
     return value != null && this.picker(field) ? idOfValue(field, value) : inputText(field, value);
   }
 
+  /** A number may be written as in the language that the form was shown in. */
+  #plainText({ name, kind }: Field): string | undefined {
+    const text = textIn(this.sent, name);
+    if (!text || (kind !== 'decimal' && kind !== 'float') || parseText(kind, text) !== undefined) return text;
+    return (
+      plainNumber(text, this.c.app.locales.get(textIn(this.sent, 'form-lang') ?? '')?.lang ?? this.c.lang) ??
+      text
+    );
+  }
+
   /** What was typed, if it is anything but what the form showed. */
   typed(field: Field): string | undefined {
-    const text = field.kind === 'bytes' ? undefined : textIn(this.sent, field.name);
+    const text = field.kind === 'bytes' ? undefined : this.#plainText(field);
     if (field.secret) return text || undefined;
     const untouched =
       !this.isNew && text !== undefined && inputPrint(field, text) === this.#shown.get(field.name);

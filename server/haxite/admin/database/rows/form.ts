@@ -1,5 +1,6 @@
+import { randomUUID } from 'node:crypto';
 import { adminUrl } from '../../admin-url.js';
-import type { Context } from '../../internal.js';
+import { formInputs, type Context, type FormField } from '../../internal.js';
 import { cellOf, cellsFor } from '../cells.js';
 import type { Complaints } from '../changes/writer.js';
 import { choicesOf, listedWhole, offerOf, rowsWithIds, type Choice, type Offer } from '../choices.js';
@@ -8,12 +9,12 @@ import { idOf, idOfValue, valuesOfIds } from '../row-ids.js';
 import { textIn } from '../submission.js';
 import type { Field, Link, Reference } from '../table.js';
 import type { Edit } from './edit.js';
-import { controlFor, type Input } from './inputs.js';
+import { asFormField, controlFor, type Input } from './inputs.js';
 import { linkedRows } from './related.js';
 
 export interface Form {
-  inputs: Input[];
-  version: string;
+  inputs: (Input & { field: FormField })[];
+  hidden: Record<string, string>;
   hasFiles: boolean;
   /** What is wrong beyond any one input. */
   problems: string[];
@@ -123,7 +124,7 @@ async function linksInput(c: Context, edit: Edit, link: Link): Promise<Input> {
   return {
     name,
     label: linkLabel(c, link),
-    control: 'links',
+    control: 'checkboxes',
     value: were.join('\n'),
     optional: false,
     choices: choicesOf(link, rows, (id) => add.includes(id) || (were.includes(id) && !remove.includes(id))),
@@ -172,8 +173,13 @@ export async function formOf(
   }
   const current = new URLSearchParams([...edit.prints]).toString();
   return {
-    inputs,
-    version: conflict ? current : (textIn(edit.sent, 'form-version') ?? current),
+    inputs: inputs.map((input) => ({ ...input, field: asFormField(input, c.lang) })),
+    hidden: {
+      'form-version': conflict ? current : (textIn(edit.sent, 'form-version') ?? current),
+      'form-lang': c.lang,
+      // A double click on a new row's form would otherwise add two.
+      ...(edit.isNew && { [formInputs.id]: randomUUID() }),
+    },
     hasFiles: inputs.some(({ control }) => control === 'file'),
     problems: [...left].map(([name, message]) => (name ? `${name}: ${message}` : message)),
   };

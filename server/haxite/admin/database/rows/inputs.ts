@@ -1,5 +1,13 @@
 // Between a field's value and its input in a form.
-import { compactJson, indentJson, Unreadable } from '../../internal.js';
+import {
+  attributesOf,
+  compactJson,
+  constraintsOf,
+  indentJson,
+  localNumber,
+  Unreadable,
+  type FormField,
+} from '../../internal.js';
 import type { Choice } from '../choices.js';
 import { fingerprint } from '../submission.js';
 import { isText, type Field } from '../table.js';
@@ -9,14 +17,15 @@ export type Control =
   | 'text'
   | 'number'
   | 'date'
-  | 'datetime-local'
+  | 'decimal'
+  | 'datetime'
   | 'password'
   | 'file'
   | 'textarea'
-  | 'code'
+  | 'json'
   | 'checkbox'
   | 'select'
-  | 'links';
+  | 'checkboxes';
 
 export interface Input {
   name: string;
@@ -71,10 +80,10 @@ export function valueOfInput(field: Field, text: string, old: unknown, isNew: bo
 const controls: Partial<Record<Field['kind'], Control>> = {
   integer: 'number',
   bigint: 'number',
-  float: 'number',
-  decimal: 'number',
+  float: 'decimal',
+  decimal: 'decimal',
   date: 'date',
-  timestamp: 'datetime-local',
+  timestamp: 'datetime',
 };
 
 /** Browsers drop what an input cannot hold, so such a value gets a plainer one. */
@@ -82,7 +91,7 @@ export function controlFor(field: Field, text: string, isNew = false): Control {
   const { kind, nullable, length = 0 } = field;
   if (kind === 'bytes') return 'file';
   if (field.secret) return 'password';
-  if (kind === 'json') return 'code';
+  if (kind === 'json') return 'json';
   if (kind === 'enum') return 'select';
   if (kind === 'boolean') {
     // A box cannot stand for null, for the database's default, or for another number than 0 and 1.
@@ -94,4 +103,22 @@ export function controlFor(field: Field, text: string, isNew = false): Control {
   if (kind === 'text' || length > 255 || /[\r\n]/.test(text)) return 'textarea';
   const fits = text === '' || !(/^\+|\.$|[\sZ]/.test(text) || fromText(field, text) instanceof Unreadable);
   return (fits && controls[kind]) || 'text';
+}
+
+/** An input as the site's own controls take it. It has no limits, since an existing row may well be past them. */
+export function asFormField(input: Input, lang: string): FormField {
+  const { name, control, label, hint, error, choices } = input;
+  const id = `field-${name}`;
+  const attributes = attributesOf({
+    id,
+    name,
+    ...constraintsOf(control, { type: 'unknown', about: {}, options: [{}] }, input.value, 'UTC'),
+    ...(control === 'datetime' && { step: 'any' }),
+    autocomplete:
+      control === 'password' ? 'new-password' : control !== 'checkbox' && control !== 'file' && 'off',
+    'aria-describedby': `notes-${name}`,
+    'aria-invalid': error !== undefined && 'true',
+  });
+  const value = control === 'decimal' ? localNumber(input.value, lang) : input.value;
+  return { name, id, control, label, hint, error, value, choices, required: false, attributes };
 }
