@@ -48,7 +48,11 @@ export function isRetyped({ ddl, actual, column }: Alteration): boolean {
   // An adopted table may hold in an enum type, or in fewer bits, what Haxite gives one SQL type.
   const real = actual.columns.find((each) => each.name === name);
   if (real?.values) return !isDeepStrictEqual(from.values, to.values);
-  return ddl.dialect !== 'sqlite' && from.type !== to.type && real?.type !== ddl.type(to);
+  return (
+    ddl.dialect !== 'sqlite' &&
+    from.type !== to.type &&
+    real?.type.replace('bigint(20)', 'bigint') !== ddl.type(to)
+  );
 }
 
 /** Whether the step speaks of the default. If not, one that was set by other means stays. */

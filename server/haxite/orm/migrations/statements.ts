@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { SiteError } from '../../problems/problem.js';
-import { hasTable, listTables, readCatalogTable } from '../catalog/catalog.js';
+import { hasTable, listTables, readCatalogTable, readColumns } from '../catalog/catalog.js';
 import type { OpenDatabase } from '../database/database.js';
 import { literal } from '../database/literals.js';
 import { alterMysql, alterPostgres } from './alter-server.js';
@@ -84,6 +84,23 @@ export class StepRunner {
     }
   }
 
+  /** MariaDB wants a new foreign key to have just the type of its parent, which in an existing table is often `int`. */
+  async #withParentTypes(before: TableSchema | undefined, after: TableSchema): Promise<TableSchema> {
+    for (const [name, column] of this.database.dialect === 'mysql' ? after.columns : []) {
+      const { references } = column;
+      if (!references || before?.columns.has(name)) continue;
+      const parent = (await readColumns(this.database, references.table)).find(
+        (each) => each.name === references.column,
+      );
+      if (parent && /^[a-z]*int\(/.test(parent.type))
+        after = withColumn(after, name, {
+          ...column,
+          original: { ...column.original, dialect: 'mysql', type: parent.type },
+        });
+    }
+    return after;
+  }
+
   /** Makes an adopted table where it is absent. A foreign key waits until both of its tables exist. */
   async #adopt(table: TableSchema, schema: Schema): Promise<void> {
     const { database } = this;
@@ -123,9 +140,10 @@ export class StepRunner {
       ]);
     }
     const name = 'createTable' in step ? step.createTable : 'dropTable' in step ? step.dropTable : step.table;
-    const [before, after] = directed(schemas[0].get(name), schemas[1].get(name));
-    if ('createTable' in step && step.adopt) return after && this.#adopt(after, schemas[0]);
-    if (!after) return this.#send([`drop table ${ddl.name(name)}`]);
+    const [before, planned] = directed(schemas[0].get(name), schemas[1].get(name));
+    if ('createTable' in step && step.adopt) return planned && this.#adopt(planned, schemas[0]);
+    if (!planned) return this.#send([`drop table ${ddl.name(name)}`]);
+    const after = await this.#withParentTypes(before, planned);
     if (!before) {
       if (await hasTable(this.database, name)) throw tableInTheWay(name);
       return this.#send(creationStatements(ddl, after));

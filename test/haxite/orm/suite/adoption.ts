@@ -165,6 +165,18 @@ export function adoptionTests(context: Context) {
     expect(await run('select name, kind, legs from pets')).toEqual([{ name: 'Rex', kind: 'cat', legs: 4 }]);
   });
 
+  test('a new table and a new column can refer to an adopted table', async () => {
+    await run('create table pets (id int primary key)', 'insert into pets values (1)');
+    const site = await pulled();
+    await site.adopt(await site.models());
+    const { Pet } = await site.models([/ {4}id: .*/, '$&\n    mother: orm.belongsTo(() => Pet).nullable(),']);
+    const Visit: any = orm.model('visits', { pet: orm.belongsTo(() => Pet) });
+    await site.change({ Pet, Visit });
+    await Visit.create({ petId: 1 });
+    await expect(run('update visits set "petId" = 2')).rejects.toThrow(/foreign key/i);
+    await expect(run('update pets set "motherId" = 2')).rejects.toThrow(/foreign key/i);
+  });
+
   test('what the model gained before its adoption is left to the next migration', async () => {
     await run('create table pets (id integer primary key, name varchar(5), note text)');
     const site = await pulled();
