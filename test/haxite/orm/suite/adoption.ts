@@ -193,7 +193,7 @@ export function adoptionTests(context: Context) {
     ];
     await run(
       `create table parts (a ${key[0]} not null, b ${key[1]} not null, primary key (a, b))`,
-      `insert into parts values ${[725, 726].map((b) => `(${context.name === 'sqlite' ? `x'6162'` : `'ab'`}, ${b})`)}`,
+      `insert into parts values ${[725, 726].map((b) => `(${context.name === 'sqlite' ? `x'6162'` : `'ab'`}, ${b})`).join()}`,
     );
     const site = await pulled();
     await site.adopt(await site.models());
