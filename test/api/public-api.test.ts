@@ -23,6 +23,27 @@ const respelt = {
   'get app(): AppParts;': 'get app(): App;',
   "source: 'haxite' | 'site';": 'source: string;',
   'function openDatabase(url: string, { root }?: {': 'function openDatabase(url: string, options?: {',
+  "type: Exclude<Kind, 'opaque'> | 'id';": "type: Kind | 'id';",
+  'render<Name extends keyof Haxite.Views>(name: Name, ...data: OptionalWhenEmpty<Haxite.Views[Name], [options?: Status]>): Answer;':
+    'render<Name extends keyof Haxite.Views>(name: Name, ...data: OptionalWhenEmpty<Haxite.Views[Name], [options?: Rendering<Name>]>): Answer;',
+  'interface MetadataDefinition<Params extends unknown[], On extends Placement, Keyed extends boolean> {':
+    'interface MetadataDefinition<Params extends unknown[], On extends Placement, Keyed extends boolean, Found> {',
+  'guard: (...params: Params) => (c: Context) => Verdict | Promise<Verdict>;':
+    'guard: (...params: Params) => (c: Context) => Outcome<Found> | Promise<Outcome<Found>>;',
+  'function defineMetadata<Params extends unknown[], On extends Placement, Keyed extends boolean = false>(definition: MetadataDefinition<Params, On, Keyed>): Metadata<Params, On, Keyed>;':
+    'function defineMetadata<Params extends unknown[], On extends Placement, Keyed extends boolean = false, Found = never>(definition: MetadataDefinition<Params, On, Keyed, Found>): Metadata<Params, On, Keyed> & Finding<Found>;',
+  "type Options<Fields, Key, Timestamps> = Pick<TableOptions, 'managed'> & {":
+    "type Options<Fields, Key, Timestamps> = Pick<TableOptions, 'managed' | 'readOnly'> & {",
+  'function bigint(): Field<bigint>;': 'function bigint(column?: {',
+  'function float(): Field<number>;': 'function float(column?: {',
+  // The import once took these six encodings, and now takes any name.
+  ...Object.fromEntries(
+    [
+      'encoding: z.ZodOptional<z.ZodEnum<{',
+      ...['gb18030', 'macintosh', 'shift_jis'].map((name) => `${name}: "${name}";`),
+      ...[0, 1, 2].map((last) => `"windows-125${last}": "windows-125${last}";`),
+    ].map((line) => [line, 'encoding: z.ZodOptional<z.ZodString>;']),
+  ),
 };
 
 /** Each line, under the name of the entry point or declaration that it belongs to. */

@@ -46,8 +46,10 @@ export function choicesOf(
   // Were its own value not on offer, saving the form would change that without a word.
   for (const text of chosen) if (!labels.has(text)) labels.set(text, text);
   const choices = [...labels].map(([value, label]) => ({ value, label, selected: chosen.has(value) }));
-  if (slot.field.item || labels.has('') || (required && (control === 'radios' || chosen.size > 0)))
-    return choices;
+  const { item, nullable, about } = slot.field;
+  // Where a default takes the place of no value, "None" would not be true.
+  const needsOne = required || (!nullable && (about.initial ?? about.default) !== undefined);
+  if (item || labels.has('') || (needsOne && (control === 'radios' || chosen.size > 0))) return choices;
   const { choose, none } = slot.form.page.c.t.haxite.form;
-  return [{ value: '', label: required ? choose : none, selected: chosen.size === 0 }, ...choices];
+  return [{ value: '', label: needsOne ? choose : none, selected: chosen.size === 0 }, ...choices];
 }

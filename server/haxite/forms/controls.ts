@@ -41,6 +41,9 @@ export function attributesOf(attributes: Attributes): Haxite.Html {
   return html(markup);
 }
 
+export const hiddenInput = (name: string, value: string): string =>
+  `<input${String(attributesOf({ type: 'hidden', name, value }))}>`;
+
 const textControls = [
   'text',
   'textarea',

@@ -1,10 +1,11 @@
 // What the body of a form is given, as `f`. A group and a row have one of their own.
-import { formInputs, keyText, type ArgumentField, type Shape } from '../dispatch/index.js';
+import { formInputs, type ArgumentField, type Shape } from '../dispatch/index.js';
 import { SiteError } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
-import { attributesOf, html, usualTemplate, type FormField } from './controls.js';
+import { attributesOf, hiddenInput, html, usualTemplate, type FormField } from './controls.js';
 import { describeField, errorsOf, type FieldOptions } from './describe-field.js';
-import { inputName, slotIn, type Place, type Slot } from './slot.js';
+import { isEndless, rowValues, shownKeys } from './rows.js';
+import { slotIn, type Place, type Slot } from './slot.js';
 
 interface Called {
   /** The body of a `call`. */
@@ -25,9 +26,6 @@ export function splitArguments<Options>(given: unknown[]): [positional: unknown[
   const hasNamed = Object.hasOwn(Object(given.at(-1)), '__keywords');
   return [hasNamed ? given.slice(0, -1) : given, (hasNamed ? given.at(-1) : {}) as Options & Called];
 }
-
-export const hiddenInput = (name: string, value: string): string =>
-  `<input${String(attributesOf({ type: 'hidden', name, value }))}>`;
 
 export const bodyOf = ({ caller }: Called, fields: Fields): string =>
   String(caller ? caller(fields) : fields.fields());
@@ -105,17 +103,6 @@ function inside(slot: Slot): Place {
   };
 }
 
-/** Tells which child rows the form began with, so that saving it removes no other. */
-function shownKeys({ field, value, isTyped }: Slot, holder: Place): string {
-  if (!field.about.children) return '';
-  const { key, shownIn } = field.about.children;
-  const keys = (): unknown[] => ((value ?? []) as Record<string, unknown>[]).flatMap((row) => row[key] ?? []);
-  const sent = (): unknown => Reflect.get(Object(holder.value), shownIn);
-  // An empty input would count as none at all.
-  const text = isTyped ? sent() : ['', ...keys().map((each) => encodeURIComponent(keyText(each))), ''].join();
-  return typeof text === 'string' ? hiddenInput(inputName([...holder.path, shownIn]), text) : '';
-}
-
 function writeField(slot: Slot, options: FieldOptions & Called): string {
   const { page } = slot.form;
   // A schema that holds itself is followed only as far as its values go.
@@ -137,18 +124,6 @@ function writeField(slot: Slot, options: FieldOptions & Called): string {
         ? hiddenInput(name, 'false')
         : '';
   return stand + String(page.render('field', { field, control: inner }));
-}
-
-/** The rows to show, after the visitor's press of an add or remove button. Undefined stands for a new one. */
-function rowValues(slot: Slot): unknown[] {
-  const { form, path, field, value, isTyped } = slot;
-  const own = path.join('.');
-  const { add, remove } = (form.isSent && form.page.c.sentForm) || {};
-  const all: unknown[] = value == null ? [] : [value].flat().filter((row) => !isTyped || row !== '');
-  const rows = all.filter((_, index) => remove !== `${own}.${index}`);
-  if (add === own) form.addedRow = `${own}.${rows.push(undefined) - 1}`;
-  while (!isTyped && rows.length < (field.about.minItems ?? 0)) rows.push(undefined);
-  return rows;
 }
 
 function writeRows(slot: Slot, field: FormField, options: Called): Haxite.Html {
@@ -190,7 +165,8 @@ function writeRows(slot: Slot, field: FormField, options: Called): Haxite.Html {
 
   const rows = rowValues(slot).map((value, index) => rowAt(String(index), value));
   const placeholder = `__row${path.length}__`;
-  const pattern = around.includes(slot.field)
+  // The script numbers rows otherwise than the server, so one list is never left to both.
+  const pattern = isEndless(slot.field)
     ? undefined
     : { ...rowAt(placeholder, undefined, true), number: 0, placeholder };
   return page.render('rows', { field, rows, pattern, add: button(formInputs.add, path) });

@@ -93,5 +93,5 @@ export type ModelForm<R, Chosen> = z.ZodObject<ShapeOf<Values<R, Chosen>>> & {
     ...rest: object extends Rest<R, Chosen> ? [rest?: Rest<R, Chosen>] : [rest: Rest<R, Chosen>]
   ): Promise<R>;
   /** Saves the chosen fields of `values` to a record, and adds, changes and removes its child rows. */
-  update<Record extends R>(record: Record, values: Values<R, Chosen>): Promise<Record>;
+  update<Record extends R>(record: Record, values: Partial<Values<R, Chosen>>): Promise<Record>;
 };

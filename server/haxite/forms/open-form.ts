@@ -4,8 +4,8 @@ import { formInputs, isShareable, keyText, routesByName } from '../dispatch/inde
 import type { Context, Route, Shape } from '../dispatch/index.js';
 import { didYouMean } from '../problems/suggest.js';
 import { escapeHtml } from '../texts/index.js';
-import { attributesOf, html, type Attributes } from './controls.js';
-import { bodyOf, Fields, hiddenInput, splitArguments } from './fields.js';
+import { attributesOf, hiddenInput, html, type Attributes } from './controls.js';
+import { bodyOf, Fields, splitArguments } from './fields.js';
 import { actionFor } from './method.js';
 import type { Page } from './page.js';
 import type { Form } from './slot.js';

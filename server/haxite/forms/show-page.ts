@@ -57,7 +57,11 @@ function withSummary(page: Page, markup: string, read: Set<unknown>): string {
   const errors = Object.entries(refused?.fields ?? {}).flatMap(([name, { message }]) => {
     const path = name.split('.');
     const wasRead = read.has(name) || read.has(path[0]);
-    if (refused?.repeats?.has(name) || (wasRead && markup.includes(escapeHtml(message, true)))) return [];
+    if (
+      refused?.repeats?.has(name) ||
+      (wasRead && [message, escapeHtml(message, true)].some((words) => markup.includes(words)))
+    )
+      return [];
     const steps = path.map((key, at) =>
       /^\d+$/.test(key)
         ? String(Number(key) + 1)

@@ -1,8 +1,9 @@
-import { get, patch, post } from 'haxite';
+import { get, patch, post, recordOf } from 'haxite';
 import { afterAll, expect, test } from 'vitest';
 import { z } from 'zod';
 import { asBrowser } from '../../support/site.js';
 import { hiddenInputs, openTickets } from './site.js';
+import { Topic } from './tickets/server/site/models/event.js';
 
 const Tree = z.object({
   name: z.string(),
@@ -38,6 +39,17 @@ class Routes {
   @post('/tree', Tree, { form: 'page' }) tree(c, args) {
     return c.json(args);
   }
+  @post(
+    '/words',
+    z.object({
+      words: z.array(z.string().min(2)),
+      topic: recordOf(Topic).meta({ label: 'Theme' }).refine(Boolean).optional(),
+    }),
+    { form: 'page' },
+  )
+  words(c, args) {
+    return c.json(args);
+  }
   @post('/orphan', Tree) orphan(c) {
     return c.json(null);
   }
@@ -63,6 +75,7 @@ const views = {
   many: "{% for id in [1, 2] %}{{ form('t.rename', { id: id }, values={ name: 'Old' }) }}{% endfor %}",
   search: "{{ form('t.search', { shelf: 4 }) }}",
   tree: "{{ form('t.tree', values=values) }}",
+  words: "{{ form('t.words') }}",
   orphan: "{{ form('t.orphan') }}",
   misspelt: "{% call(f) form('t.profile') %}{{ f.field('home.zp') }}{% endcall %}",
   variable: "{% if form %}{{ form.title }}{% else %}none{% endif %} {{ form('auth.logout') }}",
@@ -170,6 +183,21 @@ test('a schema that holds itself is followed as far as its values, and a row is 
   const { status, text } = await app.visitor().post('/t/tree?view=tree', form, asBrowser);
   expect([status, text.includes('data-error')]).toEqual([200, false]);
   expect(inputOf(text, 'children[0][children][0][name]')).toContain('autofocus');
+});
+
+test('an empty row shifts neither the row that is removed nor the one that has the error', async () => {
+  await Topic.create({ name: 'Tides', slug: 'tides' });
+  const form = { 'haxite-form': '', words: '', 'words[0]': '', 'words[1]': 'gone', 'words[2]': 'x' };
+  const send = async (more = {}) =>
+    (await app.visitor().post('/t/words?view=words', { ...form, ...more }, asBrowser)).text;
+  const rowsOf = (page) =>
+    [...page.matchAll(/name="words\[\d\]"[^>]*?( aria-invalid[^>]*)? value="(.*?)"/g)].map(
+      ([, bad, value]) => (bad ? `${value}!` : value),
+    );
+  expect(rowsOf(await send({ 'haxite-remove': 'words.1' }))).toEqual(['', 'x']);
+  const failed = await send();
+  expect(rowsOf(failed)).toEqual(['gone', 'x!']);
+  expect(failed).toMatch(/>Theme<.*>None<.*>Tides</s);
 });
 
 test.each([

@@ -29,12 +29,6 @@ interface Rendering<Name> extends Status {
   block?: (Name extends keyof Haxite.Blocks ? Haxite.Blocks[Name] : string) | undefined;
 }
 
-interface Redirection extends Flash {
-  external?: boolean;
-  /** The default is 303 after a POST, and otherwise 302. */
-  status?: 301 | 302 | 303 | 307 | 308;
-}
-
 export const redirectCodes = [301, 302, 303, 307, 308];
 
 const none: Readonly<Values> = Object.freeze(Object.create(null) as Values);
@@ -171,7 +165,10 @@ export class Context {
   }
 
   /** Sends the visitor to a path of this site. Any other address leads home, unless `external` is set. */
-  redirect(address: string, options: Redirection = {}): Answer {
+  redirect(
+    address: string,
+    options: Flash & { external?: boolean; status?: 301 | 302 | 303 | 307 | 308 } = {},
+  ): Answer {
     const { info, status } = options;
     if (status !== undefined && !redirectCodes.includes(status))
       throw new RangeError(`A redirect's status is one of ${redirectCodes.join(', ')}, and not ${status}.`);

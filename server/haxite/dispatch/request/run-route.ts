@@ -27,7 +27,7 @@ async function acceptArguments(c: Context, route: Route, submit: Submit): Promis
     const submission = await submit();
     const form = submission.body && c.sentForm;
     const params = pickParams(shape, submission);
-    c.params = withoutEmpty(params, submission.origin);
+    c.params = changesRows(form) ? params : withoutEmpty(params, submission.origin);
     if (changesRows(form)) return { kind: 'invalid', fields: {} };
     const reading = await readArguments(schema, shape, params, { ...submission, writtenIn: form?.lang }, c);
     if (pathParams.some((name) => shape.fields.get(name)?.source && reading.errors.has(name)))
