@@ -140,7 +140,7 @@ describe.skipIf(!needs('chromium'))('a random schema’s form', () => {
         files: { 'views/random.njk': '<meta charset="utf-8">{{ form(name, values=values) }}' },
       });
       const browser = await launchBrowser();
-      onTestFinished(async () => void (await Promise.all([browser.close(), app.close()])));
+      onTestFinished(() => browser.close().then(() => app.close()));
       const origin = await app.fastify.listen({ port: 0, host: '127.0.0.1' });
       const pages = await Promise.all(
         ['en-GB', 'fr-FR'].map((locale) => openPage(browser, origin, { locale })),

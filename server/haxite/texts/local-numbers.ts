@@ -13,7 +13,7 @@ function notationOf(lang: string): Notation {
   const known = notations.get(lang);
   if (known) return known;
   // Spaces and apostrophes part groups in any language, and keyboards lack the narrow space that French prints.
-  const meanings = new Map([..." \u00A0\u202F'’"].map((character) => [character, ',']));
+  const meanings = new Map(Array.from(" \u00A0\u202F'’", (character) => [character, ',']));
   meanings.set('\u2212', '-');
   let mark = '.';
   // Arabic has digits of its own even where its usual ones are Latin.

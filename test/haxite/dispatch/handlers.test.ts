@@ -78,12 +78,10 @@ test('a guard hands what it found to the handler', async () => {
 
 describe('a raw body', () => {
   const hook = (body, signature = sign(body), type = 'application/json') =>
-    app
-      .visitor()
-      .request('POST', '/t/hook', {
-        body,
-        headers: { 'content-type': type, 'x-signature': signature, ...asJson },
-      });
+    app.visitor().request('POST', '/t/hook', {
+      body,
+      headers: { 'content-type': type, 'x-signature': signature, ...asJson },
+    });
 
   test('is checked by a guard before it is parsed or validated', async () => {
     expect((await hook('{ "amount" :\t5 }')).json()).toEqual({ amount: 5 });

@@ -29,8 +29,14 @@ export function cellOf(c: Context, field: Field, value: unknown, length: number)
   if (field.kind === 'boolean' && typeof value === 'boolean')
     return value ? { look: 'yes', label: words.yes } : { look: 'no', label: words.no };
   if (value instanceof Uint8Array) return { look: 'number', label: words.bytes({ count: value.length }) };
-  if (value instanceof Date && value.toJSON())
-    return { look: 'time', label: formatTime(c.lang, value, 'short') };
+  if (value instanceof Date && value.toJSON()) {
+    // Rows may differ by their microseconds alone.
+    const fine = /\d\d:\d\d:\d\d\.\d{4,}/.exec(toText(field, value))?.[0];
+    return {
+      look: 'time',
+      label: fine ? `${formatTime(c.lang, value)}, ${fine} UTC` : formatTime(c.lang, value, 'short'),
+    };
+  }
   const text = clip(toText(field, value), length);
   if (field.kind === 'date' && isDay(text))
     return { look: 'time', label: formatTime(c.lang, new Date(text)) };
