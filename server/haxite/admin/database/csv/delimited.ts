@@ -61,6 +61,8 @@ async function* rowsIn(
   const take = ({ record, raw }: { record: string[]; raw: string }): null => {
     number++;
     requireWithinColumns(record.length);
+    // For speed: the parser builds an Error, only to drop it, for each row that is not as wide as it expects.
+    Object.assign(Reflect.get(parser, 'state') as object, { expectedRecordLength: record.length });
     const quoting = raw.includes('"') ? quotingOf(record, raw, layout, number) : [];
     if (quoting.includes(true) && holdsRows(raw, delimiter, lastWidth)) remarks.set('swallowed', number);
     const cells = record.map((value, at) => (value === '' && !quoting[at] ? null : value));
@@ -69,7 +71,7 @@ async function* rowsIn(
     rows.push({ number, cells, width: record.length, quoted: quoting[0] ?? false });
     return null;
   };
-  const parser = new Parser({
+  const parser: Parser = new Parser({
     delimiter,
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,

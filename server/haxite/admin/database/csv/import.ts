@@ -1,4 +1,5 @@
 // The preview's form carries the file itself, so any process can take the confirmation and none keeps anything.
+import { Socket } from 'node:net';
 import { promisify } from 'node:util';
 import { deflateRaw, inflateRaw } from 'node:zlib';
 import { adminUrl } from '../../admin-url.js';
@@ -97,6 +98,8 @@ export class Import {
     const { c, table, upload } = this;
     const words = c.t.haxite.admin.db.import;
     const notes = new Notes(c, table);
+    // The server closes a connection on which nothing moves, and a large import can take longer than it allows.
+    if (c.request.socket instanceof Socket) c.request.socket.setTimeout(0);
     let bytes: Buffer, sheet: Sheet;
     try {
       await requireRollback(c.app.database, table);

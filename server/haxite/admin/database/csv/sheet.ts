@@ -44,7 +44,7 @@ async function headerOf(source: Source, fieldFor: FieldFinder): Promise<Header> 
   const first: SheetRow[] = [];
   for await (const rows of source.rows()) {
     first.push(...rows.filter(isFilled).slice(0, headerWithin - first.length));
-    if (first.length === headerWithin || (rows.at(-1)?.number ?? 0) > mostWithEmptyRows) break;
+    if (first.length === headerWithin || (rows.at(-1)?.number ?? 0) > importLimits.rows) break;
   }
   const scores = first.map(({ cells }) => cells.filter(fieldFor).length);
   const score = Math.max(0, ...scores);
