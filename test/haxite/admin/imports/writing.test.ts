@@ -95,6 +95,23 @@ onEachDatabase((the) => {
       expect([status, await running.finish()]).toEqual([303, 200]);
     });
 
+  if (the.name === 'sqlite')
+    test('an import may take longer than a connection may otherwise be silent', async () => {
+      const { fastify } = the.app;
+      fastify.server.timeout = 1000;
+      const origin = await fastify.listen({ host: '127.0.0.1', port: 0 });
+      const cookie = [...the.admin.cookies].map((pair) => pair.join('=')).join('; ');
+      const body = new FormData();
+      body.set('file', new File(['name\na'], 'rows.csv'));
+      hook.run = () => sleep(1300);
+      const response = await fetch(`${origin}/db/tasks/import`, {
+        method: 'POST',
+        headers: { cookie },
+        body,
+      });
+      expect(await response.text()).toContain('1 to add');
+    });
+
   test('a confirmation that is sent twice at once counts once', async () => {
     const page = await the.preview('name\na', {}, 'tasks');
     hook.run = () => sleep(100);
