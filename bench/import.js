@@ -22,10 +22,10 @@ const table = (header, row) => [header, ...Array.from({ length: ROWS }, (_, n) =
 const csv = (rows) => rows.map((row) => row.join()).join('\n');
 const added = table(['title', 'body', 'author'], (n) => [`Post number ${n}`, `${n} `.repeat(16), 'admin']);
 const files = {
-  // With ids, so that the next file finds its rows however many ids a preview has used up.
+  // With ids, so that the last file finds its rows however many ids a preview has used up.
   'CSV, adding': csv(added.map((row, n) => [n ? n + 1000 : 'id', ...row])),
-  'CSV, changing': csv(table(['id', 'title'], (n) => [n + 1000, `Renamed ${n}`])),
   '.xlsx, adding': workbook({ Posts: sheet(added) }),
+  'CSV, changing': csv(table(['id', 'title'], (n) => [n + 1000, `Renamed ${n}`])),
 };
 
 /** Repeats a request until `state.isOver`, and gives the longest that one took, in seconds. */
@@ -71,14 +71,13 @@ const database = await starters[process.argv[2] ?? 'sqlite']();
 const sites = [];
 try {
   for (const _ of [1, 2]) sites.push(await startSite(database.url, { execArgv }));
-  const results = {};
   for (const [name, content] of Object.entries(files)) {
     const preview = await measure(...sites, { file: new File([content], 'posts') }, 200);
     const valueOf = (field) => preview.page.match(new RegExp(`name="${field}" value="([^"]*)"`))[1];
     const done = await measure(...sites, { packed: valueOf('packed'), confirmed: valueOf('confirmed') }, 303);
-    Object.assign(results, { [`${name}: preview`]: preview.figures, [`${name}: import`]: done.figures });
+    console.log(name);
+    console.table({ preview: preview.figures, import: done.figures });
   }
-  console.table(results);
 } finally {
   await Promise.all(sites.map((site) => site.stop()));
   await database.stop();
