@@ -37,12 +37,19 @@ function fieldSchema(field: FieldDefinition, settings: FieldSettings): z.ZodType
   });
   // A form cannot show a secret or a file, so one that is left empty stays as it is.
   if (field.kind === 'bytes') return checked.optional().meta({ ...settings });
-  if (field.secret)
-    return checked
-      .meta({ ...plain.meta(), format: 'password', autocomplete: 'new-password', ...settings })
-      .optional();
+  if (field.secret) {
+    // A checkbox cannot be left empty.
+    const control = field.kind === 'boolean' ? { control: 'select' } : { autocomplete: 'new-password' };
+    return checked.meta({ ...plain.meta(), format: 'password', ...control, ...settings }).optional();
+  }
   const initial = field.default === undefined ? undefined : (): unknown => initialValue(field);
-  const described = checked.meta({ ...plain.meta(), initial, whenEmpty: initial, ...settings });
+  const described = checked.meta({
+    ...plain.meta(),
+    fromModel: true,
+    initial,
+    whenEmpty: initial,
+    ...settings,
+  });
   if (field.nullable) return described.nullable().optional();
   return initial || field.generated ? described.optional() : described;
 }

@@ -1,6 +1,6 @@
 // `form()` in a template.
 import { randomUUID } from 'node:crypto';
-import { formInputs, isShareable, keyText, routesByName } from '../dispatch/index.js';
+import { fieldAt, formInputs, isShareable, keyText, routesByName } from '../dispatch/index.js';
 import type { Context, Route, Shape } from '../dispatch/index.js';
 import { didYouMean } from '../problems/suggest.js';
 import { escapeHtml } from '../texts/index.js';
@@ -77,6 +77,20 @@ function startOf({ page: { c }, route, lang, hasDecimals }: Form, args: Values, 
   );
 }
 
+/** Gives each checkbox that was written by hand the hidden input that says "no" for it, as `f.field` does. */
+function withUnticked(body: string, shape: Shape): string {
+  const hidden = new Set<string>();
+  return body.replace(/<input\s[^>]*>/gi, (tag) => {
+    const [type, name = ''] = ['type', 'name'].map(
+      (each) => new RegExp(`\\s${each}=["']?([^"'\\s>]+)`, 'i').exec(tag)?.[1],
+    );
+    if (type === 'hidden') hidden.add(name);
+    if (type !== 'checkbox' || hidden.has(name) || /\sdisabled\b/i.test(tag)) return tag;
+    const field = fieldAt(shape, name.replaceAll(']', '').split('['));
+    return field?.type === 'boolean' && !field.item ? hiddenInput(name, 'false') + tag : tag;
+  });
+}
+
 export function openForm(page: Page, ...given: unknown[]): Haxite.Html {
   const { c } = page;
   const [[name, fixed], options] = splitArguments<Options>(given);
@@ -91,7 +105,7 @@ export function openForm(page: Page, ...given: unknown[]): Haxite.Html {
     ...route.pathParams,
     ...Object.keys(args),
   ]);
-  const body = bodyOf(options, fields);
+  const body = options.caller ? withUnticked(bodyOf(options, fields), route.shape) : bodyOf(options, fields);
   const submit = options.submit ?? (options.caller ? undefined : c.t.haxite.form.send);
 
   const isGet = route.method === 'GET';

@@ -40,11 +40,14 @@ export const inputName = ([first = '', ...rest]: readonly string[]): string =>
   first + rest.map((key) => `[${key}]`).join('');
 
 function givenValue(page: Page, holder: unknown, name: string, field: ArgumentField): unknown {
-  const record = Object(holder) as DynamicRecord;
+  if (typeof holder !== 'object' || holder === null) return undefined;
+  const record = holder as DynamicRecord;
   const model = record instanceof Model ? definitionOfRecord(record) : undefined;
   const relation = model?.relations.get(name);
-  const isInherited = name in Object.prototype && !Object.hasOwn(record, name);
-  if (!relation) return isInherited || model?.fieldsByName.get(name)?.secret ? undefined : record[name];
+  if (!relation) {
+    const isSecret = model?.fieldsByName.get(name)?.secret;
+    return isSecret || typeof record[name] === 'function' ? undefined : record[name];
+  }
   if (relation.kind === 'belongsTo' && field.source?.key.name === relation.targetField)
     return record[relation.field];
   const loaded = loadedRelation(record, relation);

@@ -1,4 +1,4 @@
-import { get, patch, post, recordOf } from 'haxite';
+import { boolean, formOf, get, model, patch, post, recordOf, string } from 'haxite';
 import { afterAll, expect, test } from 'vitest';
 import { z } from 'zod';
 import { asBrowser } from '../../support/site.js';
@@ -26,6 +26,8 @@ const Profile = z.object({
   stars: z.int().default(3),
 });
 
+class Locker extends model('lockers', { pin: string(9).nullable(), open: boolean().secret() }) {}
+
 class Routes {
   @get('/', z.object({ view: z.string(), tab: z.string().optional(), data: z.string().default('{}') })) page(
     c,
@@ -50,6 +52,18 @@ class Routes {
   words(c, args) {
     return c.json(args);
   }
+  @post(
+    '/flags',
+    z.object({
+      own: z.boolean().default(true),
+      left: z.boolean().default(true),
+      link: z.string().optional(),
+    }),
+  )
+  flags(c, args) {
+    return c.json(args);
+  }
+  @post('/locker', formOf(Locker, ['pin', 'open'])) locker() {}
   @post('/orphan', Tree) orphan(c) {
     return c.json(null);
   }
@@ -76,6 +90,9 @@ const views = {
   search: "{{ form('t.search', { shelf: 4 }) }}",
   tree: "{{ form('t.tree', values=values) }}",
   words: "{{ form('t.words') }}",
+  flags:
+    "{% call(f) form('t.flags', values=none if false) %}<input type=checkbox name=own checked>{{ f.field('link') }}{% endcall %}",
+  locker: "{{ form('t.locker', values=values) }}",
   orphan: "{{ form('t.orphan') }}",
   misspelt: "{% call(f) form('t.profile') %}{{ f.field('home.zp') }}{% endcall %}",
   variable: "{% if form %}{{ form.title }}{% else %}none{% endif %} {{ form('auth.logout') }}",
@@ -162,6 +179,23 @@ test('the method that a form names reaches no plugin’s route, and no other sit
         .post('/t/rename/1?haxite-method=PATCH', { name: 'ab' }, { 'sec-fetch-site': 'cross-site' })
     ).status,
   ).toBe(403);
+});
+
+test('a checkbox that is written by hand can be unticked, and one that is left out keeps its default', async () => {
+  const page = await show('flags');
+  expect(inputOf(page, 'link')).toContain('value=""');
+  expect((await app.visitor().post('/t/flags', hiddenInputs(page, '/t/flags'))).json()).toEqual({
+    own: false,
+    left: true,
+  });
+});
+
+test('a model alone says which of its fields are secret, and each of those can be left as it is', async () => {
+  const page = await show('locker', { values: { pin: 'A7' } });
+  expect([inputOf(page, 'pin'), inputOf(page, 'open')]).toEqual([
+    expect.stringMatching(/type="text".*value="A7"/),
+    expect.stringMatching(/^<select/),
+  ]);
 });
 
 test('a GET form carries its fixed arguments, and shows the current search', async () => {

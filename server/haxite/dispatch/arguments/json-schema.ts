@@ -53,6 +53,8 @@ export interface JsonSchema {
   /** A regular expression that the text must match as it is typed. */
   typedPattern?: string;
   plainLineEnds?: boolean;
+  /** A model says which of its fields are secret, so no name is taken for a password's. */
+  fromModel?: boolean;
   /** Text with no limit, as against text whose limit is not stated. */
   isLong?: boolean;
   source?: () => Source;

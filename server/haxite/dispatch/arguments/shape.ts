@@ -143,8 +143,11 @@ const isMarked = (options: JsonSchema[]): boolean =>
 function secrecyOf(
   name: string,
   options: JsonSchema[],
-  { control }: JsonSchema,
+  { control, fromModel }: JsonSchema,
 ): Pick<Field, 'password' | 'secret'> {
   const marked = isMarked(options);
-  return { password: marked || (!control && isPasswordName(name)), secret: marked || isSecretName(name) };
+  return {
+    password: marked || (!control && !fromModel && isPasswordName(name)),
+    secret: marked || isSecretName(name),
+  };
 }
