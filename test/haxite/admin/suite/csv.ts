@@ -91,7 +91,7 @@ export function csv(the) {
     expect(textOf(page)).toMatch(/1 to add, 1 to change.* 2 Change Lamp Stock 1 2/);
     expect([mailed, await Item.count()]).toEqual([[], 1]);
     expect((await confirm(the.admin, 'items', page)).status).toBe(303);
-    expect(textOf(await the.admin.get(`/db/items/${id}`))).toContain('Changed by admin CSV import');
+    expect(textOf(await the.admin.get(`/db/items/${id}`))).toContain('Changed by admin File import');
 
     const adding = await preview(the.admin, 'items', 'name\nChair');
     const twice = await Promise.all([1, 2].map(() => confirm(the.admin, 'items', adding)));
