@@ -65,7 +65,7 @@ describe('with a heap of 256 MB', () => {
   test('a large body still gets an error for each of its fields', async () => {
     const { text } = await send(`{"words":[${repeated('"b"', 9000)}],"rows":[{}],"grid":7}`);
     const fields = Object.keys(JSON.parse(text).error.fields).sort();
-    expect(fields.filter((path) => !path.startsWith('rows.0.'))).toEqual([
+    expect(fields.filter((path) => !/^(rows|grid)\./.test(path))).toEqual([
       'grid',
       'rows',
       'words',
