@@ -93,6 +93,9 @@ interface FormFunction {
   ): Result<Name>;
 }
 
+/** While the site's code does not load, every route is `any`, and no form can be judged. */
+type FormFunctionIfKnown<Entries = Entry<RouteName>> = 0 extends 1 & Entries ? Entries : FormFunction;
+
 declare global {
   namespace Haxite {
     /** The path's arguments and the fields of each route's form. Generated. */
@@ -103,7 +106,7 @@ declare global {
 
     interface ViewGlobals {
       /** What `form` means where a template calls it. */
-      'haxite:form'?: FormFunction;
+      'haxite:form'?: FormFunctionIfKnown;
     }
   }
 }

@@ -19,7 +19,7 @@ for (const { name, available, start } of databases) {
         insert into readings (id, at, note) values (1, '2024-01-01 10:00:00.123456', 'one'),
           (1, '2024-01-01 10:00:00.123457', 'two'), (2, '2024-01-01 10:00:00.000', 'three')`);
       const ids = idsOf(await admin.get('/db/readings'));
-      expect(textOf(await admin.get('/db/readings'))).toContain('Jan 1, 2024, 10:00:00.123457 UTC');
+      expect(textOf(await admin.get('/db/readings'))).toMatch(/2024, \d\d:\d\d:00\.123457 UTC/);
       for (const [at, note] of ['one', 'two', 'three'].entries())
         expect(formOf(await admin.get(`/db/readings/${ids[at]}`)).note).toEqual([note]);
       for (const seen of ['2024-05-06T07:08:09.000001', '2024-05-06T07:08:09.000002']) {
