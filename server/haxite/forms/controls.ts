@@ -31,18 +31,25 @@ export type Attributes = Record<string, string | readonly string[] | number | bo
 
 export const html = (markup: string): Haxite.Html => new nunjucks.runtime.SafeString(markup);
 
-export function attributesOf(attributes: Attributes): Haxite.Html {
+function attribute(name: string, value: Attributes[string]): string {
+  if (value === undefined || value === null || value === false) return '';
+  if (value === true) return ` ${name}`;
+  return ` ${name}="${escapeHtml(typeof value === 'object' ? value.join(' ') : String(value))}"`;
+}
+
+/** Spells `own`, and then a site's attributes, which replace those of the same name. */
+export function attributesOf(own: Attributes, ofSite?: Attributes): Haxite.Html {
   let markup = '';
-  for (const [name, value] of Object.entries(attributes)) {
-    if (value === undefined || value === null || value === false) continue;
+  for (const name in own) if (!ofSite || !Object.hasOwn(ofSite, name)) markup += attribute(name, own[name]);
+  for (const name in ofSite) {
     if (!/^[\w:@.-]+$/.test(name)) throw new TypeError(`"${name}" cannot be the name of an attribute.`);
-    markup += value === true ? ` ${name}` : ` ${name}="${escapeHtml([value].flat().join(' '))}"`;
+    markup += attribute(name, ofSite[name]);
   }
   return html(markup);
 }
 
 export const hiddenInput = (name: string, value: string): string =>
-  `<input${String(attributesOf({ type: 'hidden', name, value }))}>`;
+  `<input type="hidden"${attribute('name', name)}${attribute('value', value)}>`;
 
 const textControls = [
   'text',

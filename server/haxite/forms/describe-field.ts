@@ -11,6 +11,7 @@ import {
   type FormField,
 } from './controls.js';
 import { labelOf, nameIn } from './labels.js';
+import type { Page } from './page.js';
 import { inputName, textsOf, type Slot } from './slot.js';
 
 export interface FieldOptions {
@@ -81,40 +82,39 @@ export function describeField(slot: Slot, options: FieldOptions): FormField {
     options.autocomplete ??
     field.about.autocomplete ??
     (control === 'password' ? 'current-password' : undefined);
-  const own = sets.has(control)
-    ? { tabindex: autofocus ? -1 : undefined }
-    : {
-        name,
-        ...constraintsOf(control, field, value, zone),
-        ...(options.rows && { rows: options.rows }),
-        required: isShown && required,
-        autocomplete,
-        ...(autocomplete === 'username' && { autocapitalize: 'none', spellcheck: 'false' }),
-        placeholder: options.placeholder,
-        'aria-invalid': isShown && errors.length > 0 && 'true',
-      };
-  const describedBy = isShown && (hint || errors.length > 0) ? `${id}-notes` : undefined;
+  // Spreading objects of so many shapes would be several times slower than assigning to one.
+  const own: Attributes = { id, class: options.class };
+  if (sets.has(control)) own['tabindex'] = autofocus && -1;
+  else {
+    own['name'] = name;
+    Object.assign(own, constraintsOf(control, field, value, zone));
+    if (options.rows) own['rows'] = options.rows;
+    own['required'] = isShown && required;
+    own['autocomplete'] = autocomplete;
+    if (autocomplete === 'username') Object.assign(own, { autocapitalize: 'none', spellcheck: 'false' });
+    own['placeholder'] = options.placeholder;
+    own['aria-invalid'] = isShown && errors.length > 0 && 'true';
+  }
+  own['aria-describedby'] = isShown && (hint || errors.length > 0) ? `${id}-notes` : undefined;
+  own['autofocus'] = autofocus;
+
   const isPicked = ['select', 'radios', 'checkboxes'].includes(control) || options.choices || field.choices;
-  return {
+  const described: FormField = {
     name,
     id,
     control,
     label: options.label ?? labelOf(page.c, nameIn(path), field),
     hint,
-    // The page notes which errors are read, to sum up the others.
-    get error(): string | undefined {
-      return errors.map((each) => page.globals.errors[each])[0];
-    },
+    error: undefined,
     value,
     choices: isPicked ? choicesOf(slot, control, texts, required, options.choices) : [],
     required,
-    attributes: attributesOf({
-      id,
-      class: options.class,
-      ...own,
-      'aria-describedby': describedBy,
-      autofocus,
-      ...options.attributes,
-    }),
+    attributes: attributesOf(own, options.attributes),
   };
+  return errors.length > 0 ? withError(described, page, errors) : described;
+}
+
+/** The page notes which errors are read, to sum up the others. */
+function withError(field: FormField, { globals }: Page, paths: string[]): FormField {
+  return Object.defineProperty(field, 'error', { get: () => paths.map((path) => globals.errors[path])[0] });
 }

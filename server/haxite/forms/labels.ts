@@ -16,8 +16,8 @@ export function humanise(name: string): string {
 const labelId = (name: string): string => `form.${name}`;
 const choiceId = (name: string, value: unknown): string => `form.choices.${name}.${String(value)}`;
 
-const textOr = (c: Context, id: string, otherwise: string): string =>
-  c.app.texts.has(id) ? translate(c, { message: id }) : otherwise;
+const textIfAny = (c: Context, id: string): string | undefined =>
+  c.app.texts.has(id) ? translate(c, { message: id }) : undefined;
 
 /** The last name in a path, since rows have only numbers. */
 export const nameIn = (path: readonly string[]): string =>
@@ -27,12 +27,12 @@ export function labelOf(c: Context, name: string, field: ArgumentField | undefin
   const { label } = field?.about ?? {};
   return typeof label === 'string'
     ? translate(c, { message: label })
-    : textOr(c, labelId(name), humanise(name));
+    : (textIfAny(c, labelId(name)) ?? humanise(name));
 }
 
 export function choiceLabel(c: Context, name: string, value: unknown): string {
   const { yes, no } = c.t.haxite.form;
-  return textOr(c, choiceId(name, value), value === true ? yes : value === false ? no : String(value));
+  return textIfAny(c, choiceId(name, value)) ?? (value === true ? yes : value === false ? no : String(value));
 }
 
 /** The ids of the texts that forms read without a template naming them. */

@@ -79,6 +79,7 @@ function startOf({ page: { c }, route, lang, hasDecimals }: Form, args: Values, 
 
 /** Gives each checkbox that was written by hand the hidden input that says "no" for it, as `f.field` does. */
 function withUnticked(body: string, shape: Shape): string {
+  if (!body.includes('checkbox')) return body;
   const hidden = new Set<string>();
   return body.replace(/<input\s[^>]*>/gi, (tag) => {
     const [type, name = ''] = ['type', 'name'].map(
@@ -95,9 +96,7 @@ export function openForm(page: Page, ...given: unknown[]): Haxite.Html {
   const { c } = page;
   const [[name, fixed], options] = splitArguments<Options>(given);
   const route = routeNamed(c, name);
-  const args = Object.fromEntries(
-    Object.entries((fixed || {}) as Values).filter(([, value]) => value != null),
-  );
+  const args = fixed ? Object.fromEntries(Object.entries(fixed).filter(([, value]) => value != null)) : {};
   const isSent = wasSent(page, route, args);
   const form: Form = { page, route, isSent, lang: (isSent && c.sentForm?.lang) || c.lang };
   const value = isSent ? page.showing.params : options.values;
@@ -109,14 +108,16 @@ export function openForm(page: Page, ...given: unknown[]): Haxite.Html {
   const submit = options.submit ?? (options.caller ? undefined : c.t.haxite.form.send);
 
   const isGet = route.method === 'GET';
-  const address = c.url(route.name as never, { ...queryOfPage(c, route), ...args } as never);
-  const attributes = attributesOf({
-    class: options.class,
-    method: isGet ? 'get' : 'post',
-    action: isGet ? address.replace(/\?.*/, '') : actionFor(address, route.method),
-    enctype: takesFiles(route.shape) ? 'multipart/form-data' : undefined,
-    ...options.attributes,
-  });
+  const address = c.url(route.name as never, Object.assign(queryOfPage(c, route), args) as never);
+  const attributes = attributesOf(
+    {
+      class: options.class,
+      method: isGet ? 'get' : 'post',
+      action: isGet ? address.replace(/\?.*/, '') : actionFor(address, route.method),
+      enctype: takesFiles(route.shape) ? 'multipart/form-data' : undefined,
+    },
+    options.attributes,
+  );
   // Enter presses a form's first button, which would otherwise remove a row.
   const first = form.hasRows ? '<input type="submit" hidden>' : '';
   const last = submit

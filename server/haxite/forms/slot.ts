@@ -61,7 +61,8 @@ export function slotIn(place: Place, name: string, field: ArgumentField): Slot {
   // A link to a GET form's page gives only some of its fields.
   const isTyped = place.isTyped && (given !== undefined || place.form.route.method !== 'GET');
   const value = isTyped || given !== undefined ? given : (field.about.initial?.() ?? field.about.default);
-  return { ...place, field, path: [...place.path, name], value, isTyped };
+  const { form, path, isOptional, isPattern, around } = place;
+  return { form, path: [...path, name], value, isTyped, isOptional, isPattern, around, field };
 }
 
 /** The texts in a slot's control: one, or one for each item of a list. */

@@ -65,7 +65,7 @@ export function createViews(openFiles: () => TemplateFiles, options: Additions &
       if (html !== undefined) return html;
       throw new SiteError(`"${name}" did not render a block "${block}".${didYouMean(block, blocks.keys())}`);
     },
-    has: (name) => editionFor(noValues).files(name).length > 0,
+    has: (name) => editionFor(noValues).has(name),
     clear() {
       library = undefined;
       nunjucks = new NunjucksRuntime(options);

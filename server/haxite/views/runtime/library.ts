@@ -50,6 +50,7 @@ export class Library {
 export class LanguageEdition implements Edition {
   readonly environment: Environment;
   readonly #found = new Map<string, Page>();
+  readonly #exists = new Map<string, boolean>();
   readonly #onNunjucks = new Map<string, boolean>();
 
   constructor(
@@ -57,6 +58,10 @@ export class LanguageEdition implements Edition {
     readonly lang: string,
   ) {
     this.environment = library.environment;
+  }
+
+  has(name: string): boolean {
+    return this.#exists.get(name) ?? remember(this.#exists, name, this.files(name).length > 0);
   }
 
   /** The files that `name` may mean, best first. */
