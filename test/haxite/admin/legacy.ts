@@ -29,6 +29,8 @@ async function connect(url: string) {
   if (url.startsWith('postgres')) {
     const client = new pg.Client({ connectionString: url, types: { getTypeParser: () => String } as any });
     await client.connect();
+    // Another test changes the server's own zone, before this one or after.
+    await client.query(`set timezone = 'UTC'`);
     const rows = async (text: string) => (await client.query({ text, rowMode: 'array' })).rows;
     return { run: (sql: string) => client.query(sql), rows, close: () => client.end() };
   }
@@ -39,6 +41,7 @@ async function connect(url: string) {
     rowsAsArray: true,
     typeCast,
   });
+  await client.query(`set time_zone = '+00:00'`);
   const rows = async (sql: string) => (await client.query(sql))[0] as unknown[][];
   return { run: rows, rows, close: () => client.end() };
 }
