@@ -75,14 +75,10 @@ function suitable({
   password,
   about,
 }: ArgumentField): string[] {
-  if (item)
-    return type === 'file'
-      ? ['file']
-      : (item.choices ?? item.source)
-        ? ['checkboxes', 'select']
-        : ['rows', 'checkboxes', 'select'];
-  if (shape && type === 'object') return ['group'];
   if (type === 'file') return ['file'];
+  if (item)
+    return (item.choices ?? item.source) ? ['checkboxes', 'select'] : ['rows', 'checkboxes', 'select'];
+  if (shape && type === 'object') return ['group'];
   const picks = ['select', 'radios', 'hidden'];
   if (type === 'boolean') return nullable ? picks : ['checkbox', ...picks];
   if (source ?? choices) return [...picks, 'text'];
@@ -116,17 +112,18 @@ const templates: Partial<Record<string, string>> = {
 /** The framework's template for a control that has none of its own name. */
 export const usualTemplate = (control: string): string => templates[control] ?? 'input';
 
+const heldValues: Partial<Record<string, RegExp>> = {
+  number: /^-?\d{1,15}(\.\d+)?$/,
+  date: /^\d{4}-\d\d-\d\d$/,
+  time: /^\d\d:\d\d(:\d\d(\.\d{1,3})?)?$/,
+  datetime: /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,3})?)?$/,
+};
+
 /** A browser empties an input that cannot hold its value, so such a value gets a plainer control. */
 export function holding(control: string, value: string): string {
   if (value === '') return control;
   if (/[\r\n]/.test(value) && textControls.includes(control)) return 'textarea';
-  const fits = {
-    number: /^-?\d{1,15}(\.\d+)?$/,
-    date: /^\d{4}-\d\d-\d\d$/,
-    time: /^\d\d:\d\d(:\d\d(\.\d{1,3})?)?$/,
-    datetime: /^\d{4}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d{1,3})?)?$/,
-  }[control];
-  return fits?.test(value) === false ? 'text' : control;
+  return heldValues[control]?.test(value) === false ? 'text' : control;
 }
 
 /** A browser anchors a pattern at both ends, and reads it with the flag `v`. */

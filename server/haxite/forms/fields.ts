@@ -108,22 +108,25 @@ function writeField(slot: Slot, options: FieldOptions & Called): string {
   // A schema that holds itself is followed only as far as its values go.
   if (slot.field.shape && slot.around.includes(slot.field) && slot.value == null) return '';
   const field = describeField(slot, options);
-  const { control, name } = field;
-  if (control === 'hidden') return hiddenInput(name, field.value);
-  const inner =
-    control === 'group' && slot.field.shape
-      ? html(bodyOf(options, new Fields(inside(slot), slot.field.shape)))
-      : control === 'rows'
-        ? writeRows(slot, field, options)
-        : page.render(control, { field }, usualTemplate(control));
-  // A browser sends nothing for an unticked box or an empty list, which would read as "leave it as it is".
-  const stand =
-    slot.field.item && control !== 'file'
-      ? hiddenInput(name, '')
-      : control === 'checkbox'
-        ? hiddenInput(name, 'false')
-        : '';
-  return stand + String(page.render('field', { field, control: inner }));
+  if (field.control === 'hidden') return hiddenInput(field.name, field.value);
+  return (
+    standIn(slot, field) +
+    String(page.render('field', { field, control: writeControl(slot, field, options) }))
+  );
+}
+
+/** A browser sends nothing for an unticked box or an empty list, which would read as "leave it as it is". */
+function standIn({ field: { item } }: Slot, { control, name }: FormField): string {
+  if (item && control !== 'file') return hiddenInput(name, '');
+  return control === 'checkbox' ? hiddenInput(name, 'false') : '';
+}
+
+function writeControl(slot: Slot, field: FormField, options: Called): Haxite.Html {
+  const { control } = field;
+  const { shape } = slot.field;
+  if (control === 'group' && shape) return html(bodyOf(options, new Fields(inside(slot), shape)));
+  if (control === 'rows') return writeRows(slot, field, options);
+  return slot.form.page.render(control, { field }, usualTemplate(control));
 }
 
 function writeRows(slot: Slot, field: FormField, options: Called): Haxite.Html {

@@ -1,5 +1,5 @@
 // What fields, choices and records are called.
-import { translate, type ArgumentField, type Context, type Route, type Shape } from '../dispatch/index.js';
+import { fieldsBelow, translate, type ArgumentField, type Context, type Route } from '../dispatch/index.js';
 import type { FieldDescription } from '../orm/index.js';
 
 /** `unitPrice` and `unit_price` both give "Unit price". */
@@ -37,15 +37,10 @@ export function choiceLabel(c: Context, name: string, value: unknown): string {
 
 /** The ids of the texts that forms read without a template naming them. */
 export function labelTextIds(routes: readonly Route[]): string[] {
-  const shapes = new Set<Shape | undefined>(routes.map(({ shape }) => shape));
-  const ids: string[] = [];
-  for (const shape of shapes) {
-    for (const [name, field] of shape?.fields ?? []) {
-      const choices = field.type === 'boolean' ? [true, false] : (field.choices ?? []);
-      ids.push(labelId(name), ...choices.map((value) => choiceId(name, value)));
-      shapes.add((field.item ?? field).shape);
-    }
-  }
+  const ids = fieldsBelow(routes.map(({ shape }) => shape)).flatMap(([name, field]) => {
+    const choices = field.type === 'boolean' ? [true, false] : (field.choices ?? []);
+    return [labelId(name), ...choices.map((value) => choiceId(name, value))];
+  });
   return [...new Set(ids)];
 }
 

@@ -1,6 +1,6 @@
 // `form()` in a template.
 import { randomUUID } from 'node:crypto';
-import { fieldAt, formInputs, isShareable, keyText, routesByName } from '../dispatch/index.js';
+import { fieldAt, fieldsBelow, formInputs, isShareable, keyText, routesByName } from '../dispatch/index.js';
 import type { Context, Route, Shape } from '../dispatch/index.js';
 import { didYouMean } from '../problems/suggest.js';
 import { escapeHtml } from '../texts/index.js';
@@ -30,16 +30,7 @@ function routeNamed({ app }: Context, name: unknown): Route {
   throw new TypeError(`There is no route "${String(name)}".${didYouMean(String(name), routes.keys())}`);
 }
 
-function takesFiles(root: Shape): boolean {
-  const shapes = new Set<Shape | undefined>([root]);
-  for (const shape of shapes) {
-    for (const field of shape?.fields.values() ?? []) {
-      if (field.type === 'file') return true;
-      shapes.add((field.item ?? field).shape);
-    }
-  }
-  return false;
-}
+const takesFiles = (shape: Shape): boolean => fieldsBelow([shape]).some(([, { type }]) => type === 'file');
 
 /** What the page needs in its query to show this form again, such as a filter. */
 function queryOfPage(c: Context, { form, shape }: Route): Values {

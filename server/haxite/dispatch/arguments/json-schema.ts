@@ -33,7 +33,6 @@ export interface JsonSchema {
   minLength?: number;
   maxLength?: number;
   minItems?: number;
-  maxItems?: number;
   contentMediaType?: string;
 
   // A site gives these with `.meta()`.

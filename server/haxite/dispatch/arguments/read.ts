@@ -93,8 +93,13 @@ async function validateForm(schema: Schema, input: Values): Promise<StandardSche
   return second;
 }
 
-function senderOf(name: string, { origin, path, body, writtenIn }: Submission, c: Reader): Sender {
-  const inQueryOfJson = origin === 'json' && !Object.hasOwn(body ?? {}, name);
+function senderOf(
+  name: string,
+  params: Values,
+  { origin, path, body, writtenIn }: Submission,
+  c: Reader,
+): Sender {
+  const inQueryOfJson = origin === 'json' && name in params && !Object.hasOwn(body ?? {}, name);
   const isTyped = (origin !== 'json' || inQueryOfJson) && !Object.hasOwn(path, name);
   return {
     origin: inQueryOfJson ? 'query' : origin,
@@ -128,10 +133,7 @@ export async function readArguments(
   const unread = new Set<string>();
   for (const name of new Set([...shape.fields.keys(), ...Object.keys(params)])) {
     const converter = new Converter();
-    const { origin, writtenIn } = submission;
-    const sender =
-      name in params ? senderOf(name, submission, c) : { origin, written: writtenIn !== undefined };
-    converter.put(input, name, params[name], shape.fields.get(name), sender);
+    converter.put(input, name, params[name], shape.fields.get(name), senderOf(name, params, submission, c));
     for (const [path, error] of converter.errors) report(name, path, { ...error, kind: 'invalid' });
     if (converter.errors.size > 0 && !(name in input)) unread.add(name);
     if (converter.keys.length > mostKeys) {

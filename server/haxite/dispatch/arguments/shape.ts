@@ -53,6 +53,19 @@ export function fieldAt(shape: Shape, path: readonly string[]): Field | undefine
   return field as Field | undefined;
 }
 
+/** Every field of these shapes, and of their groups and rows. A schema that holds itself is listed once. */
+export function fieldsBelow(roots: readonly Shape[]): [name: string, field: Field][] {
+  const shapes = new Set<Shape | undefined>(roots);
+  const found: [string, Field][] = [];
+  for (const shape of shapes) {
+    for (const [name, field] of shape?.fields ?? []) {
+      found.push([name, field]);
+      shapes.add((field.item ?? field).shape);
+    }
+  }
+  return found;
+}
+
 export function typeOf({ type, format }: JsonSchema): Field['type'] {
   const name = format === 'binary' ? 'file' : type;
   return knownTypes.has(name as string) ? (name as Field['type']) : 'unknown';

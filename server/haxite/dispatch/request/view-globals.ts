@@ -88,7 +88,9 @@ export function globalsOutsideRequest(app: App, locale: Locale, origin: () => st
 export function viewGlobals(showing: Showing, info: string | undefined): Haxite.ViewGlobals {
   const { c } = showing;
   const { locale, app, refused } = c;
-  const values = (c.route?.schema ?? showing.route?.schema) && [...shownValues(c), ...shownValues(showing)];
+  // They differ only while a form is shown again.
+  const sources = c.route === showing.route && c.params === showing.params ? [showing] : [c, showing];
+  const values = (c.route?.schema ?? showing.route?.schema) && sources.flatMap(shownValues);
   return withFunctions(app, {
     t: locale.t,
     lang: locale.lang,
