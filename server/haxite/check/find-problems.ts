@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { frameworkFolder, type Project } from '../app/project.js';
-import { formatProblem, type Problem } from '../problems/problem.js';
+import { formatProblem, type Finding, type Problem } from '../problems/problem.js';
 import { stampOf } from './cache.js';
 import { classProblems } from './classes.js';
 import { isInside, isOwn } from './inputs.js';
@@ -11,7 +11,7 @@ import { SiteAnalysis } from './analysis.js';
 import { typeProblems } from './type-problems.js';
 
 export interface CheckOptions {
-  /** Makes errors of unchecked templates, untranslated texts and migrations that clash. */
+  /** Makes errors of the warnings about gaps. */
   strict?: boolean;
 }
 
@@ -25,18 +25,19 @@ export async function findProblems(
   const [typed, texts] = await Promise.all([typeProblems(analysis), textProblems(analysis, strict)]);
 
   const hasCodeErrors = typed.some(({ file }) => inputs.code.includes(file));
-  const all = [
+  const found: Finding[] = [
     ...analysis.problems.filter((problem) => !(hasCodeErrors && analysis.crashes.includes(problem))),
     ...typed,
     ...texts,
-    ...views.findings.map(({ gap, ...problem }): Problem =>
-      gap && !strict ? { ...problem, severity: 'warning' } : problem,
-    ),
+    ...views.findings,
     ...(site ? linkProblems(views.links, site, inputs.public.keys()) : []),
     ...(site ? codeProblems(project, inputs.code, site.mistakes) : []),
     ...(site?.migrationRisks ?? []).map((risk): Problem => (strict ? { ...risk, severity: 'error' } : risk)),
     ...(manifest ? classProblems(views, manifest, [...inputs.assets, ...inputs.public.values()]) : []),
   ];
+  const all = found.map(({ gap, ...problem }): Problem =>
+    gap ? { ...problem, severity: strict ? 'error' : 'warning' } : problem,
+  );
   const distinct = new Map(all.map((problem) => [formatProblem(problem), problem]));
   return [...distinct.values()].sort((a, b) =>
     a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1,

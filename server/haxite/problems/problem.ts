@@ -9,6 +9,11 @@ export interface Problem {
   severity: 'error' | 'warning';
 }
 
+/** A problem that `check` has found. A gap is a warning, and an error under `--strict`, whatever its `severity`. */
+export interface Finding extends Problem {
+  gap?: boolean;
+}
+
 /** Gives `path:line:column: message`, with the path relative to `root` when it lies inside. */
 export function formatProblem(problem: Problem, root: string = process.cwd()): string {
   if (problem.file === '') return problem.message;
