@@ -1,5 +1,11 @@
 // What a model's file needs. Nothing here imports database code, so it bundles for browsers.
-export { DatabaseUnavailableError, MissingRowError, RowInUseError, ValidationError } from './errors.js';
+export {
+  DatabaseUnavailableError,
+  MissingRowError,
+  NotAllowedError,
+  RowInUseError,
+  ValidationError,
+} from './errors.js';
 export type { FieldError, FieldErrors } from './errors.js';
 export {
   bigint,
@@ -24,4 +30,5 @@ export { kysely } from './models/kysely.js';
 export { model } from './models/model.js';
 export { belongsTo, hasMany, hasOne, manyToMany } from './models/relations.js';
 export type { Json, Loaded } from './models/types.js';
+export { policy } from './policies/policy.js';
 export type { Page, Query } from './queries/types.js';

@@ -65,6 +65,11 @@ export class RowInUseError extends Error {
   override name = 'RowInUseError';
 }
 
+/** A model's policy does not let the user do this, and nothing was written. */
+export class NotAllowedError extends Error {
+  override name = 'NotAllowedError';
+}
+
 /** The database is down, silent or locked; the same call may work later. */
 export class DatabaseUnavailableError extends Error {
   override name = 'DatabaseUnavailableError';

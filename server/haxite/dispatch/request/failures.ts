@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { ValidationError } from '../../orm/index.js';
+import { NotAllowedError, ValidationError } from '../../orm/index.js';
 import { isOutage, SessionTooLargeError } from '../../sessions/index.js';
 import { escapeHtml } from '../../texts/index.js';
 import { Refusal, type Answer, type AnswerOf } from '../answer.js';
@@ -16,6 +16,7 @@ export function answerForError(c: Context, error: unknown): Answer | undefined {
       Object.fromEntries(Object.entries(error.errors).map(([name, said]) => [name, translate(c, said)])),
     );
   }
+  if (error instanceof NotAllowedError) return c.refuse(403);
   if (error instanceof BodyError) {
     return c.refuse(
       error.statusCode,

@@ -35,12 +35,19 @@ function requireWritable(record: object, obstacle?: string | false): void {
   if (obstacle) throw new Error(`This ${name} ${obstacle}.`);
 }
 
+function beforeWrite(record: object, action: 'save' | 'delete', prepare: () => Promise<void>): Promise<void> {
+  return Tracked.state(record).policy?.beforeWrite(asRow(record), action, prepare) ?? prepare();
+}
+
 /** The methods of every record. */
 export class Model extends Tracked {
   constructor(values: object = {}) {
     super();
     if (values === blank) return;
-    for (const field of definitionOfRecord(this).fields) asRow(this)[field.name] = initialValue(field);
+    for (const field of definitionOfRecord(this).fields) {
+      const value = (asRow(this)[field.name] = initialValue(field));
+      if (typeof field.default === 'function') (Tracked.state(this).drawn ??= {})[field.name] = value;
+    }
     assign(asRow(this), values);
   }
 
@@ -75,9 +82,11 @@ export class Model extends Tracked {
   async save(): Promise<this> {
     requireWritable(this);
     const { isNew } = this;
-    await this.beforeSave();
-    const errors = await this.validate();
-    if (Object.keys(errors).length > 0) throw new ValidationError(definitionOfRecord(this).name, errors);
+    await beforeWrite(this, 'save', async () => {
+      await this.beforeSave();
+      const errors = await this.validate();
+      if (Object.keys(errors).length > 0) throw new ValidationError(definitionOfRecord(this).name, errors);
+    });
     const fields = await engine().write(asRow(this));
     if (!Tracked.state(this).skipsAfterSave) await this.afterSave({ inserted: isNew, fields });
     return this;
@@ -99,7 +108,7 @@ export class Model extends Tracked {
   /** Deletes the row. Throws `RowInUseError` when a relation forbids it. */
   async delete(): Promise<void> {
     requireWritable(this, this.isNew && 'has not been saved, so it cannot be deleted');
-    await this.beforeDelete();
+    await beforeWrite(this, 'delete', async () => this.beforeDelete());
     await engine().delete(asRow(this));
     await this.afterDelete();
   }

@@ -5,7 +5,16 @@ import type { AnyModel, Definition, FieldDefinition } from './definition.js';
 /** A record whose model is known only at run time. */
 export type Row = Record<string, unknown>;
 
+/** The policy that a record was read or made under. */
+export interface RecordPolicy {
+  /** Runs `prepare`, which is the model's own code, if the user may make this write. */
+  beforeWrite(record: Row, action: 'save' | 'delete', prepare: () => Promise<void>): Promise<void>;
+}
+
 export interface RecordState {
+  policy?: RecordPolicy;
+  /** The values that defaults which are functions gave a new record. */
+  drawn?: Row;
   /** Loaded or assigned relations. */
   related: Map<string, unknown>;
   /** Parents that were assigned before they had a key. */

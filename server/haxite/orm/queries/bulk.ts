@@ -47,6 +47,7 @@ export function batches(table: Table, rows: unknown[][]): Batch[] {
 
 export async function insertRows(table: Table, records: readonly Row[]): Promise<void> {
   const { database, definition } = table;
+  if (table.policy) throw new TypeError(`Under a policy, each ${definition.name} must be saved by itself.`);
   for (const [index, record] of records.entries()) {
     const subject = `${definition.name} at index ${index}`;
     const errors = await (record as DynamicRecord).validate();
@@ -82,9 +83,12 @@ export function updateSql(
 }
 
 export function updateRows(table: Table, condition: Sql, values: Row): Promise<number> {
-  const update: BulkUpdate = (given, increments = []) => writeRows(table, condition, given, increments);
   const model = table.model as { [aroundBulkUpdate]?(values: Row, update: BulkUpdate): Promise<number> };
-  return model[aroundBulkUpdate]?.(values, update) ?? update(values);
+  const write = (rows: Sql): Promise<number> => {
+    const update: BulkUpdate = (given, increments = []) => writeRows(table, rows, given, increments);
+    return model[aroundBulkUpdate]?.(values, update) ?? update(values);
+  };
+  return table.policy?.changeWhere(condition, values, write) ?? write(condition);
 }
 
 async function writeRows(table: Table, condition: Sql, values: Row, increments: string[]): Promise<number> {
@@ -109,8 +113,9 @@ async function writeRows(table: Table, condition: Sql, values: Row, increments: 
     .changes;
 }
 
-export async function deleteRows(table: Table, condition: Sql): Promise<number> {
-  return (
-    await guarded(table, [], () => table.database.send(sql`delete from ${table.name} where ${condition}`))
-  ).changes;
+export function deleteRows(table: Table, condition: Sql): Promise<number> {
+  const remove = async (rows: Sql): Promise<number> =>
+    (await guarded(table, [], () => table.database.send(sql`delete from ${table.name} where ${rows}`)))
+      .changes;
+  return table.policy?.deleteWhere(condition, remove) ?? remove(condition);
 }

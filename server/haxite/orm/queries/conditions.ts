@@ -1,7 +1,7 @@
 import { isExpression, sql, type Expression, type SqlBool } from 'kysely';
 import { fieldNamed, relationNamed } from '../models/definition.js';
 import { always, compare, negate, never, type Sql } from './comparison.js';
-import { tableOf, type Table } from './table.js';
+import type { Table } from './table.js';
 import type { Condition, DynamicConditions, DynamicFilter, Operator } from './types.js';
 
 function comparison(path: string, operator: Operator, value: unknown): Condition {
@@ -38,11 +38,11 @@ export function joined(parts: readonly Sql[], word: 'and' | 'or'): Sql {
 
 function related(table: Table, name: string, condition: Condition | undefined, depth: number): Sql {
   const { target, field, targetField, through } = relationNamed(table.definition, name);
-  const other = tableOf(target, table.database);
+  const other = table.other(target);
   const alias = aliasAt(other, depth + 1);
   const own = table.column(fieldNamed(table.definition, field), aliasAt(table, depth));
   const theirs = other.column(fieldNamed(other.definition, targetField), alias);
-  const test = condition ? toSql(other, condition, depth + 1) : always;
+  const test = sql`${other.visible(depth + 1)} and ${condition ? toSql(other, condition, depth + 1) : always}`;
   const from = sql`${other.name} as ${sql.id(alias)}`;
   if (!through) return sql`exists (select 1 from ${from} where ${theirs} = ${own} and ${test})`;
   const link = `${alias}_link`;
@@ -50,7 +50,7 @@ function related(table: Table, name: string, condition: Condition | undefined, d
   return sql`exists (select 1 from ${from} ${join} where ${sql.id(link, through.column)} = ${own} and ${test})`;
 }
 
-const aliasAt = (table: Table, depth: number): string =>
+export const aliasAt = (table: Table, depth: number): string =>
   depth === 0 ? table.model.table : `haxite_${depth}`;
 
 export function toSql(table: Table, condition: Condition, depth = 0): Sql {

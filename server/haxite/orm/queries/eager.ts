@@ -4,7 +4,7 @@ import { decode } from '../fields/stored.js';
 import { fieldNamed, relationNamed, type RelationDefinition } from '../models/definition.js';
 import { Tracked, type Row } from '../models/state.js';
 import { isAmong } from './comparison.js';
-import { tableOf, type Table } from './table.js';
+import type { Table } from './table.js';
 
 const identify = (key: unknown): string => String(toJson(key));
 
@@ -16,11 +16,11 @@ async function readTargets(
 ): Promise<Map<string, Row[]>> {
   const { database } = table;
   const { through } = relation;
-  const other = tableOf(relation.target, database);
+  const other = table.other(relation.target);
   const ownField = fieldNamed(table.definition, relation.field);
   const targetField = fieldNamed(other.definition, relation.targetField);
   const owner = through ? sql.id('haxite_link', through.column) : other.column(targetField);
-  let query = other.select().where(isAmong(database.dialect, owner, ownField, keys).$castTo<SqlBool>());
+  let query = other.select(true).where(isAmong(database.dialect, owner, ownField, keys).$castTo<SqlBool>());
   if (through) {
     query = query
       .innerJoin(sql.id(through.table).as('haxite_link'), (join) =>
@@ -63,6 +63,6 @@ export async function loadRelations(
     const deeper = split
       .filter(([head, next]) => head === name && next !== undefined)
       .map((path) => path.slice(1).join('.'));
-    await loadRelations(tableOf(relation.target, table.database), [...groups.values()].flat(), deeper);
+    await loadRelations(table.other(relation.target), [...groups.values()].flat(), deeper);
   }
 }

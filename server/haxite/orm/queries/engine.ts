@@ -2,14 +2,14 @@ import type { OpenDatabase } from '../database/database.js';
 import { currentDatabase } from '../database/scope.js';
 import type { AnyModel } from '../models/definition.js';
 import type { Engine } from '../models/engine.js';
-import { construct, modelOf, Tracked } from '../models/state.js';
+import { construct, Tracked } from '../models/state.js';
 import { insertRows } from './bulk.js';
 import { loadRelations } from './eager.js';
 import { getRecord } from './keys.js';
 import { LinkTable } from './link-table.js';
 import { RecordQuery } from './query.js';
 import { deleteRecord, writeRecord } from './save.js';
-import { tableOf } from './table.js';
+import { tableOf, tableOfRecord } from './table.js';
 import type { DynamicQuery, DynamicRecord } from './types.js';
 
 const database = (): OpenDatabase => currentDatabase() as OpenDatabase;
@@ -36,13 +36,13 @@ export const databaseEngine: Engine = {
     return table.hasNativeKey ? new RecordQuery(table).get(key) : getRecord(table, key);
   },
   query: queryModel,
-  write: (record) => writeRecord(tableOf(modelOf(record)), record),
-  delete: (record) => deleteRecord(tableOf(modelOf(record)), record),
+  write: (record) => writeRecord(tableOfRecord(record), record),
+  delete: (record) => deleteRecord(tableOfRecord(record), record),
   insertMany: (model, records) => insertRows(tableOf(model), records),
-  load: (record, paths) => loadRelations(tableOf(modelOf(record)), [record], paths),
-  linked: (record, relation) => new LinkTable(tableOf(modelOf(record)), record, relation).query(),
+  load: (record, paths) => loadRelations(tableOfRecord(record), [record], paths),
+  linked: (record, relation) => new LinkTable(tableOfRecord(record), record, relation).query(),
   changeLinks: (record, relation, change, targets) =>
-    new LinkTable(tableOf(modelOf(record)), record, relation).change(change, targets),
+    new LinkTable(tableOfRecord(record), record, relation).change(change, targets),
   transaction: (work) => database().transaction(work),
   afterCommit: (work) => database().afterCommit(work),
   kysely: () => database().kysely,

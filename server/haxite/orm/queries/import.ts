@@ -7,7 +7,7 @@ import type { AnyModel } from '../models/definition.js';
 import { Tracked } from '../models/state.js';
 import { batches } from './bulk.js';
 import { advanceCounter, insertSql, newRow } from './insert.js';
-import { tableOf } from './table.js';
+import { tableOf, tableOfRecord, type Table } from './table.js';
 import type { DynamicRecord } from './types.js';
 
 /** A transaction that may be long. Only one runs at a time, and other writers wait for it without giving up. */
@@ -31,7 +31,14 @@ export function withoutRestoring(record: DynamicRecord): void {
  * chose. They still count as new.
  */
 export async function insertTogether(model: AnyModel, records: readonly DynamicRecord[]): Promise<void> {
-  const table = tableOf(model);
+  const table = records[0] ? tableOfRecord(records[0]) : tableOf(model);
+  const { policy } = table;
+  if (!policy) return insertAll(table, records);
+  for (const record of records) await policy.beforeWrite(record, 'save', async () => {});
+  return policy.add(records, () => insertAll(table, records));
+}
+
+async function insertAll(table: Table, records: readonly DynamicRecord[]): Promise<void> {
   const { database, definition } = table;
   const now = new Date();
   const rows = records.map((record) => newRow(table, record, now));
@@ -42,7 +49,7 @@ export async function insertTogether(model: AnyModel, records: readonly DynamicR
       const returning = generated.length > 0 ? sql`returning ${sql.join(returned)}` : sql``;
       const result = await database.send(sql`${insertSql(table, batch.fields, batch.rows)} ${returning}`);
       if (generated.length > 0 && result.rows.length !== batch.rows.length)
-        throw new Error(`A trigger of "${model.table}" has left out some rows.`);
+        throw new Error(`A trigger of "${definition.table}" has left out some rows.`);
       await advanceCounter(table, batch.fields);
       for (const [at, row] of batch.rows.entries())
         for (const [index, { position }] of generated.entries()) row[position] = result.rows[at]?.[index];

@@ -18,6 +18,7 @@ interface Parts {
   limit?: number;
   offset?: number;
   forUpdate?: boolean;
+  byKey?: boolean;
 }
 
 const everything: Parts = { conditions: [], paths: [], sorts: [] };
@@ -107,7 +108,7 @@ export class RecordQuery implements DynamicQuery {
 
   async #records(): Promise<DynamicRecord[]> {
     const table = this.#table;
-    if (this.#parts === everything) {
+    if (this.#parts === everything && !table.policy) {
       const result = table.database.execute(table.all);
       return (result instanceof Promise ? await result : result).rows.map(table.read);
     }
@@ -123,7 +124,7 @@ export class RecordQuery implements DynamicQuery {
     const ordered = sorts.length > 0 || after !== undefined || this.#isSliced;
     let records: DynamicRecord[] = [];
     for (const range of offset ? [joined(ranges, 'or')] : ranges) {
-      const query = this.#refine(table.select(), ordered, range);
+      const query = this.#refine(table.select(this.#parts.byKey), ordered, range);
       const { rows } = await table.database.send(forUpdate ? query.forUpdate() : query);
       records = records.concat(rows.slice(0, limit - records.length).map(table.read));
       if (records.length >= limit) break;
@@ -155,7 +156,7 @@ export class RecordQuery implements DynamicQuery {
   async get(key: unknown): Promise<DynamicRecord | null> {
     const { definition } = this.#table;
     const values = keyValues(definition, key);
-    const query = this.where(() =>
+    const query = this.#but({ byKey: true }).where(() =>
       is.and(...definition.key.map(({ name }, at) => is(name, '=', values[at]))),
     );
     return findByKey(this.#table, values, () => query.first());

@@ -81,7 +81,8 @@ async function update(table: Table, record: Row, stored: unknown[]): Promise<str
 
 function writeRow(table: Table, record: Row): Promise<string[]> {
   const stored = Tracked.stored(record);
-  return stored ? update(table, record, stored) : insert(table, record);
+  const write = (): Promise<string[]> => (stored ? update(table, record, stored) : insert(table, record));
+  return (stored ? table.policy?.change(record, write) : table.policy?.add([record], write)) ?? write();
 }
 
 async function writeWithRelations(table: Table, record: Row): Promise<string[]> {
@@ -95,7 +96,7 @@ async function writeWithRelations(table: Table, record: Row): Promise<string[]> 
     }
     // Registered first, so that it runs after the parent has given its key back.
     onRollback(table, () => assignParent(record, relation, parent));
-    if (!Tracked.stored(parent)) await (parent as DynamicRecord).save();
+    if (!Tracked.stored(parent)) await (table.other(relation.target).adopt(parent) as DynamicRecord).save();
     assignParent(record, relation, parent);
   }
   const written = await writeRow(table, record);

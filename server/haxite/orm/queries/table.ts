@@ -1,4 +1,4 @@
-import { sql, type AliasedRawBuilder, type RawBuilder, type SelectQueryBuilder } from 'kysely';
+import { sql, type AliasedRawBuilder, type RawBuilder, type SelectQueryBuilder, type SqlBool } from 'kysely';
 import type { OpenDatabase } from '../database/database.js';
 import type { Dialect, Statement } from '../database/driver.js';
 import type { AnyTables } from '../database/kysely.js';
@@ -6,8 +6,9 @@ import { currentDatabase } from '../database/scope.js';
 import { decoders, encode } from '../fields/stored.js';
 import type { ValueType } from '../fields/value-type.js';
 import { definitionOf } from '../models/define.js';
-import type { AnyModel, Definition, FieldDefinition } from '../models/definition.js';
-import { blank, Tracked } from '../models/state.js';
+import type { AnyModel, Definition, FieldDefinition, RelationDefinition } from '../models/definition.js';
+import { blank, modelOf, Tracked, type RecordPolicy, type Row } from '../models/state.js';
+import { always, type Sql } from './comparison.js';
 import type { DynamicRecord } from './types.js';
 
 export type Select = SelectQueryBuilder<AnyTables, string, unknown>;
@@ -44,6 +45,18 @@ export function exactly(
   return sql`iif(${isLong}, cast(${column} as text), ${column})`;
 }
 
+/** What one user's reads and writes of a table must pass. Each write is a function that runs once it is allowed. */
+export interface TablePolicy extends RecordPolicy {
+  other(model: AnyModel): Table;
+  visible(depth: number, forList?: boolean): Sql;
+  adopt(record: Row): void;
+  add<T>(records: readonly Row[], insert: () => Promise<T>): Promise<T>;
+  change<T>(record: Row, update: () => Promise<T>): Promise<T>;
+  changeWhere(condition: Sql, values: Row, update: (rows: Sql) => Promise<number>): Promise<number>;
+  deleteWhere(condition: Sql, remove: (rows: Sql) => Promise<number>): Promise<number>;
+  changeLinks(owner: Row, relation: RelationDefinition, change: () => Promise<void>): Promise<void>;
+}
+
 /** A model on one database, with what is worked out once for the pair. */
 export class Table {
   readonly definition: Definition;
@@ -53,6 +66,8 @@ export class Table {
   readonly hasNativeKey: boolean;
   /** The table's name as an identifier: in a plain string, Kysely would read a dot as syntax. */
   readonly name: RawBuilder<unknown>;
+  /** When set, `all` and `byKey` must not be used: they read every row. */
+  readonly policy: TablePolicy | undefined;
 
   constructor(
     readonly database: OpenDatabase,
@@ -71,6 +86,28 @@ export class Table {
     this.byKey = database.reusable(byKey.compile().sql, true);
   }
 
+  /** This table as one user has it. It inherits the rest, so it is cheap to make for each request. */
+  under(policy: TablePolicy): Table {
+    const table = Object.create(this) as Table;
+    return Object.assign(table, { policy, read: (row: unknown[]) => table.adopt(this.read(row)) });
+  }
+
+  /** Another model's table, for the same user. */
+  other(model: AnyModel): Table {
+    return this.policy?.other(model) ?? tableOf(model, this.database);
+  }
+
+  /** The condition that a row may be read, where the table has the alias of this depth. */
+  visible(depth: number): Sql {
+    return this.policy?.visible(depth) ?? always;
+  }
+
+  /** Makes a record's own reads and writes obey this table's policy. */
+  adopt<R extends Row>(record: R): R {
+    this.policy?.adopt(record);
+    return record;
+  }
+
   column(field: FieldDefinition, alias = this.model.table): RawBuilder<unknown> {
     return sql.id(alias, field.column);
   }
@@ -87,12 +124,14 @@ export class Table {
     return asGiven ? value : encode(field, value, stored);
   }
 
-  from(): Select {
-    return this.database.builder.selectFrom(this.name.as(this.model.table)) as unknown as Select;
+  /** `byKey` says that the query will name its few rows, so that the policy is best tested on each. */
+  from(byKey = false): Select {
+    const all = this.database.builder.selectFrom(this.name.as(this.model.table)) as unknown as Select;
+    return this.policy ? all.where(this.policy.visible(0, !byKey).$castTo<SqlBool>()) : all;
   }
 
-  select(): Select {
-    return this.from().select(
+  select(byKey = false): Select {
+    return this.from(byKey).select(
       this.definition.fields.map((field) => this.readable(field, this.column(field))),
     );
   }
@@ -102,4 +141,10 @@ export function tableOf(model: AnyModel, database = currentDatabase() as OpenDat
   let table = database.tables.get(model) as Table | undefined;
   if (!table) database.tables.set(model, (table = new Table(database, database.effectiveModel(model))));
   return table;
+}
+
+/** A record's table, under the policy that the record was read or made with. */
+export function tableOfRecord(record: Row): Table {
+  const policy = Tracked.state(record).policy as TablePolicy | undefined;
+  return policy?.other(modelOf(record)) ?? tableOf(modelOf(record));
 }

@@ -1,0 +1,76 @@
+// Asks the database which of some rows a rule lets through.
+import { sql, type SqlBool } from 'kysely';
+import { fieldNamed, relationNamed } from '../models/definition.js';
+import { always, never, type Sql } from '../queries/comparison.js';
+import { aliasAt, joined, toSql } from '../queries/conditions.js';
+import { storedRowSql } from '../queries/keys.js';
+import type { Table } from '../queries/table.js';
+import type { Permitted } from './permissions.js';
+
+/** A row's stored values by position. Only those of its key are needed. */
+export type StoredKey = readonly unknown[];
+
+// Well within the depth that SQLite allows a condition.
+const keysAtOnce = 200;
+
+/** A rule as a test of one row. `table` has no policy: a rule sees every related row. */
+export function ruleSql(table: Table, rule: Permitted, depth = 0): Sql {
+  return rule === true ? always : rule === false ? never : toSql(table, rule, depth);
+}
+
+/** The same rule as lists of keys, from which a database can find a user's few rows without reading the rest. */
+export function listSql(table: Table, rule: Permitted, depth = 0): Sql {
+  if (typeof rule === 'boolean') return ruleSql(table, rule);
+  if (rule.test === 'and' || rule.test === 'or') {
+    const parts = rule.conditions.map((each) => listSql(table, each, depth));
+    return joined(parts, rule.test);
+  }
+  if (rule.test !== 'has') return toSql(table, rule, depth);
+  const { target, field, targetField, through } = relationNamed(table.definition, rule.relation);
+  const other = table.other(target);
+  const alias = aliasAt(other, depth + 1);
+  const theirs = other.column(fieldNamed(other.definition, targetField), alias);
+  const test = listSql(other, rule.condition ?? true, depth + 1);
+  let keys = sql`select ${theirs} from ${other.name} as ${sql.id(alias)} where ${test}`;
+  if (through) {
+    const link = (column: string): Sql => sql.id(through.table, column);
+    keys = sql`select ${link(through.column)} from ${sql.id(through.table)} where ${link(through.targetColumn)} in (${keys})`;
+  }
+  return sql`${table.column(fieldNamed(table.definition, field), aliasAt(table, depth))} in (${keys})`;
+}
+
+/** The keys of the rows that meet `condition`. With `lock`, nobody else changes them until the transaction ends. */
+export async function keysWhere(table: Table, condition: Sql, lock = false): Promise<StoredKey[]> {
+  const { database, definition } = table;
+  const query = table
+    .from()
+    .select(definition.key.map((field) => table.readable(field, table.column(field))))
+    .where(condition.$castTo<SqlBool>());
+  const { rows } = await database.send(lock && database.dialect !== 'sqlite' ? query.forUpdate() : query);
+  return rows.map((row) => {
+    const key: unknown[] = [];
+    for (const [index, { position }] of definition.key.entries()) key[position] = row[index];
+    return key;
+  });
+}
+
+/** Conditions that together match the rows with these keys. */
+export function* amongKeys(table: Table, keys: readonly StoredKey[]): Generator<Sql> {
+  for (let from = 0; from < keys.length; from += keysAtOnce) {
+    const each = keys.slice(from, from + keysAtOnce).map((key) => storedRowSql(table, key));
+    yield joined(each, 'or');
+  }
+}
+
+export async function keysPassing(
+  table: Table,
+  rule: Permitted,
+  keys: readonly StoredKey[],
+  lock = false,
+): Promise<readonly StoredKey[]> {
+  if (typeof rule === 'boolean') return rule ? keys : [];
+  const passing: StoredKey[] = [];
+  for (const among of amongKeys(table, keys))
+    passing.push(...(await keysWhere(table, sql`${among} and ${ruleSql(table, rule)}`, lock)));
+  return passing;
+}
