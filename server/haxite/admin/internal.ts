@@ -19,7 +19,12 @@ export {
 } from '../dispatch/index.js';
 export { attributesOf, constraintsOf, humanise, usualLabelFields, type FormField } from '../forms/index.js';
 export {
+  Actor,
   checkValue,
+  fieldsTested,
+  NotAllowedError,
+  policyOf,
+  type Permissions,
   compactJson,
   describeModel,
   importTransaction,
@@ -75,4 +80,4 @@ export { definePart, type Part } from '../parts/part.js';
 export { ProblemsError, SiteError } from '../problems/problem.js';
 export { didYouMean } from '../problems/suggest.js';
 export { type SessionPage, type SiteUser } from '../sessions/index.js';
-export { localNumber, plainNumber } from '../texts/index.js';
+export { instantOf, localNumber, offsetAt, plainNumber } from '../texts/index.js';

@@ -40,7 +40,7 @@ export type { FieldName, FieldsOf, Input, TargetOf, TraitsOf, Values } from './m
 export { checkField } from './models/validation.js';
 export { openDatabase } from './open.js';
 export { Actor, allowed } from './policies/allowed.js';
-export type { Permissions } from './policies/permissions.js';
+export { fieldsTested, type Permissions } from './policies/permissions.js';
 export { policyOf } from './policies/policy.js';
 export { getEach } from './queries/get-each.js';
 export { isMisfit } from './queries/keys.js';

@@ -27,6 +27,7 @@ interface Lifecycle {
 /** The keys that the framework keeps. */
 interface Own {
   lang: string;
+  adminZone: string;
   returnTo: { uri: string; until: number };
 }
 

@@ -3,7 +3,7 @@ import { keyOf } from './row-ids.js';
 import type { Link, Row, Table } from './table.js';
 
 export function mayUse(c: Context, table: Table): boolean {
-  return c.member.level >= table.level;
+  return c.member.level >= table.level && table.permissions.read !== false;
 }
 
 export function usableLinks(c: Context, table: Table): Link[] {

@@ -1,4 +1,5 @@
-import type { Context } from '../internal.js';
+import { offsetAt, type Context } from '../internal.js';
+import { zoneOf } from '../time-zone.js';
 import { mayUse } from './access.js';
 import { exactValue } from './exact-values.js';
 import { rowAnchor, type Anchor } from './labels.js';
@@ -10,14 +11,24 @@ export interface Cell extends Anchor {
   look: 'text' | 'number' | 'time' | 'choice' | 'yes' | 'no' | 'none';
 }
 
+/** UTC, UTC+2 or UTC-3:30, which also tells apart the hour that a clock change repeats. */
+function offsetName(time: Date, zone: string): string {
+  const minutes = Math.round(offsetAt(time.getTime(), zone) / 60_000);
+  const clock = new Date(Math.abs(minutes) * 60_000).toISOString().slice(11, 16);
+  return minutes === 0 ? 'UTC' : `UTC${minutes < 0 ? '-' : '+'}${clock.replace(/^0|:00$/g, '')}`;
+}
+
 const formats = new Map<string, Intl.DateTimeFormat>();
 
-export function formatTime(lang: string, time: Date, timeStyle?: 'short' | 'medium'): string {
-  const key = `${lang} ${timeStyle}`;
+/** With no `timeStyle`, this is a day, which no zone moves. */
+export function formatTime(c: Context, time: Date, timeStyle?: 'short' | 'medium'): string {
+  const { lang } = c;
+  const timeZone = timeStyle ? zoneOf(c) : 'UTC';
+  const key = `${lang} ${timeStyle} ${timeZone}`;
   const format =
-    formats.get(key) ?? new Intl.DateTimeFormat(lang, { dateStyle: 'medium', timeStyle, timeZone: 'UTC' });
+    formats.get(key) ?? new Intl.DateTimeFormat(lang, { dateStyle: 'medium', timeStyle, timeZone });
   formats.set(key, format);
-  return timeStyle ? `${format.format(time)} UTC` : format.format(time);
+  return timeStyle ? `${format.format(time)} ${offsetName(time, timeZone)}` : format.format(time);
 }
 
 export const isNumeric = ({ kind }: Field): boolean =>
@@ -34,12 +45,11 @@ export function cellOf(c: Context, field: Field, value: unknown, length: number)
     const fine = /\d\d:\d\d:\d\d\.\d{4,}/.exec(toText(field, value))?.[0];
     return {
       look: 'time',
-      label: fine ? `${formatTime(c.lang, value)}, ${fine} UTC` : formatTime(c.lang, value, 'short'),
+      label: fine ? `${formatTime(c, value)}, ${fine} UTC` : formatTime(c, value, 'short'),
     };
   }
   const text = clip(toText(field, value), length);
-  if (field.kind === 'date' && isDay(text))
-    return { look: 'time', label: formatTime(c.lang, new Date(text)) };
+  if (field.kind === 'date' && isDay(text)) return { look: 'time', label: formatTime(c, new Date(text)) };
   return { look: isNumeric(field) ? 'number' : field.kind === 'enum' ? 'choice' : 'text', label: text };
 }
 

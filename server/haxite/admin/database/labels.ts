@@ -1,5 +1,6 @@
 import { adminUrl } from '../admin-url.js';
 import { humanise, translate, type Context } from '../internal.js';
+import { zoneOf } from '../time-zone.js';
 import { mayUse } from './access.js';
 import { exactValue } from './exact-values.js';
 import { idOf } from './row-ids.js';
@@ -16,6 +17,8 @@ export interface Anchor {
 export interface Frame {
   tables: (Anchor & { current: boolean })[];
   trail: Anchor[];
+  /** The time zone, and the page that changes it. */
+  zone: Anchor & { href: string };
 }
 
 /** Enough to name things in any language. */
@@ -71,5 +74,6 @@ export function frameOf(c: Context, tables: Tables, current: Table | undefined, 
       .map((table) => ({ ...tableAnchor(c, table), current: table === current }))
       .sort((a, b) => a.label.localeCompare(b.label, c.lang)),
     trail: [{ label: words.title, href: adminUrl(c)('db.overview') }, ...trail],
+    zone: { label: zoneOf(c), href: adminUrl(c)('db.timeZone') },
   };
 }

@@ -53,9 +53,9 @@ async function summarise(c: Context, table: Table): Promise<TableSummary> {
   return {
     ...tableAnchor(c, table),
     name: table.name,
-    count: await sizeOf(c, table.name),
+    count: await sizeOf(c, table),
     addHref: adminUrl(c)('db.add', { _table: table.slug }),
-    readOnly: table.readOnly,
+    readOnly: !table.may('add'),
     columns: table.allFields.map((field) => ({
       name: field.column,
       type: typeOf(field),

@@ -1,6 +1,8 @@
 import { z } from 'zod';
 import {
+  Actor,
   adminLevel,
+  policyOf,
   describeModel,
   adoptedTables,
   get,
@@ -12,7 +14,9 @@ import {
   type Context,
   type SiteUser,
 } from '../internal.js';
+import { adminUrl } from '../admin-url.js';
 import { adminPage } from '../navigation.js';
+import { timeZones } from '../time-zone.js';
 import { mayUse, requireRow } from './access.js';
 import { Bulk } from './changes/confirmation.js';
 import { historyOf } from './changes/history.js';
@@ -39,6 +43,8 @@ const Log = z.object({
   row: z.string().optional(),
   before: z.int().optional(),
 });
+
+const Zone = z.object({ zone: z.enum(timeZones) });
 
 const Upload = z.object({
   _table: z.string(),
@@ -76,10 +82,11 @@ export class DatabaseAdmin {
     return Math.min(adminLevel, ...settings.flatMap((each) => each?.level ?? []));
   }
 
-  #tables({ app: { models, database, migrations } }: Context): Tables {
-    const tables =
-      this.#known.get(models) ??
-      tablesOf(models, this.#userSettings, database.dialect, adoptedTables(migrations));
+  #tables({ app: { models, database, migrations }, member }: Context): Tables {
+    const describe = (actor?: Actor): Tables =>
+      tablesOf(models, this.#userSettings, database.dialect, adoptedTables(migrations), actor);
+    if (models.some(policyOf)) return describe(new Actor(member));
+    const tables = this.#known.get(models) ?? describe();
     this.#known.set(models, tables);
     return tables;
   }
@@ -91,9 +98,15 @@ export class DatabaseAdmin {
     return [tables, table];
   }
 
-  #openToWrite(c: Context, name: string): [tables: Tables, table: Table] {
+  #openToWrite(
+    c: Context,
+    name: string,
+    ...actions: Parameters<Table['may']>[0][]
+  ): [tables: Tables, table: Table] {
     const [tables, table] = this.#open(c, name);
     if (table.readOnly) throw new Refusal(c.refuse(403, c.t.haxite.admin.db.readOnly));
+    if (!actions.some((action) => table.may(action)))
+      throw new Refusal(c.refuse(403, c.t.haxite.admin.db.notAllowed));
     return [tables, table];
   }
 
@@ -113,6 +126,20 @@ export class DatabaseAdmin {
     return c.render('admin/db/audit', { frame, history: await historyOf(c, tables, scope, 50) });
   }
 
+  @get('/haxite_zone')
+  timeZone(c: Context): Answer {
+    return c.render('admin/db/time-zone', {
+      frame: frameOf(c, this.#tables(c), undefined),
+      zones: timeZones,
+    });
+  }
+
+  @post('/haxite_zone', Zone)
+  chooseTimeZone(c: Context, { zone }: Args<typeof Zone>): Answer {
+    c.session.setOwn('adminZone', zone);
+    return c.redirect(adminUrl(c)('db.overview'), { info: c.t.haxite.admin.db.zone.chosen({ zone }) });
+  }
+
   @get('/:_table', OfTable)
   async list(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
     const [tables, table] = this.#open(c, args._table);
@@ -124,12 +151,12 @@ export class DatabaseAdmin {
 
   @get('/:_table/new', OfTable)
   add(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
-    return new RowEditor(c, ...this.#openToWrite(c, args._table), undefined, args).show();
+    return new RowEditor(c, ...this.#openToWrite(c, args._table, 'add'), undefined, args).show();
   }
 
   @post('/:_table/new', OfTable, large)
   create(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
-    return new RowEditor(c, ...this.#openToWrite(c, args._table), undefined, args).submit();
+    return new RowEditor(c, ...this.#openToWrite(c, args._table, 'add'), undefined, args).submit();
   }
 
   @get('/:_table/:_id', OfRow)
@@ -139,7 +166,7 @@ export class DatabaseAdmin {
 
   @post('/:_table/:_id', OfRow, large)
   update(c: Context, args: Args<typeof OfRow>): Promise<Answer> {
-    return new RowEditor(c, ...this.#openToWrite(c, args._table), args._id, args).submit();
+    return new RowEditor(c, ...this.#openToWrite(c, args._table, 'change'), args._id, args).submit();
   }
 
   @get('/:_table/:_id/file/:field', OfFile)
@@ -154,14 +181,19 @@ export class DatabaseAdmin {
 
   @get('/:_table/:_id/delete', OfRow)
   async askToDelete(c: Context, { _table, _id }: Args<typeof OfRow>): Promise<Answer> {
-    const [tables, table] = this.#openToWrite(c, _table);
+    const [tables, table] = this.#openToWrite(c, _table, 'delete');
     const row = await requireRow(c, table, _id);
     return new Bulk(c, tables, table, 'delete', {}).ask([row]);
   }
 
   @post('/:_table/actions', OfTable)
   act(c: Context, args: Args<typeof OfTable>): Promise<Answer> {
-    return new Bulk(c, ...this.#openToWrite(c, args._table), textIn(args, 'action') ?? '', args).answer();
+    return new Bulk(
+      c,
+      ...this.#openToWrite(c, args._table, 'change', 'delete'),
+      textIn(args, 'action') ?? '',
+      args,
+    ).answer();
   }
 
   @get('/:_table/export', OfTable)
@@ -173,13 +205,13 @@ export class DatabaseAdmin {
 
   @get('/:_table/import', OfTable)
   importForm(c: Context, args: Args<typeof OfTable>): Answer {
-    return new Import(c, ...this.#openToWrite(c, args._table)).show(
+    return new Import(c, ...this.#openToWrite(c, args._table, 'add', 'change')).show(
       c.refused && Object.values(c.refused.fields)[0]?.message,
     );
   }
 
   @post('/:_table/import', Upload, twoFiles)
   import(c: Context, args: Args<typeof Upload>): Promise<Answer> {
-    return new Import(c, ...this.#openToWrite(c, args._table), args).submit();
+    return new Import(c, ...this.#openToWrite(c, args._table, 'add', 'change'), args).submit();
   }
 }

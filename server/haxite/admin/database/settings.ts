@@ -18,6 +18,8 @@ export interface AdminSettings<R, Fields> {
   columns?: readonly Listed<Fields>[];
   search?: readonly Listed<Fields>[];
   readOnly?: readonly Shown<Fields>[];
+  /** The `hasMany` relations whose rows are edited on this model's form. */
+  children?: readonly Many<Fields>[];
   /** The level that is needed to see or change the rows; 10 unless set. */
   level?: number;
   actions?: Readonly<Record<string, BulkAction<R>>>;
@@ -35,6 +37,9 @@ type Listed<Fields> = Shown<{
     K in keyof Fields as Fields[K] extends { kind: 'hasOne' | 'hasMany' | 'manyToMany' } ? never : K
   ]: Fields[K];
 }>;
+
+type Many<Fields> = string &
+  keyof { [K in keyof Fields as Fields[K] extends { kind: 'hasMany' } ? K : never]: 1 };
 
 export type SettingsOf<R extends { '~model': { fields: unknown } }> = AdminSettings<R, R['~model']['fields']>;
 

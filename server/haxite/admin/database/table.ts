@@ -3,11 +3,14 @@ import {
   describeModel,
   didYouMean,
   isComparable,
+  newRecord,
   queryModel,
   SiteError,
   User,
   usualLabelFields,
+  type Actor,
   type AnyModel,
+  type Permissions,
   type Dialect,
   type DynamicQuery,
   type DynamicRecord,
@@ -45,6 +48,14 @@ export interface Link extends Omit<Reference, 'onDelete'> {
 /** What `User` keeps for itself. The form has a password input in their place. */
 const accountFields = new Set(['loginKey', 'passwordHash', 'revocations']);
 const defaultColumns = 7;
+const everything: Permissions = {
+  read: true,
+  add: true,
+  change: true,
+  delete: true,
+  fields: undefined,
+  defaults: {},
+};
 
 export const isText = ({ kind }: Field): boolean => kind === 'string' || kind === 'text';
 export const isSortable = (field: Field): boolean => field.kind !== 'bytes' && isComparable(field);
@@ -69,12 +80,17 @@ export class Table {
   readonly parents: Reference[] = [];
   readonly children: Reference[] = [];
   readonly links: Link[] = [];
+  /** The children that are edited on this table's form, by the name of their relation. */
+  readonly inline = new Map<string, Reference>();
+  readonly permissions: Permissions;
 
   constructor(
     readonly model: AnyModel,
     userSettings: Settings | undefined,
     dialect: Dialect,
     isAdopted: boolean,
+    /** The user, on a site that has policies. */
+    private readonly actor?: Actor,
   ) {
     const { table, key, managed, fields, relations, options } = describeModel(model);
     if (!managed || isAdopted) for (const field of fields as Field[]) field.existingIn = dialect;
@@ -88,6 +104,7 @@ export class Table {
     this.settings = (this.isUsers ? userSettings : (options.admin as Settings | undefined)) ?? {};
     this.level = this.settings.level ?? adminLevel;
     this.readOnly = Boolean(options.readOnly);
+    this.permissions = actor?.permissions(model) ?? everything;
     this.relations = relations;
     this.allFields = fields;
     this.fields = fields.filter(({ secret }) => !secret);
@@ -96,8 +113,40 @@ export class Table {
     this.key = keyFields.length === key.length ? keyFields : [];
   }
 
+  /** The rows that the user may read. */
   query(): DynamicQuery {
+    return this.actor?.query(this.model) ?? this.everyRow();
+  }
+
+  /** With the rows that a policy hides, which must never be shown. */
+  everyRow(): DynamicQuery {
     return queryModel(this.model);
+  }
+
+  newRow(): Row {
+    return this.actor?.newRecord(this.model) ?? newRecord(this.model);
+  }
+
+  get hidesRows(): boolean {
+    return this.permissions.read !== true;
+  }
+
+  /** Whether the user may do this to any row at all. */
+  may(action: 'add' | 'change' | 'delete'): boolean {
+    return !this.readOnly && this.permissions[action] !== false;
+  }
+
+  async permitted(action: 'read' | 'change' | 'delete', rows: readonly Row[]): Promise<readonly Row[]> {
+    return this.actor?.permitted(action, rows) ?? rows;
+  }
+
+  async permitsAll(action: 'read' | 'change' | 'delete', rows: readonly Row[]): Promise<boolean> {
+    return (await this.permitted(action, rows)).length === rows.length;
+  }
+
+  /** Whether the policy lets the user write a field or a link. */
+  permitsField(name: string): boolean {
+    return this.permissions.fields?.has(name) ?? true;
   }
 
   parentBy(field: Field): Reference | undefined {
@@ -113,7 +162,11 @@ export class Table {
   /** Whether people may set this field, on a new row or on one that exists. */
   isWritable(field: Field, isNew: boolean): boolean {
     const fixed = field.readOnly || field.builtIn || (field.generated && this.key.includes(field) && !isNew);
-    return !fixed && !this.settings.readOnly?.some((name) => this.field(name) === field);
+    return (
+      !fixed &&
+      this.permitsField(field.name) &&
+      !this.settings.readOnly?.some((name) => this.field(name) === field)
+    );
   }
 
   get labelFields(): Field[] {

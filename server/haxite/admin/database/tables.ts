@@ -1,4 +1,4 @@
-import { User, type AnyModel, type Dialect } from '../internal.js';
+import { SiteError, User, type Actor, type AnyModel, type Dialect } from '../internal.js';
 import { named, Table, type Field, type Link, type Settings } from './table.js';
 
 export type Tables = ReadonlyMap<string, Table>;
@@ -28,17 +28,35 @@ export function inverseOf({ target, through }: Link): Link | undefined {
   );
 }
 
+function findInline(table: Table): void {
+  for (const name of table.settings.children ?? []) {
+    const relation = table.relations.find((each) => each.name === name && each.kind === 'hasMany');
+    const reference = table.children.find(
+      (child) => child.table.name === relation?.target.table && child.field.name === relation.targetField,
+    );
+    if (!reference || reference.table.key.length === 0 || reference.field.secret)
+      throw new SiteError(
+        `admin.children of ${table.model.name} names "${name}". It takes hasMany relations to models that have a key.`,
+      );
+    table.inline.set(name, reference);
+  }
+}
+
 /** Describes the models, with each relation known from both of its ends. */
 export function tablesOf(
   models: readonly AnyModel[],
   userSettings: Settings | undefined,
   dialect: Dialect,
   adopted: readonly string[],
+  actor?: Actor,
 ): Tables {
   const tables = new Map(
     models
       .filter(({ table }) => !isInternal(table))
-      .map((model) => [model.table, new Table(model, userSettings, dialect, adopted.includes(model.table))]),
+      .map((model) => [
+        model.table,
+        new Table(model, userSettings, dialect, adopted.includes(model.table), actor),
+      ]),
   );
   for (const table of tables.values()) {
     if (table.isUsers && !tables.has('users')) table.slug = 'users';
@@ -62,5 +80,6 @@ export function tablesOf(
     if (inverseOf(link)) link.targetDeclares = true;
     else link.target.links.push(reversed(link));
   }
+  for (const table of tables.values()) findInline(table);
   return tables;
 }

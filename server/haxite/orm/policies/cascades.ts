@@ -4,27 +4,38 @@ import { definitionOf } from '../models/define.js';
 import { fieldNamed, type AnyModel, type RelationDefinition } from '../models/definition.js';
 import { negate, type Sql } from '../queries/comparison.js';
 import type { Table } from '../queries/table.js';
-import type { Permissions } from './permissions.js';
+import type { Permissions, Permitted } from './permissions.js';
 import { policyOf } from './policy.js';
 import { amongKeys, keysWhere, ruleSql } from './row-sets.js';
 
-/** The relations through which deleting a row of `table` deletes or changes other rows. */
-function dependants(table: Table): [child: Table, relation: RelationDefinition][] {
+function relationsTo(table: Table): [from: Table, relation: RelationDefinition][] {
   return table.database.models.flatMap((model) =>
     [...definitionOf(model).relations.values()]
-      .filter(({ kind, target }) => kind === 'belongsTo' && target.table === table.model.table)
-      .filter(({ onDelete }) => onDelete !== 'restrict')
+      .filter(({ target }) => target.table === table.model.table)
       .map((relation): [Table, RelationDefinition] => [table.other(model), relation]),
   );
+}
+
+/** The relations through which deleting a row of `table` deletes or changes other rows. */
+function dependants(table: Table): [child: Table, relation: RelationDefinition][] {
+  return relationsTo(table).filter(
+    ([, { kind, onDelete }]) => kind === 'belongsTo' && onDelete !== 'restrict',
+  );
+}
+
+/** The relations through which other rows hold links to rows of `table`. */
+function holders(table: Table): [holder: Table, relation: RelationDefinition][] {
+  return relationsTo(table).filter(([, { through }]) => through);
 }
 
 function leadsToPolicy(table: Table, seen = new Set<Table>()): boolean {
   if (seen.has(table)) return false;
   seen.add(table);
+  if (holders(table).some(([holder]) => policyOf(holder.model))) return true;
   return dependants(table).some(([child]) => policyOf(child.model) || leadsToPolicy(child, seen));
 }
 
-/** Refuses a deletion that the database would carry on to rows which the user may not delete or change. */
+/** Refuses a deletion that the database would carry on to rows which the user may not delete or change, or to the links of hidden rows. */
 export async function refuseCascades(
   root: Table,
   doomed: Sql,
@@ -32,18 +43,33 @@ export async function refuseCascades(
 ): Promise<void> {
   const seen = new Set<string>();
   const waiting: [Table, Sql][] = [[root, doomed]];
+  const refuseUnless = async (table: Table, reached: Sql, rule: Permitted): Promise<void> => {
+    if (rule === true) return;
+    const forbidden = sql<SqlBool>`${reached} and ${negate(ruleSql(table, rule))}`;
+    const query = table.from().select(sql`1`.as('one'));
+    if ((await table.database.send(query.where(forbidden).limit(1))).rows.length > 0)
+      throw new RowInUseError(`This ${root.definition.name} is in use: other records refer to it.`);
+  };
   for (const [table, condition] of waiting) {
+    const columnOf = (of: Table, name: string): Sql => of.column(fieldNamed(of.definition, name));
+    const keysIn = (name: string): Sql =>
+      sql`select ${columnOf(table, name)} from ${table.name} where ${condition}`;
+    for (const [holder, { field, targetField, through }] of holders(table)) {
+      const { table: links, column, targetColumn } = through as NonNullable<typeof through>;
+      const linked = sql`select ${sql.id(links, column)} from ${sql.id(links)} where ${sql.id(links, targetColumn)} in (${keysIn(targetField)})`;
+      await refuseUnless(
+        holder,
+        sql`${columnOf(holder, field)} in (${linked})`,
+        permissions(holder.model).read,
+      );
+    }
     for (const [child, { field, targetField, onDelete }] of dependants(table)) {
-      const parentKey = table.column(fieldNamed(table.definition, targetField));
-      const parents = sql`select ${parentKey} from ${table.name} where ${condition}`;
-      const reached = sql`${child.column(fieldNamed(child.definition, field))} in (${parents})`;
-      const rule = permissions(child.model)[onDelete === 'cascade' ? 'delete' : 'change'];
-      if (rule !== true) {
-        const forbidden = sql<SqlBool>`${reached} and ${negate(ruleSql(child, rule))}`;
-        const query = child.from().select(sql`1`.as('one'));
-        if ((await child.database.send(query.where(forbidden).limit(1))).rows.length > 0)
-          throw new RowInUseError(`This ${root.definition.name} is in use: other records refer to it.`);
-      }
+      const reached = sql`${columnOf(child, field)} in (${keysIn(targetField)})`;
+      await refuseUnless(
+        child,
+        reached,
+        permissions(child.model)[onDelete === 'cascade' ? 'delete' : 'change'],
+      );
       if (onDelete !== 'cascade' || !leadsToPolicy(child)) continue;
       // Rows may refer to each other in a ring, so each is followed once.
       const fresh = (await keysWhere(child, reached, true)).filter((key) => {

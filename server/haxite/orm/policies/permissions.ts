@@ -26,6 +26,11 @@ function writable(definition: Definition, name: string): string {
   return relation.kind === 'belongsTo' ? relation.field : name;
 }
 
+function allButCounters({ fields, key, relations }: Definition): string[] {
+  const chosen = fields.filter((field) => !(field.generated && key.includes(field)));
+  return [...chosen.map(({ name }) => name), ...relations.keys()];
+}
+
 const settings = ['read', 'write', 'add', 'change', 'delete', 'fields', 'defaults'];
 
 export function permissionsOf(model: AnyModel, user: PolicyUser): Permissions {
@@ -47,12 +52,26 @@ export function permissionsOf(model: AnyModel, user: PolicyUser): Permissions {
     return refuse(`must give "${action}" true, false or a condition such as is('ownerId', '=', user.id).`);
   };
   const read = rule('read');
+  // Whoever chose a row's number could learn which hidden rows exist, or use up the table's counter.
+  const names = rules.fields ?? (read === true ? undefined : allButCounters(definition));
   return {
     read,
     add: rule('add'),
     change: both(read, rule('change')),
     delete: both(read, rule('delete')),
-    fields: rules.fields && new Set(rules.fields.map((name) => writable(definition, name))),
+    fields: names && new Set(names.map((name) => writable(definition, name))),
     defaults: rules.defaults ?? {},
   };
+}
+
+/** The model's own fields and relations that a rule depends on. */
+export function fieldsTested(model: AnyModel, rule: Permitted): Set<string> {
+  const namesIn = (each: Permitted): string[] => {
+    if (typeof each === 'boolean') return [];
+    if ('conditions' in each) return each.conditions.flatMap(namesIn);
+    if ('relation' in each) return [writable(definitionOf(model), each.relation)];
+    if (each.test === 'not') return namesIn(each.condition);
+    return 'field' in each ? [each.field] : definitionOf(model).fields.map(({ name }) => name);
+  };
+  return new Set(namesIn(rule));
 }

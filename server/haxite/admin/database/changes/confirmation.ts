@@ -123,6 +123,8 @@ export class Bulk {
       outcome = await Writer.run(c, async (writer) => {
         const rows = await this.#rows(ids, true);
         if (!this.#action) return this.#delete(writer, rows);
+        // An action may do more than change the row, so it does not start on one that could not be saved.
+        if (!(await table.permitsAll('change', rows))) return 'blocked';
         for (current of rows) {
           const before = writer.open(table, current);
           await this.#action.run(current, c);
@@ -172,8 +174,10 @@ export class Bulk {
     const effects = merged(plan?.effects ?? []);
     const blocking = effects.filter(({ fate }) => fate === 'blocking');
     const obstacles = { ...words, tooManyReached: words.confirm.tooManyReached({ limit: mostReached }) };
+    const isForbidden = !plan && !(await table.permitsAll('change', rows));
     const problems = [
       ...given,
+      ...(isForbidden ? [words.notAllowed] : []),
       ...[...(plan?.obstacles ?? [])].map((obstacle) => obstacles[obstacle]),
       ...(blocking.length > 0 ? [words.inUse] : []),
       ...[...(plan?.unlisted ?? [])].map((name) => words.confirm.unlisted({ table: name })),
@@ -186,7 +190,7 @@ export class Bulk {
       title: only
         ? words.confirm.one({ verb, label: rowLabel(table, only) })
         : words.confirm.many({ verb, count: rows.length }),
-      verb: plan?.isBlocked ? undefined : verb,
+      verb: plan?.isBlocked || isForbidden ? undefined : verb,
       destructive: Boolean(plan),
       problems,
       groups: [

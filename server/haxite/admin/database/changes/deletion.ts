@@ -55,12 +55,13 @@ function stepOf(table: Table, rows: readonly Row[]): Step {
   return { name: table.name, table, rows, valuesOf };
 }
 
-export type Obstacle = 'outranked' | 'lastAdmin' | 'hiddenRows' | 'tooManyReached';
+export type Obstacle = 'outranked' | 'lastAdmin' | 'notAllowed' | 'hiddenRows' | 'tooManyReached';
 
 export const mostReached = 10_000;
 const sampled = 100;
 // Well within the depth that SQLite allows a condition.
 const keysAtOnce = 200;
+const needed = { deleted: 'delete', cleared: 'change', unlinked: 'read', blocking: 'read' } as const;
 const fates = { cascade: 'deleted', 'set null': 'cleared', restrict: 'blocking' } as const;
 
 /** What deleting some rows would do, following the database's cascades. */
@@ -89,6 +90,7 @@ export class Deletion {
     { lock = false } = {},
   ): Promise<Deletion> {
     const plan = new Deletion(c, table, rows, lock);
+    if (!(await table.permitsAll('delete', rows))) plan.obstacles.add('notAllowed');
     const keys = await ForeignKeys.read(c.app.database, tables);
     const waiting = [stepOf(table, plan.#doom(table, rows))];
     for (const step of waiting) waiting.push(...(await plan.#followAll(step, keys)));
@@ -123,7 +125,7 @@ export class Deletion {
       const values = rows.map((row) => row[targetField.name]).filter((key) => key != null);
       const fate = onDelete === 'set null' && keys.cascades(reference) ? 'deleted' : fates[onDelete];
       if (values.length > 0)
-        next.push(await this.#reach(child, fate, [field], child.query().where(field.name, 'in', values)));
+        next.push(await this.#reach(child, fate, [field], child.everyRow().where(field.name, 'in', values)));
     }
     for (const key of keys.undeclared(step.name))
       next.push(...(await this.#followUndeclared(step, key, keys)));
@@ -148,7 +150,7 @@ export class Deletion {
     for (let from = 0; from < values.length; from += keysAtOnce) {
       const where = holdsAny(key.columns, values.slice(from, from + keysAtOnce));
       const fields = child?.allFields.filter(({ column }) => key.columns.includes(column)) ?? [];
-      if (child) next.push(await this.#reach(child, fate, fields, child.query().where(where)));
+      if (child) next.push(await this.#reach(child, fate, fields, child.everyRow().where(where)));
       else next.push(await this.#reachBare(key, fate, where, keys));
     }
     return next;
@@ -196,7 +198,8 @@ export class Deletion {
     const found = await (this.lock ? query.forUpdate() : query);
     const rows = found.filter((row) => !this.#isDoomed(table, row));
     if (rows.length === 0) return undefined;
-    if (!mayUse(this.c, table)) return void this.obstacles.add('hiddenRows');
+    if (!mayUse(this.c, table) || !(await table.permitsAll(needed[fate], rows)))
+      return void this.obstacles.add('hiddenRows');
 
     if (fate === 'deleted') this.#doom(table, rows);
     if (fate === 'cleared' && rows.some((row) => outranks(this.c, table, row)))
@@ -214,8 +217,11 @@ export class Deletion {
       const [{ target }, inverse] = [link, inverseOf(link)];
       if (!inverse || rows.length === 0) continue;
       const keys = rows.map((row) => row[link.field.name]);
-      const linked = (): DynamicQuery => target.query().where(linkedTo(inverse, keys));
-      const found = await linked().limit(sampled + 1);
+      const linked = (): DynamicQuery => target.everyRow().where(linkedTo(inverse, keys));
+      const visible = target.query().where(linkedTo(inverse, keys));
+      const found = await visible.limit(sampled + 1);
+      if (link.targetDeclares && target.hidesRows && (await linked().count()) > (await visible.count()))
+        this.obstacles.add('hiddenRows');
       if (found.length === 0) continue;
       if (mayUse(this.c, target))
         this.effects.push({

@@ -1,11 +1,13 @@
 import { adminUrl } from '../../admin-url.js';
-import type { Context, Query } from '../../internal.js';
+import { parseText, type Context, type Query } from '../../internal.js';
+import { zoneOf } from '../../time-zone.js';
 import { mayUse, usableLinks } from '../access.js';
 import { formatTime } from '../cells.js';
 import { fieldLabel, linkLabel, say, tableLabel, type Anchor } from '../labels.js';
 import { named, type Table } from '../table.js';
 import type { Tables } from '../tables.js';
 import { AuditEntry, loggedId, type Change } from './audit.js';
+import { visibleEntries } from './visible-entries.js';
 
 export interface ShownChange {
   label: string;
@@ -32,12 +34,18 @@ export interface History {
 }
 
 /** What is shown follows today's models: a field that has become secret, or is gone, keeps its values to itself. */
-export function showChanges(c: Context, table: Table, changes: readonly Change[]): ShownChange[] {
+export function showChanges(
+  c: Context,
+  table: Table,
+  changes: readonly Change[],
+  isOwn = true,
+): ShownChange[] {
   const words = c.t.haxite.admin.db;
   return changes.flatMap(({ name, from, to, added, removed }): ShownChange[] => {
     if (added || removed) {
       const link = usableLinks(c, table).find(named(name));
-      return link
+      // The names of linked rows were logged as their editor saw them.
+      return link && (isOwn || !link.target.hidesRows)
         ? [
             {
               label: linkLabel(c, link),
@@ -51,6 +59,8 @@ export function showChanges(c: Context, table: Table, changes: readonly Change[]
     if (!field) return [{ label: name === 'password' ? words.fields.password : name }];
     const show = (text: string | null | undefined): string | undefined => {
       if (field.secret || text == null) return undefined;
+      const time = field.kind === 'timestamp' && zoneOf(c) !== 'UTC' && parseText('timestamp', text);
+      if (time instanceof Date) return formatTime(c, time, 'medium');
       return field.kind === 'boolean' ? (text === 'true' ? words.yes : words.no) : text || '“”';
     };
     return [{ label: fieldLabel(c, table, field), from: show(from), to: show(to) }];
@@ -61,14 +71,14 @@ function showEntry(c: Context, table: Table, entry: AuditEntry): HistoryEntry {
   const { time, login, kind, means, rowId, label, changes } = entry;
   const linked = kind !== 'deleted' && /^[^%]/.test(rowId);
   return {
-    time: formatTime(c.lang, time, 'medium'),
+    time: formatTime(c, time, 'medium'),
     instant: time.toISOString(),
     login,
     kind,
     means: say(c, means),
     table: tableLabel(c, table),
     row: { label, href: linked ? adminUrl(c)('db.row', { _table: table.slug, _id: rowId }) : undefined },
-    changes: showChanges(c, table, changes),
+    changes: showChanges(c, table, changes, entry.userId === c.member.id),
   };
 }
 
@@ -78,7 +88,10 @@ export interface Scope {
   before?: number | undefined;
 }
 
-/** The latest entries, of the tables that the user may see. */
+/** A page looks at no more entries than this, however few of them a policy lets through. */
+const search = { batch: 500, batches: 10 };
+
+/** The latest entries, of the tables and rows that the user may see. */
 export async function historyOf(c: Context, tables: Tables, scope: Scope, count: number): Promise<History> {
   const names = [...tables.values()]
     .filter((table) => mayUse(c, table) && (scope.table ?? table.name) === table.name)
@@ -87,12 +100,25 @@ export async function historyOf(c: Context, tables: Tables, scope: Scope, count:
   const anyRow = AuditEntry.where((is) => is.not(is('tableName', 'not in', names)));
   const ofRow = (id: string): Query<AuditEntry> =>
     AuditEntry.where('tableName', 'in', names).where('rowId', '=', loggedId(id));
-  let query = (scope.row === undefined ? anyRow : ofRow(scope.row)).orderBy('id', 'desc');
-  if (scope.before !== undefined) query = query.where('id', '<', scope.before);
-  const found = await query.limit(count + 1);
+  const query = (scope.row === undefined ? anyRow : ofRow(scope.row)).orderBy('id', 'desc');
+  const isFiltered = names.some((name) => tables.get(name)?.hidesRows);
+  const size = isFiltered && scope.row === undefined ? search.batch : count + 1;
+  const found: AuditEntry[] = [];
+  let { before } = scope;
+  for (let left = search.batches; left > 0 && found.length <= count; left--) {
+    const batch = await (before === undefined ? query : query.where('id', '<', before)).limit(size);
+    const visible = new Set<AuditEntry>();
+    for (const name of new Set(batch.map(({ tableName }) => tableName))) {
+      const own = batch.filter(({ tableName }) => tableName === name);
+      for (const entry of await visibleEntries(c, tables.get(name) as Table, own)) visible.add(entry);
+    }
+    found.push(...batch.filter((entry) => visible.has(entry)));
+    before = batch[size - 1]?.id;
+    if (before === undefined) break;
+  }
+  if (found.length > count) before = found[count - 1]?.id;
   return {
     entries: found.slice(0, count).map((entry) => showEntry(c, tables.get(entry.tableName) as Table, entry)),
-    older:
-      found.length > count ? adminUrl(c)('db.audit', { ...scope, before: found[count - 1]?.id }) : undefined,
+    older: before === undefined ? undefined : adminUrl(c)('db.audit', { ...scope, before }),
   };
 }

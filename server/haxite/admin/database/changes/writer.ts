@@ -4,6 +4,7 @@ import {
   importTransaction,
   insertTogether,
   MissingRowError,
+  NotAllowedError,
   Refusal,
   RowInUseError,
   translate,
@@ -42,6 +43,7 @@ export function complaintsOf(c: Context, table: Table, error: unknown): Complain
     return new Map(errors.map(([name, said]) => [table.field(name)?.name ?? name, translate(c, said)]));
   }
   if (error instanceof RowInUseError) return new Map([['', words.inUse]]);
+  if (error instanceof NotAllowedError) return new Map([['', words.notAllowed]]);
   if (error instanceof MissingRowError) return new Map([['', words.gone]]);
   if (!isRefusedByDatabase(error)) throw error;
   // The database's own words may quote the row.

@@ -119,7 +119,7 @@ export class RowImport {
   async #write(source: SheetRow, key: Key | undefined, find: RowFinder): Promise<void> {
     const { table, writer } = this;
     if (key) this.#requireFirstWith(key, source);
-    const row = (key && (await find(key))) ?? newRecord(table.model);
+    const row = (key && (await find(key))) ?? table.newRow();
     const { isNew } = row;
     const { values, errors } = this.reader.valuesFor(row, source);
     const old = isNew ? [] : [...values.keys()].map((field) => toText(field, exactValue(row, field)));

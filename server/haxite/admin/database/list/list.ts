@@ -24,6 +24,7 @@ export interface ListPage {
   sort: string | undefined;
   narrowed: boolean;
   readOnly: boolean;
+  mayAdd: boolean;
   filters: Filter[];
   activeFilters: number;
   columns: Column[];
@@ -39,8 +40,9 @@ export interface ListPage {
     Record<'first' | 'previous' | 'next' | 'last', string | undefined>;
 }
 
-export async function sizeOf(c: Context, name: string): Promise<Count> {
-  const { rows, exact } = await c.app.database.estimateRows(name);
+export async function sizeOf(c: Context, table: Table): Promise<Count> {
+  if (table.hidesRows) return countOf(table.query());
+  const { rows, exact } = await c.app.database.estimateRows(table.name);
   return { rows, precision: exact ? 'exact' : 'about' };
 }
 
@@ -55,15 +57,17 @@ function columnOf(c: Context, table: Table, field: Field, { order, kept }: Selec
   };
 }
 
-export function actionsOf(c: Context, { key, settings, readOnly }: Table): ListPage['actions'] {
-  if (key.length === 0 || readOnly) return [];
-  const own = Object.entries(settings.actions ?? {}).map(([name, { label }]) => ({
-    name,
-    label: say(c, label),
-  }));
+export function actionsOf(c: Context, table: Table): ListPage['actions'] {
+  if (table.key.length === 0) return [];
+  const own = Object.entries((table.may('change') && table.settings.actions) || {}).map(
+    ([name, { label }]) => ({
+      name,
+      label: say(c, label),
+    }),
+  );
   return [
     ...own.filter(({ name }) => name !== 'delete'),
-    { name: 'delete', label: c.t.haxite.admin.db.delete },
+    ...(table.may('delete') ? [{ name: 'delete', label: c.t.haxite.admin.db.delete }] : []),
   ];
 }
 
@@ -86,11 +90,12 @@ export async function listPage(c: Context, table: Table, sent: Submission): Prom
     place && adminUrl(c)('db.list', { ...kept, ...place, ...here });
   return {
     title: tableLabel(c, table),
-    count: await (narrowed ? countOf(selection.query) : sizeOf(c, table.name)),
+    count: await (narrowed ? countOf(selection.query) : sizeOf(c, table)),
     search: kept['q'] ?? '',
     sort: kept['sort'],
     narrowed,
-    readOnly: table.readOnly,
+    readOnly: !table.may('add') && !table.may('change'),
+    mayAdd: table.may('add'),
     filters: await filtersOf(c, table, selection),
     activeFilters: Object.keys(kept).filter((name) => name.includes('.')).length,
     columns: [...extra, ...columns],

@@ -1,5 +1,6 @@
 // What a list's address asks for: a search, filters and an order.
 import { checkValue, Refusal, Unreadable, type Context, type DynamicQuery } from '../../internal.js';
+import { startOfDay, zoneOf } from '../../time-zone.js';
 import { mayUse, usableLinks } from '../access.js';
 import { linkedTo, matches } from '../conditions.js';
 import { nullId, valueOfId } from '../row-ids.js';
@@ -23,9 +24,17 @@ export interface Selection {
 
 export const hasDays = ({ kind }: Field): boolean => kind === 'date' || kind === 'timestamp';
 
-function withinDays(query: DynamicQuery, field: Field, end: 'from' | 'to', day: string): DynamicQuery {
-  const time = end === 'from' ? '00:00:00.000' : '23:59:59.999';
-  const bound = field.kind === 'date' ? day : new Date(`${day}T${time}Z`);
+const [earliest, latest] = [Date.parse('0001-01-01'), Date.parse('9999-12-31T23:59:59.999Z')];
+
+function withinDays(
+  query: DynamicQuery,
+  field: Field,
+  end: 'from' | 'to',
+  day: string,
+  zone: string,
+): DynamicQuery {
+  const time = end === 'from' ? startOfDay(day, zone).getTime() : startOfDay(day, zone, 1).getTime() - 1;
+  const bound = field.kind === 'date' ? day : new Date(Math.min(Math.max(time, earliest), latest));
   return query.where(field.name, end === 'from' ? '>=' : '<=', bound);
 }
 
@@ -41,7 +50,9 @@ function narrow(
   const field = table.field(name);
   const link = field ? undefined : usableLinks(c, table).find(named(name));
   if (test === 'from' || test === 'to')
-    return field && hasDays(field) && isDay(text) ? withinDays(query, field, test, text) : undefined;
+    return field && hasDays(field) && isDay(text)
+      ? withinDays(query, field, test, text, zoneOf(c))
+      : undefined;
   if (test === 'has') {
     const relation = field ? table.parentBy(field) : link?.declared && link;
     if (!relation || !mayUse(c, relation.target)) return undefined;

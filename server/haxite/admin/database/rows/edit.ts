@@ -7,6 +7,7 @@ import {
   type FieldErrors,
   type User,
 } from '../../internal.js';
+import { fromZone, inZone, timeZones, zoneOf } from '../../time-zone.js';
 import { mayUse, outranks, usableLinks } from '../access.js';
 import type { Change } from '../changes/audit.js';
 import { invalid, type Writer } from '../changes/writer.js';
@@ -32,13 +33,19 @@ export class Edit {
   /** By field. Secret fields have none. */
   readonly prints: ReadonlyMap<string, string>;
   readonly #shown: ReadonlyMap<string, string>;
+  /** The time zone that the form was shown in. */
+  readonly zone: string;
 
   constructor(
     private readonly c: Context,
     readonly table: Table,
     readonly row: Row,
     readonly sent: Submission,
+    /** For a child on its parent's form, the field that leads to that parent. */
+    private readonly toParent?: Field,
   ) {
+    const zone = textIn(sent, 'form-zone') ?? '';
+    this.zone = timeZones.includes(zone) ? zone : zoneOf(c);
     this.isNew = row.isNew;
     this.prints = new Map(table.fields.map((field) => [field.name, inputPrint(field, this.stored(field))]));
     this.#shown = new Map([...this.prints, ...new URLSearchParams(textIn(sent, 'form-version'))]);
@@ -62,21 +69,24 @@ export class Edit {
       (field) =>
         (!field.secret || table.secrets.includes(field)) &&
         table.isWritable(field, isNew) &&
-        !isCounter(field),
+        !isCounter(field) &&
+        field !== this.toParent,
     );
   }
 
   get links(): Link[] {
     const { readOnly = [] } = this.table.settings;
     return usableLinks(this.c, this.table).filter(
-      ({ declared, name }) => declared && !readOnly.includes(name),
+      ({ declared, name }) => declared && !readOnly.includes(name) && this.table.permitsField(name),
     );
   }
 
   /** The text that the row gives a field's input. */
   stored(field: Field): string {
     const value = exactValue(this.row, field);
-    return value != null && this.picker(field) ? idOfValue(field, value) : inputText(field, value);
+    if (value != null && this.picker(field)) return idOfValue(field, value);
+    const text = inputText(field, value);
+    return field.kind === 'timestamp' ? inZone(text, this.zone) : text;
   }
 
   /** A number may be written as in the language that the form was shown in. */
@@ -107,8 +117,12 @@ export class Edit {
     return nullable && textIn(this.sent, `clear-${name}`) !== undefined;
   }
 
+  get takesPassword(): boolean {
+    return this.table.isUsers && this.table.permitsField('passwordHash');
+  }
+
   get password(): string {
-    return (this.table.isUsers && textIn(this.sent, 'password')) || '';
+    return (this.takesPassword && textIn(this.sent, 'password')) || '';
   }
 
   /** Links are sent as what was ticked and unticked, so those that the form never showed stay as they are. */
@@ -121,10 +135,22 @@ export class Edit {
   }
 
   get isEmpty(): boolean {
+    return !this.isNew && this.isBlank;
+  }
+
+  /** Whether every input is as the form first showed it. */
+  get isBlank(): boolean {
+    const isTyped = (field: Field): boolean => {
+      const text = this.typed(field);
+      if (text === undefined || !this.isNew || field.secret) return text !== undefined;
+      // An unticked box sends "false", though a new row may have no value yet.
+      const texts = field.kind === 'boolean' && text === 'false' ? [text, ''] : [text];
+      return !texts.some((each) => inputPrint(field, each) === this.#shown.get(field.name));
+    };
     const touched = (field: Field): boolean =>
-      this.typed(field) !== undefined || Boolean(this.upload(field)) || this.isCleared(field);
+      isTyped(field) || Boolean(this.upload(field)) || this.isCleared(field);
     const relinked = (link: Link): boolean => Object.values(this.linkChanges(link)).flat().length > 0;
-    return !this.isNew && !this.password && !this.fields.some(touched) && !this.links.some(relinked);
+    return !this.password && !this.fields.some(touched) && !this.links.some(relinked);
   }
 
   /** The fields that have changed since the form was opened. */
@@ -140,7 +166,7 @@ export class Edit {
       name.startsWith('find-') &&
       Boolean(textIn(sent, name)?.trim()) &&
       textIn(sent, name) !== textIn(sent, `found-${name.slice(5)}`);
-    return textIn(sent, 'form-button') === 'find' || Object.keys(sent).some(isFresh);
+    return /^(find$|more-)/.test(textIn(sent, 'form-button') ?? '') || Object.keys(sent).some(isFresh);
   }
 
   async #valueOf(field: Field): Promise<unknown> {
@@ -149,9 +175,9 @@ export class Edit {
     if (text === undefined) return this.isCleared(field) ? null : undefined;
     if (text === '' && this.isNew && field.generated) return undefined;
     if (text === '' && (this.table.parentBy(field) || this.table.key.includes(field))) return null;
-    return this.picker(field)
-      ? valueOfId(field, text)
-      : valueOfInput(field, text, this.row[field.name], this.isNew);
+    if (this.picker(field)) return valueOfId(field, text);
+    const plain = field.kind === 'timestamp' ? fromZone(text, this.zone) : text;
+    return plain instanceof Unreadable ? plain : valueOfInput(field, plain, this.row[field.name], this.isNew);
   }
 
   async #assign(): Promise<void> {

@@ -1,151 +1,94 @@
 import { randomUUID } from 'node:crypto';
-import { adminUrl } from '../../admin-url.js';
 import { formInputs, type Context, type FormField } from '../../internal.js';
-import { cellOf, cellsFor } from '../cells.js';
+import { cellsFor } from '../cells.js';
 import type { Complaints } from '../changes/writer.js';
-import { choicesOf, listedWhole, offerOf, rowsWithIds, type Choice, type Offer } from '../choices.js';
-import { fieldLabel, linkLabel, rowAnchor } from '../labels.js';
-import { idOf, idOfValue, valuesOfIds } from '../row-ids.js';
+import { rowAnchor, say, tableLabel, type Anchor } from '../labels.js';
+import { idOf } from '../row-ids.js';
 import { textIn } from '../submission.js';
-import type { Field, Link, Reference } from '../table.js';
+import { childrenIn, mostChildren, type Child } from './children.js';
 import type { Edit } from './edit.js';
-import { asFormField, controlFor, type Input } from './inputs.js';
-import { linkedRows } from './related.js';
+import { fieldInput, linksInput, passwordInput } from './field-inputs.js';
+import { asFormField, type Input } from './inputs.js';
 
-export interface Form {
+interface FormPart {
   inputs: (Input & { field: FormField })[];
   hidden: Record<string, string>;
+}
+
+interface ChildPart extends FormPart {
+  id: string;
+  title: Anchor;
+  problems: string[];
+  remove: { name: string; checked: boolean } | undefined;
+}
+
+export interface Form extends FormPart {
+  children: { name: string; label: string; rows: ChildPart[]; mayAdd: boolean; hint: string | undefined }[];
   hasFiles: boolean;
   /** What is wrong beyond any one input. */
   problems: string[];
 }
 
-function searchHint(c: Context, { rows, searchable, more }: Offer, search: string): string | undefined {
-  const words = c.t.haxite.admin.db.form;
-  if (!searchable || search.trim() === '') return undefined;
-  return more ? words.foundMore : rows.length === 0 ? words.foundNone : words.found;
-}
-
-async function parentPicker(
+/** One row's inputs, with `prefix` before each name. It takes its own errors out of `complaints`. */
+async function partOf(
   c: Context,
   edit: Edit,
-  parent: Reference,
-  value: string,
-): Promise<Partial<Input>> {
-  const { field, target } = parent;
-  const search = textIn(edit.sent, `find-${field.name}`) ?? '';
-  const offer = await offerOf(parent, search);
-  const current = await rowsWithIds(parent, [value, edit.stored(field)].filter(Boolean));
-  const [chosen] = value ? await rowsWithIds(parent, [value]) : [];
-  return {
-    control: 'select',
-    choices: choicesOf(parent, [...current, ...offer.rows], (id) => id === value),
-    search: offer.searchable ? search : undefined,
-    hint: searchHint(c, offer, search),
-    href: chosen && rowAnchor(c, target, chosen).href,
-  };
-}
-
-function plainChoices(c: Context, field: Field, value: string): Choice[] {
-  const words = c.t.haxite.admin.db;
-  const pairs = field.values?.map((each) => [each, each]) ?? [
-    ['true', words.yes],
-    ['false', words.no],
-  ];
-  return pairs.map(([each = '', label = '']) => ({ value: each, label, selected: each === value }));
-}
-
-/** A select always offers the value that it has, or saving the form would change it. */
-function completed(c: Context, field: Field, isNew: boolean, value: string, choices: Choice[]): Choice[] {
-  const words = c.t.haxite.admin.db;
-  const has = (wanted: string): boolean => choices.some((choice) => choice.value === wanted);
-  const { nullable } = field;
-  const hasDefault = isNew && field.generated;
-  const label = hasDefault ? words.form.default : nullable ? words.noValue : words.form.choose;
-  const blank = { value: '', label, selected: value === '' };
-  return [
-    ...((nullable || hasDefault || value === '') && !has('') ? [blank] : []),
-    ...(value === '' || has(value) ? [] : [{ value, label: value, selected: true }]),
-    ...choices,
-  ];
-}
-
-async function fieldInput(c: Context, edit: Edit, field: Field): Promise<Input> {
-  const words = c.t.haxite.admin.db.form;
-  const { table, row, isNew } = edit;
-  const isOpaque = field.secret || field.kind === 'bytes';
-  const value = isOpaque ? '' : (edit.typed(field) ?? edit.stored(field));
-  const input: Input = {
-    name: field.name,
-    label: fieldLabel(c, table, field),
-    control: controlFor(field, value, isNew),
-    value,
-    optional: field.nullable || (isNew && field.generated),
-    choices: [],
-  };
-  const parent = edit.picker(field);
-  if (parent) Object.assign(input, await parentPicker(c, edit, parent, value));
-  else if (input.control === 'select') input.choices = plainChoices(c, field, value);
-  if (input.control === 'select') input.choices = completed(c, field, isNew, value, input.choices);
-
-  if (field.kind === 'timestamp') input.hint = words.utc;
-  if (field.kind === 'json') input.hint = 'JSON';
-  if (field.native) input.hint = words.native({ type: field.sqlType ?? '' });
-  if (isOpaque && !isNew && field.nullable) input.clear = edit.isCleared(field);
-  if (field.secret) input.hint = isNew ? words.secret : words.secretKept;
-  else if (field.kind === 'bytes' && !isNew && row[field.name] != null) {
-    input.hint = cellOf(c, field, row[field.name], 0).label;
-    input.href = adminUrl(c)('db.file', { _table: table.slug, _id: idOf(table, row), field: field.name });
+  prefix: string,
+  complaints: Complaints,
+  conflict: boolean,
+): Promise<FormPart> {
+  const { table, row, fields, takesPassword } = edit;
+  const inputs: Input[] = [];
+  const overtaken = conflict ? edit.overtaken : [];
+  const show = await cellsFor(c, table, [row], overtaken, 2000);
+  for (const field of fields) {
+    const theirs = overtaken.includes(field) ? show(row, field).label || '“”' : undefined;
+    inputs.push({ ...(await fieldInput(c, edit, field)), theirs });
+    if (takesPassword && field.name === 'login') inputs.push(passwordInput(c, edit));
   }
-  if (edit.upload(field) || (field.secret && edit.typed(field))) input.hint = words.again;
-  return input;
-}
+  if (takesPassword && !inputs.some(({ name }) => name === 'password')) inputs.push(passwordInput(c, edit));
+  for (const link of edit.links) inputs.push(await linksInput(c, edit, link));
 
-async function linksInput(c: Context, edit: Edit, link: Link): Promise<Input> {
-  const { name, targetField } = link;
-  const search = textIn(edit.sent, `find-${name}`) ?? '';
-  const { add, remove } = edit.linkChanges(link);
-  const offer = await offerOf(link, search);
-  const linked = edit.isNew ? undefined : linkedRows(link, edit.row);
-  const first = (await linked?.limit(listedWhole + 1)) ?? [];
-  const rows = [
-    ...first.slice(0, listedWhole),
-    ...offer.rows,
-    ...(await rowsWithIds(link, [...add, ...remove])),
-  ];
-
-  const idsOf = (some: typeof rows): string[] =>
-    some.map((row) => idOfValue(targetField, row[targetField.name]));
-  const were = idsOf(
-    (await linked?.where(targetField.name, 'in', valuesOfIds(targetField, idsOf(rows)))) ?? [],
-  );
-  const partial =
-    first.length > listedWhole ? c.t.haxite.admin.db.form.someLinks({ count: listedWhole }) : undefined;
+  for (const input of inputs) {
+    input.name = prefix + input.name;
+    input.error = complaints.get(input.name);
+    complaints.delete(input.name);
+  }
+  const current = new URLSearchParams([...edit.prints]).toString();
   return {
-    name,
-    label: linkLabel(c, link),
-    control: 'checkboxes',
-    value: were.join('\n'),
-    optional: false,
-    choices: choicesOf(link, rows, (id) => add.includes(id) || (were.includes(id) && !remove.includes(id))),
-    search: offer.searchable ? search : undefined,
-    hint: searchHint(c, offer, search) ?? partial,
+    inputs: inputs.map((input) => ({ ...input, field: asFormField(input, c.lang) })),
+    hidden: {
+      [`${prefix}form-version`]: conflict ? current : (textIn(edit.sent, 'form-version') ?? current),
+    },
   };
 }
 
-function passwordInput(c: Context, { isNew, password }: Edit): Input {
-  const { form, fields } = c.t.haxite.admin.db;
-  const hint = password ? form.again : isNew ? form.secret : form.secretKept;
+async function childPart(
+  c: Context,
+  child: Child,
+  complaints: Complaints,
+  conflict: boolean,
+): Promise<ChildPart> {
+  const { prefix, edit, isRemoved, isGone } = child;
+  const { table, row, isNew } = edit;
+  const words = c.t.haxite.admin.db.form;
+  const { inputs, hidden } = await partOf(c, edit, prefix, complaints, conflict);
+  const own = [...complaints].filter(([name]) => name.startsWith(prefix));
+  for (const [name] of own) complaints.delete(name);
   return {
-    name: 'password',
-    label: fields.password,
-    control: 'password',
-    value: '',
-    optional: false,
-    choices: [],
-    hint,
+    inputs,
+    hidden: { ...hidden, ...(!isNew && { [`${prefix}form-row`]: idOf(table, row) }) },
+    id: `field-${prefix}`,
+    title: isNew ? { label: words.newRow } : rowAnchor(c, table, row),
+    problems: [
+      ...(isGone ? [words.deletedMeanwhile] : []),
+      ...own.map(([name, message]) => named(name.slice(prefix.length), message)),
+    ],
+    remove: isNew || table.may('delete') ? { name: `${prefix}form-remove`, checked: isRemoved } : undefined,
   };
 }
+
+const named = (name: string, message: string): string => (name ? `${name}: ${message}` : message);
 
 /** With `conflict`, the form shows what someone else has saved, and sending it again goes ahead. */
 export async function formOf(
@@ -154,33 +97,33 @@ export async function formOf(
   complaints: Complaints,
   conflict: boolean,
 ): Promise<Form> {
-  const { table, row, fields } = edit;
-  const inputs: Input[] = [];
-  const overtaken = conflict ? edit.overtaken : [];
-  const show = await cellsFor(c, table, [row], overtaken, 2000);
-  for (const field of fields) {
-    const theirs = overtaken.includes(field) ? show(row, field).label || '“”' : undefined;
-    inputs.push({ ...(await fieldInput(c, edit, field)), theirs });
-    if (table.isUsers && field.name === 'login') inputs.push(passwordInput(c, edit));
-  }
-  if (table.isUsers && !inputs.some(({ name }) => name === 'password')) inputs.push(passwordInput(c, edit));
-  for (const link of edit.links) inputs.push(await linksInput(c, edit, link));
-
   const left = new Map(complaints);
-  for (const input of inputs) {
-    input.error = left.get(input.name);
-    left.delete(input.name);
+  const { inputs, hidden } = await partOf(c, edit, '', left, conflict);
+  const children: Form['children'] = [];
+  for (const { name, reference, rows, mayAdd, more } of await childrenIn(c, edit)) {
+    const parts: ChildPart[] = [];
+    for (const child of rows) parts.push(await childPart(c, child, left, conflict));
+    const label = edit.table.settings.labels?.[name];
+    children.push({
+      name,
+      label: label ? say(c, label) : tableLabel(c, reference.table),
+      rows: parts,
+      mayAdd,
+      hint: more ? c.t.haxite.admin.db.form.someChildren({ count: mostChildren }) : undefined,
+    });
   }
-  const current = new URLSearchParams([...edit.prints]).toString();
+  const all = [inputs, ...children.flatMap(({ rows }) => rows.map((row) => row.inputs))].flat();
   return {
-    inputs: inputs.map((input) => ({ ...input, field: asFormField(input, c.lang) })),
+    inputs,
+    children,
     hidden: {
-      'form-version': conflict ? current : (textIn(edit.sent, 'form-version') ?? current),
+      ...hidden,
       'form-lang': c.lang,
-      // A double click on a new row's form would otherwise add two.
-      ...(edit.isNew && { [formInputs.id]: randomUUID() }),
+      'form-zone': edit.zone,
+      // A double click would otherwise add a new row twice.
+      ...((edit.isNew || children.length > 0) && { [formInputs.id]: randomUUID() }),
     },
-    hasFiles: inputs.some(({ control }) => control === 'file'),
-    problems: [...left].map(([name, message]) => (name ? `${name}: ${message}` : message)),
+    hasFiles: all.some(({ control }) => control === 'file'),
+    problems: [...left].map(([name, message]) => named(name, message)),
   };
 }

@@ -44,7 +44,7 @@ export async function relatedTo(c: Context, table: Table, row: Row): Promise<Rel
     const id = idOfValue(field, key);
     related.push({
       ...(await describe(child, child.query().where(field.name, '=', key), name, id, title)),
-      ...(!child.readOnly && { addHref: adminUrl(c)('db.add', { _table: child.slug, [field.name]: id }) }),
+      ...(child.may('add') && { addHref: adminUrl(c)('db.add', { _table: child.slug, [field.name]: id }) }),
     });
   }
   for (const link of usableLinks(c, table)) {

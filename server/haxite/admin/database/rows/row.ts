@@ -1,6 +1,6 @@
 // A row's page, and what sending its form does.
 import { adminUrl } from '../../admin-url.js';
-import { newRecord, Refusal, wantsJson, type Answer, type Context } from '../../internal.js';
+import { Refusal, wantsJson, type Answer, type Context } from '../../internal.js';
 import { findRow, outranks } from '../access.js';
 import { cellsFor, type Cell } from '../cells.js';
 import { historyOf, type History } from '../changes/history.js';
@@ -10,6 +10,7 @@ import { idOf } from '../row-ids.js';
 import { textIn, type Submission } from '../submission.js';
 import type { Row, Table } from '../table.js';
 import type { Tables } from '../tables.js';
+import { childrenIn, isOvertaken, isTouched, saveChildren } from './children.js';
 import { Edit } from './edit.js';
 import { formOf, type Form } from './form.js';
 import { relatedTo, type Related } from './related.js';
@@ -35,6 +36,13 @@ interface Showing {
   status?: number;
 }
 
+/** Rolls the whole form back. */
+class ChildrenRefused extends Error {
+  constructor(readonly complaints: Complaints) {
+    super();
+  }
+}
+
 /** One row of a table, or with no `id`, a new one. */
 export class RowEditor {
   constructor(
@@ -46,7 +54,7 @@ export class RowEditor {
   ) {}
 
   async #read(lock = false): Promise<Row | null> {
-    return this.id === undefined ? newRecord(this.table.model) : findRow(this.table, this.id, { lock });
+    return this.id === undefined ? this.table.newRow() : findRow(this.table, this.id, { lock });
   }
 
   async show({
@@ -61,6 +69,7 @@ export class RowEditor {
     if (!row) {
       if (textIn(sent, 'form-version') === undefined || wantsJson(c.request))
         return c.refuse(404, words.gone);
+      if (!table.may('add')) return c.refuse(404, words.gone);
       // What was typed is kept, in the form of a new row.
       return new RowEditor(c, tables, table, undefined, sent).show({
         notice: words.form.deletedMeanwhile,
@@ -72,7 +81,10 @@ export class RowEditor {
 
     const { isNew } = row;
     const edit = new Edit(c, table, row, sent);
-    const locked = table.readOnly || (!isNew && outranks(c, table, row));
+    const isOutranked = !isNew && outranks(c, table, row);
+    const may = async (action: 'change' | 'delete'): Promise<boolean> =>
+      !table.readOnly && !isOutranked && table.permitsAll(action, [row]);
+    const locked = !isNew && !(await may('change'));
     const edited = locked ? [] : edit.fields;
     const fixed = isNew ? [] : table.fields.filter((field) => !edited.includes(field));
     const show = await cellsFor(c, table, [row], fixed, 20_000);
@@ -80,13 +92,13 @@ export class RowEditor {
     const page: RowPage = {
       title: isNew ? words.form.newRow : rowLabel(table, row),
       isNew,
-      notice: locked && !table.readOnly ? words.outranked : notice,
+      notice: isOutranked && !table.readOnly ? words.outranked : notice,
       form: locked ? undefined : await formOf(c, edit, complaints, conflict),
       facts: fixed.map((field) => ({ label: fieldLabel(c, table, field), cell: show(row, field) })),
       related: isNew ? [] : await relatedTo(c, table, row),
       history: isNew ? undefined : await historyOf(c, tables, { table: table.name, row: place._id }, 10),
       target: isNew ? adminUrl(c)('db.create', { _table: table.slug }) : adminUrl(c)('db.update', place),
-      deleteHref: isNew || locked ? undefined : adminUrl(c)('db.askToDelete', place),
+      deleteHref: isNew || !(await may('delete')) ? undefined : adminUrl(c)('db.askToDelete', place),
     };
     const frame = frameOf(c, tables, table, [tableAnchor(c, table)]);
     return c.render('admin/db/row', { frame, page }, { status });
@@ -103,15 +115,23 @@ export class RowEditor {
         if (!row) return undefined;
         if (!row.isNew && outranks(c, table, row))
           throw new Refusal(c.refuse(403, c.t.haxite.admin.db.outranked));
+        if (!row.isNew && !(await table.permitsAll('change', [row])))
+          throw new Refusal(c.refuse(403, c.t.haxite.admin.db.notAllowed));
         const edit = new Edit(c, table, row, sent);
-        if (edit.isEmpty) return { row, info: words.unchanged };
-        if (edit.overtaken.length > 0) return undefined;
-        await edit.save(writer);
+        const groups = await childrenIn(c, edit, true);
+        const children = groups.flatMap(({ rows }) => rows);
+        if (children.some(isOvertaken)) return undefined;
+        if (edit.isEmpty && !children.some(isTouched)) return { row, info: words.unchanged };
+        if (!edit.isEmpty && edit.overtaken.length > 0) return undefined;
+        if (!edit.isEmpty) await edit.save(writer);
+        const complaints = await saveChildren(c, this.tables, row, groups, writer);
+        if (complaints.size > 0) throw new ChildrenRefused(complaints);
         const label = rowLabel(table, row);
         return { row, info: edit.isNew ? words.created({ label }) : words.saved({ label }) };
       });
     } catch (error) {
-      return this.show({ complaints: complaintsOf(c, table, error), notice: words.invalid, status: 422 });
+      const complaints = error instanceof ChildrenRefused ? error.complaints : complaintsOf(c, table, error);
+      return this.show({ complaints, notice: words.invalid, status: 422 });
     }
     if (!outcome) return this.show({ conflict: true, notice: words.conflict, status: 409 });
     const another =
