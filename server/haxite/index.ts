@@ -24,5 +24,6 @@ export { formOf, recordOf, type FormField } from './forms/index.js';
 export * from './orm/browser.js';
 export { allowed } from './orm/index.js';
 export { definePart, type Part } from './parts/part.js';
+export { resource } from './resources/resource.js';
 export type { SessionSummary } from './sessions/index.js';
 export type { Html } from './texts/index.js';

@@ -1,4 +1,15 @@
-import { formOf, get, level, post, rateLimit, recordOf, transaction, type Args, type Context } from 'haxite';
+import {
+  allowed,
+  formOf,
+  get,
+  level,
+  post,
+  rateLimit,
+  recordOf,
+  transaction,
+  type Args,
+  type Context,
+} from 'haxite';
 import { z } from 'zod';
 import { Comment } from './models/comment.js';
 import { Post } from './models/post.js';
@@ -13,8 +24,9 @@ const tagNames = z
 
 const Listing = z.object({ tag: z.string().optional(), page: z.int().min(1).max(10_000).default(1) });
 const OnePost = z.object({ id: recordOf(Post, { query: (all) => all.with('author', 'tags') }) });
+const OwnPost = z.object({ id: recordOf(Post, { may: 'change', query: (all) => all.with('tags') }) });
 const Draft = formOf(Post, ['title', 'body']).extend({ tags: tagNames });
-const Revision = Draft.extend(OnePost.shape);
+const Revision = Draft.extend(OwnPost.shape);
 const Reply = formOf(Comment, ['body']).extend(OnePost.shape);
 
 export class Blog {
@@ -48,20 +60,19 @@ export class Blog {
   @post('/new', Draft)
   @level(5)
   async publish(c: Context, { title, body, tags }: Args<typeof Draft>) {
-    const { id } = await Post.create({ title, body, author: c.member, tags: await Tag.named(tags) });
+    const { id } = await allowed(Post, c.user).create({ title, body, tags: await Tag.named(tags) });
     return c.redirect(c.url('blog.post', { id }), { info: c.t.blog.saved });
   }
 
-  @get('/:id/edit', OnePost)
+  @get('/:id/edit', OwnPost)
   @level(5)
-  edit(c: Context, { id: post }: Args<typeof OnePost>) {
-    return post.isEditableBy(c.member) ? c.render('blog/edit', { post }) : c.refuse(403);
+  edit(c: Context, { id: post }: Args<typeof OwnPost>) {
+    return c.render('blog/edit', { post });
   }
 
   @post('/:id/edit', Revision)
   @level(5)
   async revise(c: Context, { id: post, title, body, tags }: Args<typeof Revision>) {
-    if (!post.isEditableBy(c.member)) return c.refuse(403);
     await transaction(async () => {
       await post.update({ title, body });
       await post.tags.set(await Tag.named(tags));

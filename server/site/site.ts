@@ -1,14 +1,16 @@
-import { Admin, DatabaseAdmin, get, level, mount, type Args, type Context } from 'haxite';
+import { Admin, DatabaseAdmin, get, level, mount, resource, type Args, type Context } from 'haxite';
 import { z } from 'zod';
 import { Account } from './account.js';
 import { Auth } from './auth.js';
 import { Blog } from './blog.js';
+import { Post } from './models/post.js';
 
 const Language = z.object({ lang: z.string() });
 
 export class Site {
   auth = mount(Auth, '/');
   blog = mount(Blog);
+  posts = mount(resource(Post), '/api/posts');
   @level(1) account = mount(Account);
   @level(10) admin = mount(Admin);
   @level(10) db = mount(DatabaseAdmin);

@@ -3,13 +3,18 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { FastifyBaseLogger } from 'fastify';
 import { assetsFrom, loadAssets, type Assets } from '../assets/index.js';
-import type { App, Locale } from '../dispatch/index.js';
+import type { App, Locale, Route } from '../dispatch/index.js';
 import { formatProblem } from '../problems/problem.js';
 import { browserTexts, loadCatalogue, textsFrom, type Catalogue } from '../texts/index.js';
 import { loadCompiledViews, loadViews, type ViewOptions } from '../views/index.js';
 import { foldersOf } from './parts.js';
 import type { Project } from './project.js';
 import type { SiteDefinition } from './site.js';
+
+interface Routed {
+  site: SiteDefinition;
+  routes: readonly Route[];
+}
 
 /** Where `haxite build` puts each. */
 export function builtPaths({ dist }: Project): Record<'texts' | 'views' | 'assets', string> {
@@ -31,7 +36,7 @@ export function readCatalogue(
 /** Builds styles and scripts: minified into dist/ for production, or else into .haxite/. */
 export async function makeAssets(
   project: Project,
-  site: SiteDefinition,
+  { site, routes }: Routed,
   catalogue: Catalogue,
   production: boolean,
 ): Promise<Assets> {
@@ -46,6 +51,7 @@ export async function makeAssets(
     outFolder,
     production,
     browserTexts: browserTexts(catalogue),
+    routes,
   });
   return assetsFrom(manifest, outFolder);
 }
@@ -58,11 +64,8 @@ export async function currentCatalogue(project: Project, site: SiteDefinition): 
 export type Pages = Pick<App, 'texts' | 'views' | 'assets' | 'locales'>;
 
 /** With `log`, it warns of skipped locale files and of translations that fall back. */
-export async function loadPages(
-  project: Project,
-  site: SiteDefinition,
-  log?: FastifyBaseLogger,
-): Promise<Pages> {
+export async function loadPages(project: Project, loaded: Routed, log?: FastifyBaseLogger): Promise<Pages> {
+  const { site } = loaded;
   const options = viewOptions(project, site);
   const paths = builtPaths(project);
   const catalogue = await currentCatalogue(project, site);
@@ -70,7 +73,7 @@ export async function loadPages(
   const views = await (project.built ? loadCompiledViews(paths.views, options) : loadViews(options));
   const assets = await (project.built
     ? loadAssets(paths.assets)
-    : makeAssets(project, site, catalogue, false));
+    : makeAssets(project, loaded, catalogue, false));
   for (const problem of catalogue.problems)
     log?.warn(formatProblem({ ...problem, severity: 'error' }, project.root));
 

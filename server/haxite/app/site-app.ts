@@ -126,7 +126,7 @@ export class SiteApp implements App {
   async #loadPages(): Promise<void> {
     const { site } = this.#loaded;
     if (!this.#options.forCommand)
-      return void Object.assign(this, await loadPages(this.project, site, this.log));
+      return void Object.assign(this, await loadPages(this.project, this.#loaded, this.log));
     try {
       this.texts = textsFrom(await currentCatalogue(this.project, site));
     } catch (error) {
@@ -201,6 +201,6 @@ export class SiteApp implements App {
   }
 
   async reload(): Promise<void> {
-    Object.assign(this, await loadPages(this.project, this.#loaded.site));
+    Object.assign(this, await loadPages(this.project, this.#loaded));
   }
 }

@@ -1,3 +1,5 @@
+import { extname, join } from 'node:path';
+import type { BrowserRoute } from './call.js';
 import type { Manifest } from './manifest.js';
 
 /** How a bundled script uses the texts. */
@@ -22,6 +24,9 @@ export interface BrowserTexts {
 // A script is bundled once, with these gaps in it, and they are filled for each language.
 const textsGap = '__HAXITE_TEXTS__';
 const cssGap = '__HAXITE_CSS__';
+const routesGap = '__HAXITE_ROUTES__';
+
+const callModule = join(import.meta.dirname, `call${extname(import.meta.filename)}`);
 
 /**
  * The source of 'haxite/browser'. The bundler renames every import to the name declared here, and drops
@@ -30,6 +35,7 @@ const cssGap = '__HAXITE_CSS__';
 export function browserModule(runtime: string): string {
   return `
     import { openTexts } from ${JSON.stringify(runtime)};
+    export { call, RequestError } from ${JSON.stringify(callModule)};
     const table = /* @__PURE__ */ (() => openTexts(${textsGap}))();
     const haxite$t = /* @__PURE__ */ (() => table.tree)();
     const haxite$css = /* @__PURE__ */ (() => ${cssGap})();
@@ -49,9 +55,14 @@ export function fillBundle(
   bundle: Bundle,
   css: Manifest['css'],
   texts: BrowserTexts,
+  routes: readonly BrowserRoute[],
 ): string | Map<string, string> {
   const { readable } = bundle;
-  const code = fill(bundle.code, cssGap, usedModules(readable, css));
+  const code = fill(
+    fill(bundle.code, cssGap, usedModules(readable, css)),
+    routesGap,
+    usedRoutes(readable, routes),
+  );
   if (!code.includes(textsGap)) return code;
   const reads = [...readable.matchAll(/haxite\$t\b(?! = )/g)].map((found) => found.index + found[0].length);
   const dataOf = texts.select({
@@ -60,6 +71,15 @@ export function fillBundle(
     resolvesIds: readable.includes('haxite$resolveText'),
   });
   return new Map(texts.languages.map((lang) => [lang, fill(code, textsGap, dataOf(lang))]));
+}
+
+/** Anyone can read a script, so it gets only the routes that it names, and those of the models that it holds. */
+function usedRoutes(readable: string, routes: readonly BrowserRoute[]): BrowserRoute[] {
+  const mentions = (text: string): boolean =>
+    [JSON.stringify(text), `\`${text}\``].some((each) => readable.includes(each));
+  return routes
+    .filter(({ name, resource }) => mentions(name) || (resource && mentions(resource)))
+    .map(({ name, method, path, pathParams, resource }) => ({ name, method, path, pathParams, resource }));
 }
 
 function usedModules(readable: string, css: Manifest['css']): Manifest['css'] {

@@ -5,6 +5,7 @@ import { formatProblem, ProblemsError, type Problem } from '../problems/problem.
 import { fillBundle, type BrowserTexts } from './browser-module.js';
 import { BuildCache } from './build-cache.js';
 import { buildStyles } from './build-styles.js';
+import type { BrowserRoute } from './call.js';
 import { hashOf, writeAtomically, ifAbsent } from './files.js';
 import { listFiles } from '../disk/list-files.js';
 import type { Manifest } from './manifest.js';
@@ -23,6 +24,8 @@ export interface BuildOptions {
   /** Minifies and precompresses. */
   production: boolean;
   browserTexts: BrowserTexts;
+  /** The routes that scripts may call. */
+  routes?: readonly BrowserRoute[];
 }
 
 /** Builds styles, scripts and static files into `outFolder`. On a mistake the last good build stays whole. */
@@ -77,7 +80,10 @@ export async function buildAssets(options: BuildOptions): Promise<Manifest> {
       const bundle = await cache.get(job.file, job, async () =>
         (await import('./bundle-script.js')).bundleScript(job),
       );
-      await addBuilt(name.replace(/\.ts$/, '.js'), fillBundle(bundle, classes.css, browserTexts));
+      await addBuilt(
+        name.replace(/\.ts$/, '.js'),
+        fillBundle(bundle, classes.css, browserTexts, options.routes ?? []),
+      );
     });
   }
   if (problems.size > 0) throw new ProblemsError([...problems.values()]);

@@ -7,7 +7,7 @@ import { viewOptions } from '../app/pages.js';
 import { foldersOf } from '../app/parts.js';
 import { findProject, frameworkFolder, type Project } from '../app/project.js';
 import '../index.js';
-import { routeTypes, type Route } from '../dispatch/index.js';
+import { callTypes, routeTypes, type Route } from '../dispatch/index.js';
 import { formTypes, labelTextIds } from '../forms/index.js';
 import { conflictsIn, lostFills, unmigratedChanges } from '../orm/index.js';
 import { ProblemsError, SiteError, type Problem } from '../problems/problem.js';
@@ -62,7 +62,7 @@ async function describe(root: string): Promise<SiteDescription> {
     defaultLanguage: site.defaultLanguage ?? 'en',
     folders: foldersOf(project, site),
     routes: routes.map(({ method, path, name }) => ({ method, path, name })),
-    routeTypes: routeTypes(routes) + formTypes(routes),
+    routeTypes: routeTypes(routes) + callTypes(routes) + formTypes(routes),
     labelTextIds: labelTextIds(routes),
     modelTypes: modelTypes(project, userExport),
     hasSetup: site.setup !== undefined,

@@ -55,7 +55,7 @@ async function emitCode({ root, dist }: Project): Promise<void> {
 /** Writes dist/, with no check. */
 export async function writeBuild(project: Project): Promise<void> {
   const paths = builtPaths(project);
-  const { site } = await loadSite(project);
+  const { site, routes } = await loadSite(project);
   const catalogue = await readCatalogue(project, site);
   await rm(project.dist, { recursive: true, force: true });
   await mkdir(project.dist);
@@ -65,7 +65,7 @@ export async function writeBuild(project: Project): Promise<void> {
     await writeFile(paths.texts, JSON.stringify(catalogue));
   });
   await step('Building styles, scripts and static files', async () => {
-    await makeAssets(project, site, catalogue, true);
+    await makeAssets(project, { site, routes }, catalogue, true);
     await rm(join(paths.assets, 'cache'), { recursive: true, force: true });
     if (existsSync(project.public))
       await cp(project.public, join(project.dist, 'public'), { recursive: true });

@@ -57,6 +57,7 @@ program
 program
   .command('routes')
   .description('list each route with its method, path, name and guards')
+  .option('--openapi', 'describe the JSON routes as an OpenAPI 3.1 document')
   .action(from(() => import('./routes.js'), 'routes'));
 
 program

@@ -37,6 +37,10 @@ export function routeTable(routes: readonly Route[]): string {
     .join('\n');
 }
 
-export async function routes(): Promise<void> {
-  console.log(routeTable((await loadSite(findProject())).routes));
+export async function routes({ openapi = false }: { openapi?: boolean }): Promise<void> {
+  const project = findProject();
+  const loaded = await loadSite(project);
+  if (!openapi) return console.log(routeTable(loaded.routes));
+  const { describeApi } = await import('../check/openapi/document.js');
+  console.log(JSON.stringify(await describeApi(project, loaded), null, 2));
 }

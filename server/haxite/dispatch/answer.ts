@@ -32,6 +32,8 @@ export type Answer =
       readonly status: number;
       readonly type: string;
       readonly body: string | Uint8Array | Readable;
+      /** Never set. A `JsonAnswer` lacks it, which keeps the compiler from merging the two in a handler's result. */
+      readonly '~plain'?: never;
     }
   | {
       readonly kind: 'invalid';
@@ -40,6 +42,11 @@ export type Answer =
       readonly repeats?: ReadonlySet<string> | undefined;
     }
   | { readonly kind: 'refusal'; readonly status: number; readonly message: string | undefined };
+
+/** Tells the compiler what `c.json` was given. */
+export interface JsonAnswer<Value> extends Omit<AnswerOf<'body'>, '~plain'> {
+  readonly '~json': { value: Value };
+}
 
 export type AnswerOf<Kind extends Answer['kind']> = Extract<Answer, { kind: Kind }>;
 

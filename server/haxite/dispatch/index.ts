@@ -1,13 +1,14 @@
-export { Refusal, type Answer, type AnswerOf, type Receipt } from './answer.js';
+export { Refusal, type Answer, type AnswerOf, type JsonAnswer, type Receipt } from './answer.js';
 export type { App, Locale, ViewFunction } from './app.js';
 export { bodyLimits } from './arguments/body.js';
 export { convert } from './arguments/convert.js';
 export type { Args, Schema } from './arguments/schema.js';
-export type { Source } from './arguments/json-schema.js';
+export type { JsonSchema, Source } from './arguments/json-schema.js';
 export { zoneOf } from './arguments/read-text.js';
 export { keyText } from './arguments/records.js';
 export { formInputs, type SentForm } from './arguments/sent-form.js';
 export { fieldAt, fieldsBelow, shapeOf, type Field as ArgumentField, type Shape } from './arguments/shape.js';
+export { callTypes } from './call-types.js';
 export type { Forms, Showing } from './forms.js';
 export { level, levelGuard } from './guards/level.js';
 export { defineMetadata } from './guards/metadata.js';

@@ -127,6 +127,7 @@ export class Dispatcher {
     next: (c: Context) => unknown,
   ): void {
     const { app } = this;
+    if (route?.resource) request.headers.accept = 'application/json';
     this.#respond({ request, reply }, () =>
       app.sessionLifecycle.open(readToken(app, request), addressOf(request)).then(
         (session) => next(new Context(app, route, request, reply, session)),

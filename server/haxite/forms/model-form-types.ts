@@ -1,7 +1,7 @@
 // How the chosen fields of a model become the type of a form's values.
 import type { z } from 'zod';
 import type { Context } from '../dispatch/index.js';
-import type { FieldsOf, Input, TargetOf, TraitsOf } from '../orm/index.js';
+import type { FieldsOf, Input, PolicyUser, TargetOf, TraitsOf } from '../orm/index.js';
 import type { RecordOptions } from './record-of.js';
 
 /** What a form says of a field. Labels and hints are text ids, or the words themselves. */
@@ -92,6 +92,8 @@ export type ModelForm<R, Chosen> = z.ZodObject<ShapeOf<Values<R, Chosen>>> & {
     values: Values<R, Chosen>,
     ...rest: object extends Rest<R, Chosen> ? [rest?: Rest<R, Chosen>] : [rest: Rest<R, Chosen>]
   ): Promise<R>;
+  /** Like `create`, under the policies that apply to `user`. */
+  createAs(user: PolicyUser, values: Values<R, Chosen>, rest?: Partial<Rest<R, Chosen>>): Promise<R>;
   /** Saves the chosen fields of `values` to a record, and adds, changes and removes its child rows. */
   update<Record extends R>(record: Record, values: Partial<Values<R, Chosen>>): Promise<Record>;
 };

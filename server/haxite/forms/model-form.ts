@@ -1,7 +1,13 @@
 // A form's schema, from chosen fields of a model.
 import { z } from 'zod';
-import { checkField, definitionOf, describeModel, initialValue, transaction } from '../orm/index.js';
-import type { AnyModel, DynamicRecord, FieldDefinition, RelationDefinition } from '../orm/index.js';
+import { Actor, checkField, definitionOf, describeModel, initialValue, transaction } from '../orm/index.js';
+import type {
+  AnyModel,
+  DynamicRecord,
+  FieldDefinition,
+  PolicyUser,
+  RelationDefinition,
+} from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
 import type { Choice, FieldSettings, ModelForm } from './model-form-types.js';
@@ -128,6 +134,8 @@ export function formOf(model: AnyModel, chosen: readonly unknown[]): unknown {
   const { shape, plan } = derive(model, chosen as Chosen);
   return Object.assign(z.object(shape), {
     create: (values: object, rest: object = {}) => transaction(() => createRecord(plan, values, rest)),
+    createAs: (user: PolicyUser, values: object, rest: object = {}) =>
+      transaction(() => createRecord(plan, values, rest, new Actor(user))),
     update: (record: DynamicRecord, values: object) => transaction(() => saveRecord(plan, record, values)),
   });
 }

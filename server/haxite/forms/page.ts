@@ -1,5 +1,6 @@
 import type { Context, Showing } from '../dispatch/index.js';
 import { html } from './controls.js';
+import { Verdicts } from './verdicts.js';
 
 /** What the forms of one page share while it is rendered. */
 export class Page {
@@ -9,6 +10,7 @@ export class Page {
   #loaded: Map<unknown, unknown> | undefined;
   #ids: Map<string, number> | undefined;
   #hasFocus = false;
+  #verdicts: Verdicts | undefined;
 
   constructor(
     readonly globals: Haxite.ViewGlobals,
@@ -28,6 +30,13 @@ export class Page {
     for (const [key, work] of this.wanted ?? []) (this.#loaded ??= new Map()).set(key, await work());
     this.wanted = this.#ids = undefined;
     this.#hasFocus = false;
+  }
+
+  /** Behind the `allows` filter. */
+  allows(record: unknown, action: unknown): boolean {
+    return (this.#verdicts ??= new Verdicts(this.c.user)).ask(record, action, (key, work) =>
+      this.load(key, work),
+    );
   }
 
   /** An id that no other field of the page has. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { keyText, type Context, type Source } from '../dispatch/index.js';
-import { describeModel, queryModel, Model } from '../orm/index.js';
+import { Actor, describeModel, Model, NotAllowedError } from '../orm/index.js';
 import type { AnyModel, DynamicQuery, FieldName, Query } from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
 import { usualLabelFields } from './labels.js';
@@ -10,11 +10,13 @@ export interface RecordOptions<R, Found = R> {
   by?: FieldName<R>;
   /** Narrows and orders the records that can be named, and loads their relations. */
   query?: (all: Query<R>, c: Context) => PromiseLike<Found[]> & Pick<Query<R>, 'count'>;
+  /** What the model's policy must let the user do to the record, beyond reading it. Otherwise the answer is 403. */
+  may?: 'change' | 'delete';
   /** What a form calls a record. */
   label?: (record: Found) => string;
 }
 
-function sourceOf(model: AnyModel, { by, query, label }: RecordOptions<never, never>): Source {
+function sourceOf(model: AnyModel, { by, query, label, may }: RecordOptions<never, never>): Source {
   const { name, key: keys, fields, relations, options } = describeModel(model);
   const only = keys.length === 1 ? keys[0] : undefined;
   const key = fields.find((field) => field.name === (by ?? only));
@@ -32,7 +34,14 @@ function sourceOf(model: AnyModel, { by, query, label }: RecordOptions<never, ne
   const shown = listed.length > 0 ? listed : usualLabelFields(plain);
   return {
     key,
-    query: (c) => (query?.(queryModel(model) as never, c) as DynamicQuery | undefined) ?? queryModel(model),
+    query(c: Context): DynamicQuery {
+      const all = new Actor(c.user).query(model);
+      return (query?.(all as never, c) as DynamicQuery | undefined) ?? all;
+    },
+    async require(c: Context, records): Promise<void> {
+      if (may && (await new Actor(c.user).permitted(may, records)).length < records.length)
+        throw new NotAllowedError(`The policy of ${name} does not let this user ${may} this row.`);
+    },
     label: (record) =>
       label?.(record as never) ??
       (shown
@@ -44,7 +53,8 @@ function sourceOf(model: AnyModel, { by, query, label }: RecordOptions<never, ne
 }
 
 /**
- * The schema of an argument that is sent as a key, and arrives as its record. In a path, an unknown key answers 404.
+ * The schema of an argument that is sent as a key, and arrives as its record. In a path, an unknown key answers 404,
+ * and so does a row that the model's policy hides.
  *
  * @example z.object({ post: recordOf(Post, { query: (all) => all.with('author') }) })
  */

@@ -1,7 +1,14 @@
 // Saves a form's values to a record, with its links and its child rows.
 import { keyText } from '../dispatch/index.js';
-import { definitionOf, newRecord, queryModel, RowInUseError, ValidationError } from '../orm/index.js';
-import type { AnyModel, DynamicRecord, FieldErrors, Links, RelationDefinition } from '../orm/index.js';
+import {
+  actorOf,
+  definitionOf,
+  newRecord,
+  queryModel,
+  RowInUseError,
+  ValidationError,
+} from '../orm/index.js';
+import type { Actor, AnyModel, DynamicRecord, FieldErrors, Links, RelationDefinition } from '../orm/index.js';
 
 type Values = Record<string, unknown>;
 
@@ -30,10 +37,17 @@ function byPath({ model }: Plan, errors: FieldErrors, path: string): FieldErrors
   return Object.fromEntries(Object.entries(errors).map(([field, error]) => [path + nameOf(field), error]));
 }
 
-export function createRecord(plan: Plan, values: object, rest: object, path = ''): Promise<DynamicRecord> {
+export function createRecord(
+  plan: Plan,
+  values: object,
+  rest: object,
+  actor?: Actor,
+  path = '',
+): Promise<DynamicRecord> {
   // What the handler gives wins over what the visitor sent.
   const own = plan.own.filter((name) => !Object.hasOwn(rest, name));
-  return saveRecord({ ...plan, own }, newRecord(plan.model, rest as Values), values, path);
+  const record = actor?.newRecord(plan.model, rest as Values) ?? newRecord(plan.model, rest as Values);
+  return saveRecord({ ...plan, own }, record, values, path);
 }
 
 export async function saveRecord(
@@ -69,7 +83,10 @@ async function saveRows(
   const refuse = (path: string, reason: string): never => {
     throw new ValidationError(target.name, { [at + path]: { message: `haxite.form.${reason}` } });
   };
-  const stored = isNew ? [] : await queryModel(target).where(targetField, '=', parent[field]);
+  const actor = actorOf(parent);
+  const stored = isNew
+    ? []
+    : await (actor?.query(target) ?? queryModel(target)).where(targetField, '=', parent[field]);
   const left = new Map(stored.map((record) => [keyText(record[key]), record]));
   const records = rows.map((row, index) => {
     if (row[key] === undefined) return undefined;
@@ -92,5 +109,5 @@ async function saveRows(
     if (record) await saveRecord(plan, record, rows[index] as Values, `${at}${name}.${index}.`);
   for (const [index, row] of rows.entries())
     if (!records[index])
-      await createRecord(plan, row, { [targetField]: parent[field] }, `${at}${name}.${index}.`);
+      await createRecord(plan, row, { [targetField]: parent[field] }, actor, `${at}${name}.${index}.`);
 }

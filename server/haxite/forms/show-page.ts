@@ -18,6 +18,7 @@ export function showPage(
 ): string | Promise<string> {
   const page = new Page(globals, showing);
   globals['haxite:form'] = openForm.bind(undefined, page) as never;
+  (globals as { 'haxite:page'?: Page })['haxite:page'] = page;
   const read = showing.showsForm ? watchErrors(globals) : undefined;
   const first = render();
   return typeof first === 'string' && !page.wanted && !read ? first : complete(page, first, render, read);

@@ -1,5 +1,6 @@
 // What a model's file needs. Nothing here imports database code, so it bundles for browsers.
 export {
+  ConflictError,
   DatabaseUnavailableError,
   MissingRowError,
   NotAllowedError,

@@ -70,6 +70,11 @@ export class NotAllowedError extends Error {
   override name = 'NotAllowedError';
 }
 
+/** In a browser: someone else has changed the row since this record was read, and nothing was written. */
+export class ConflictError extends Error {
+  override name = 'ConflictError';
+}
+
 /** The database is down, silent or locked; the same call may work later. */
 export class DatabaseUnavailableError extends Error {
   override name = 'DatabaseUnavailableError';

@@ -1,7 +1,14 @@
-import { belongsTo, hasMany, manyToMany, model, string, text, User } from 'haxite';
+import { belongsTo, hasMany, manyToMany, model, policy, string, text, User } from 'haxite';
 import { Comment } from './comment.js';
 import { Tag } from './tag.js';
 
+/** Everyone reads. A writer adds, changes and deletes their own posts, and an admin any. */
+@policy((user, is) => {
+  if (!user || user.level < 5) return { read: true };
+  const defaults = { authorId: user.id };
+  if (user.level >= 10) return { read: true, write: true, defaults };
+  return { read: true, write: is('authorId', '=', user.id), fields: ['title', 'body', 'tags'], defaults };
+})
 export class Post extends model(
   'posts',
   {
@@ -21,10 +28,5 @@ export class Post extends model(
 ) {
   get paragraphs(): string[] {
     return this.body.split(/\n\s*\n/).map((paragraph) => paragraph.trim());
-  }
-
-  /** Its author may edit a post, and so may an admin. */
-  isEditableBy(user: User | null): boolean {
-    return user !== null && (user.level >= 10 || (user.level >= 5 && user.id === this.authorId));
   }
 }

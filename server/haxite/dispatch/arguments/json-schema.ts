@@ -7,6 +7,8 @@ import type { Schema } from './schema.js';
 export interface Source {
   key: FieldDescription;
   query(c: never): DynamicQuery;
+  /** Throws unless the user may do to these records what the route will. */
+  require?(c: never, records: readonly DynamicRecord[]): Promise<void>;
   label(record: DynamicRecord): string;
 }
 

@@ -14,6 +14,7 @@ export async function findRecords(uses: readonly KeyUse[], context: unknown): Pr
     const { name } = source.key;
     const keys = new Set(uses.filter((use) => use.source === source).map(keyOf));
     const records = await source.query(context as never).where(name, 'in', [...keys]);
+    await source.require?.(context as never, records);
     found.set(source, new Map(records.map((record) => [keyText(record[name]), record])));
   }
   for (const use of uses) {

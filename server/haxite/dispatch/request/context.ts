@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Session, SiteUser } from '../../sessions/index.js';
-import type { Answer, AnswerOf, Receipt } from '../answer.js';
+import type { Answer, AnswerOf, JsonAnswer, Receipt } from '../answer.js';
 import type { App, Locale } from '../app.js';
 import type { Values } from '../arguments/nest.js';
 import type { SentForm } from '../arguments/sent-form.js';
@@ -194,7 +194,7 @@ export class Context {
   }
 
   /** Answers with JSON. */
-  json(value: unknown, options?: Status): Answer {
+  json<Value>(value: Value, options?: Status): Answer | JsonAnswer<Value> {
     return this.send(JSON.stringify(value ?? null), {
       ...options,
       type: this.typeOr('application/json; charset=utf-8', true),

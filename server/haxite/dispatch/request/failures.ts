@@ -16,7 +16,7 @@ export function answerForError(c: Context, error: unknown): Answer | undefined {
       Object.fromEntries(Object.entries(error.errors).map(([name, said]) => [name, translate(c, said)])),
     );
   }
-  if (error instanceof NotAllowedError) return c.refuse(403);
+  if (error instanceof NotAllowedError) return c.refuse(c.user ? 403 : 401);
   if (error instanceof BodyError) {
     return c.refuse(
       error.statusCode,

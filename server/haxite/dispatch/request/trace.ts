@@ -1,8 +1,9 @@
+import { pathParam } from '../../assets/index.js';
 import { unescape } from 'node:querystring';
 import type { FastifyRequest } from 'fastify';
 import type { Values } from '../arguments/nest.js';
 import { isSecretName } from '../arguments/secrets.js';
-import { pathParam, type Route } from '../routes/route.js';
+import type { Route } from '../routes/route.js';
 
 const hidden = '***';
 const limits = { uri: 300, value: 100, params: 12 };

@@ -1,3 +1,4 @@
+import { pathParam } from '../../assets/index.js';
 import { SiteError } from '../../problems/problem.js';
 import { didYouMean } from '../../problems/suggest.js';
 import { shapeOf } from '../arguments/shape.js';
@@ -9,7 +10,7 @@ import {
   type Timing,
 } from './declarations.js';
 import { Mount, type Routes } from './mount.js';
-import { pathParam, type Mounting, type Route } from './route.js';
+import type { Mounting, Route } from './route.js';
 
 /** Paths that the framework answers itself. */
 const reserved = new Set(['/healthz', '/readyz', '/assets/*']);
@@ -142,6 +143,7 @@ function makeRoute(
     crossSite: declaration.crossSite ?? false,
     bodyLimit: declaration.bodyLimit,
     rawBody: declaration.rawBody ?? false,
+    resource: declaration.resource,
     form: undefined,
     handler,
   };

@@ -24,6 +24,8 @@ export interface RouteOptions {
   bodyLimit?: number;
   /** Takes a body of any type, and gives its bytes to every guard and to the handler, as `c.rawBody`. */
   rawBody?: boolean;
+  /** @internal */
+  resource?: string;
 }
 
 export interface RouteDeclaration extends RouteOptions {

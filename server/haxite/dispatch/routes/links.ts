@@ -1,5 +1,6 @@
+import { addressOf } from '../../assets/index.js';
 import { didYouMean } from '../../problems/suggest.js';
-import { pathParam, type Route } from './route.js';
+import type { Route } from './route.js';
 
 declare global {
   namespace Haxite {
@@ -19,40 +20,6 @@ export type Url = <Name extends keyof Haxite.Routes>(
   ...args: OptionalWhenEmpty<Haxite.Routes[Name]>
 ) => string;
 
-type Values = Readonly<Record<string, unknown>>;
-
-function encode(value: unknown): string {
-  return encodeURIComponent((value instanceof Date ? value.toISOString() : String(value)).toWellFormed());
-}
-
-function fillPath(route: Route, args: Values): string {
-  return route.path.replace(pathParam, (star, name: string = star) => {
-    const value = args[name];
-    const parts = name === '*' ? encode(value ?? '').split('%2F') : [encode(value ?? '')];
-    // Browsers resolve "." and ".." away, encoded or not, and read a leading "//" as another site.
-    if (
-      parts.some((part) => part === '.' || part === '..') ||
-      (parts[0] === '' && (name !== '*' || parts.length > 1))
-    ) {
-      throw new TypeError(
-        `url("${route.name}") cannot put ${JSON.stringify(value)} in the path as "${name}".`,
-      );
-    }
-    return parts.join('/');
-  });
-}
-
-function query(route: Route, args: Values): string {
-  let text = '';
-  for (const name of Object.keys(args)) {
-    const value = args[name];
-    if (value === undefined || value === null || route.pathParams.includes(name)) continue;
-    for (const item of Array.isArray(value) ? value : [value])
-      text += `${text ? '&' : '?'}${encode(name)}=${encode(item)}`;
-  }
-  return text;
-}
-
 /** Each name's route. A method with several paths is linked to by its first. */
 export function routesByName(routes: readonly Route[]): Map<string, Route> {
   const byName = new Map<string, Route>();
@@ -62,11 +29,10 @@ export function routesByName(routes: readonly Route[]): Map<string, Route> {
 
 export function linker(routes: readonly Route[]): Url {
   const byName = routesByName(routes);
-  const url = (name: string, args?: Values): string => {
+  const url = (name: string, args?: Readonly<Record<string, unknown>>): string => {
     const route = byName.get(name);
     if (!route) throw new TypeError(`There is no route "${name}".${didYouMean(name, byName.keys())}`);
-    const path = route.pathParams.length > 0 ? fillPath(route, args ?? {}) : route.path;
-    return args ? path + query(route, args) : path;
+    return addressOf(route, args);
   };
   return url as Url;
 }

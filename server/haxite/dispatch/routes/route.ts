@@ -32,12 +32,11 @@ export interface Route extends RouteSummary {
   crossSite: boolean;
   bodyLimit: number | undefined;
   rawBody: boolean;
+  /** For a route of a resource, its model's table. Such a route answers only in JSON. */
+  resource: string | undefined;
   /** The route that shows this one's form. */
   form: Route | undefined;
   /** The name of that route, where the declaration gives one. */
   formName: string | undefined;
   handler: (c: never, args: unknown) => Answer | Promise<Answer>;
 }
-
-/** Matches `:name`, and a final `*`, in a path. */
-export const pathParam = /:(\w+)|\*$/g;

@@ -21,7 +21,19 @@ export interface Engine {
   kysely(): unknown;
 }
 
+/** What a browser has in place of a database. The server runs the hooks and the validation. */
+export interface Remote {
+  get(model: AnyModel, key: unknown): Promise<Row | null>;
+  save(record: Row): Promise<void>;
+  delete(record: Row): Promise<void>;
+}
+
 let installed: Engine | undefined;
+export let remote: Remote | undefined;
+
+export function installRemote(given: Remote): void {
+  remote = given;
+}
 
 export function installEngine(engine: Engine): void {
   installed = engine;
@@ -30,7 +42,9 @@ export function installEngine(engine: Engine): void {
 export function engine(): Engine {
   if (installed) return installed;
   throw new Error(
-    'No database is open. Models read and write only on the server, once the site has started or openDatabase() has run.',
+    remote
+      ? 'In a browser, a model has get(), save(), update() and delete(). For a list or a query, call() a route.'
+      : 'No database is open. Models read and write only on the server, once the site has started or openDatabase() has run.',
   );
 }
 

@@ -7,7 +7,7 @@ import {
   type Declaration,
   type TableOptions,
 } from './definition.js';
-import { engine } from './engine.js';
+import { engine, remote } from './engine.js';
 import type { ModelClass } from './model-class.js';
 import { Model } from './record.js';
 import { relationProperty } from './related.js';
@@ -42,7 +42,7 @@ class Queryable extends Model {
   static table = '';
 
   static get(key: unknown): Promise<Row | null> {
-    return engine().get(this, key);
+    return (remote ?? engine()).get(this, key);
   }
   static all(): DynamicQuery {
     return engine().query(this);
@@ -60,7 +60,7 @@ class Queryable extends Model {
     return this.all().count();
   }
   static async create(values: object): Promise<Model> {
-    return (construct(engine().effectiveModel(this), values) as object as Model).save();
+    return (construct(remote ? this : engine().effectiveModel(this), values) as object as Model).save();
   }
   static async insertMany(rows: Iterable<object>): Promise<void> {
     const effective = engine().effectiveModel(this);

@@ -1,7 +1,7 @@
 import { MissingRowError, ValidationError, type FieldError, type FieldErrors } from '../errors.js';
 import { initialValue } from '../fields/field.js';
 import { fieldNamed } from './definition.js';
-import { engine } from './engine.js';
+import { engine, remote } from './engine.js';
 import { queueLinks } from './links.js';
 import { serialise } from './serialise.js';
 import { blank, definitionOfRecord, hasChanged, Tracked, type Row } from './state.js';
@@ -28,6 +28,7 @@ function requireWritable(record: object, obstacle?: string | false): void {
   const { name } = definitionOfRecord(record);
   const { deleted, revived } = Tracked.state(record);
   if (deleted) throw new MissingRowError(`This ${name} was deleted.`);
+  if (revived && remote) return;
   if (revived)
     throw new Error(
       `A revived ${name} is only a copy. Read the record with get(), then set() the values to keep.`,
@@ -81,6 +82,7 @@ export class Model extends Tracked {
   /** Inserts a new record, or writes what has changed. Throws `ValidationError` when it is not valid. */
   async save(): Promise<this> {
     requireWritable(this);
+    if (remote) return remote.save(asRow(this)).then(() => this);
     const { isNew } = this;
     await beforeWrite(this, 'save', async () => {
       await this.beforeSave();
@@ -108,6 +110,7 @@ export class Model extends Tracked {
   /** Deletes the row. Throws `RowInUseError` when a relation forbids it. */
   async delete(): Promise<void> {
     requireWritable(this, this.isNew && 'has not been saved, so it cannot be deleted');
+    if (remote) return remote.delete(asRow(this));
     await beforeWrite(this, 'delete', async () => this.beforeDelete());
     await engine().delete(asRow(this));
     await this.afterDelete();

@@ -2,6 +2,7 @@ import { initialValue } from '../fields/field.js';
 import { fromJson, toJson } from '../fields/json.js';
 import { definitionOf } from './define.js';
 import type { AnyModel } from './definition.js';
+import { remote } from './engine.js';
 import { loadedRelation } from './related.js';
 import { blank, construct, definitionOfRecord, Tracked, type Row } from './state.js';
 
@@ -33,6 +34,7 @@ export function revive(model: AnyModel, json: unknown): Row {
     if (!field.secret)
       record[field.name] = value === undefined ? initialValue(field) : fromJson(field, value);
   }
+  if (remote) state.source = structuredClone(serialise(record));
   for (const { name: relation, kind, target } of relations.values()) {
     const value = given(relation);
     if (value === undefined) continue;

@@ -22,6 +22,8 @@ export interface RecordState {
   /** Many-to-many links waiting for the first save. */
   unsavedLinks: Map<string, Row[]>;
   revived: boolean;
+  /** In a browser, the record's JSON as the server last gave it. */
+  source?: Row;
   deleted: boolean;
   skipsAfterSave: boolean;
   skipsRestoring: boolean;

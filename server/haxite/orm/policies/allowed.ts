@@ -5,9 +5,10 @@ import type { FieldsOf, Input } from '../models/types.js';
 import { RecordQuery } from '../queries/query.js';
 import { tableOf, type Table } from '../queries/table.js';
 import type { DynamicQuery, DynamicRecord, Query } from '../queries/types.js';
+import { modelsAround } from './cascades.js';
 import { Checks, type Reach } from './checks.js';
 import { permissionsOf, type Permissions } from './permissions.js';
-import type { Action, PolicyUser } from './policy.js';
+import { policyOf, type Action, type PolicyUser } from './policy.js';
 import { keysPassing } from './row-sets.js';
 
 /** The models as one user has them. Each policy is asked once, so an actor lasts no longer than a request. */
@@ -26,6 +27,8 @@ export class Actor implements Reach {
 
   table(model: AnyModel): Table {
     const plain = tableOf(model);
+    // A site with no policy pays nothing for them.
+    if (!modelsAround(plain).some(policyOf)) return plain;
     let found = this.#tables.get(plain);
     if (!found) this.#tables.set(plain, (found = plain.under(new Checks(this, plain))));
     return found;
@@ -54,6 +57,11 @@ export class Actor implements Reach {
     const passing = new Set((await keysPassing(table, rule, rows)).map(identify));
     return saved.filter((_, index) => passing.has(identify(rows[index] ?? [])));
   }
+}
+
+/** The user under whose policies a record was read or made. */
+export function actorOf(record: object): Actor | undefined {
+  return (Tracked.state(record).policy as Checks | undefined)?.reach as Actor | undefined;
 }
 
 /** A query through a model's policy, which can also add a record. */

@@ -8,8 +8,16 @@ import type { Permissions, Permitted } from './permissions.js';
 import { policyOf } from './policy.js';
 import { amongKeys, keysWhere, ruleSql } from './row-sets.js';
 
+/** The site's models. A database that was opened with no site knows none, so there they are found through relations. */
+export function modelsAround({ database, model }: Table): readonly AnyModel[] {
+  if (database.models.length > 0) return database.models;
+  const found = new Set([model]);
+  for (const each of found) for (const { target } of definitionOf(each).relations.values()) found.add(target);
+  return [...found];
+}
+
 function relationsTo(table: Table): [from: Table, relation: RelationDefinition][] {
-  return table.database.models.flatMap((model) =>
+  return modelsAround(table).flatMap((model) =>
     [...definitionOf(model).relations.values()]
       .filter(({ target }) => target.table === table.model.table)
       .map((relation): [Table, RelationDefinition] => [table.other(model), relation]),

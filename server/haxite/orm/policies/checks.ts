@@ -4,7 +4,7 @@ import { fieldNamed, type AnyModel, type RelationDefinition } from '../models/de
 import { hasChanged, storedValue, Tracked, type Row } from '../models/state.js';
 import { isAmong, type Sql } from '../queries/comparison.js';
 import type { Table, TablePolicy } from '../queries/table.js';
-import { refuseCascades } from './cascades.js';
+import { modelsAround, refuseCascades } from './cascades.js';
 import type { Permissions } from './permissions.js';
 import type { Action } from './policy.js';
 import { amongKeys, keysPassing, keysWhere, listSql, ruleSql, type StoredKey } from './row-sets.js';
@@ -23,7 +23,7 @@ export class Checks implements TablePolicy {
 
   /** `plain` is the table with no policy. */
   constructor(
-    private readonly reach: Reach,
+    readonly reach: Reach,
     private readonly plain: Table,
   ) {
     this.#permissions = reach.permissions(plain.model);
@@ -164,7 +164,7 @@ export class Checks implements TablePolicy {
   ): Promise<void> {
     this.#fields.require([name]);
     // Links that are rows of a model have that model's rules, which only its own records can be held to.
-    const own = this.plain.database.models.find(({ table }) => table === through?.table);
+    const own = modelsAround(this.plain).find(({ table }) => table === through?.table);
     const { add = true, delete: remove = true } = own ? this.reach.permissions(own) : {};
     if (add !== true || remove !== true) throw this.#refusal('change', ` through its ${name}`);
     const action = this.#added.has(owner) ? 'add' : 'change';

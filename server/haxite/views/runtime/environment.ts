@@ -1,6 +1,6 @@
 import nunjucks from 'nunjucks';
 import { didYouMean } from '../../problems/suggest.js';
-import { date, json, number } from './filters.js';
+import { allows, date, json, number } from './filters.js';
 
 export type Filter = (...args: never[]) => unknown;
 
@@ -25,7 +25,7 @@ export class Environment {
 
   constructor({ filters, globals }: Additions) {
     const builtIn = new nunjucks.Environment([]) as unknown as BuiltIns;
-    this.filters = { ...builtIn.filters, date, number, json, ...filters };
+    this.filters = { ...builtIn.filters, allows, date, number, json, ...filters };
     this.tests = builtIn.tests;
     this.globals = { ...builtIn.globals, ...globals };
   }

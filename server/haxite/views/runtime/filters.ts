@@ -81,3 +81,11 @@ export function json(value: unknown, spaces?: number): nunjucks.runtime.SafeStri
   );
   return new nunjucks.runtime.SafeString(safe);
 }
+
+/** Whether a model's policy lets the visitor read, change or delete a record. */
+export function allows(this: Context, record: unknown, action: unknown): boolean {
+  const page = this.lookup('haxite:page') as
+    { allows: (record: unknown, action: unknown) => boolean } | undefined;
+  if (!page) throw new Error('The filter allows works only in a page that answers a request.');
+  return page.allows(record, action);
+}

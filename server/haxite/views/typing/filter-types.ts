@@ -25,6 +25,7 @@ type Sort<T> = { reverse?: boolean; case_sensitive?: boolean; attribute?: Attrib
 /** The built-in filters. A value may be missing only where Nunjucks' filter copes with that. */
 export interface Filters {
   abs: (value: number) => number;
+  allows: (record: { '~model': unknown } | Absent, action: 'read' | 'change' | 'delete') => boolean;
   batch: <T, Filler = never>(items: List<T>, size: number, filler?: Filler) => (T | Filler)[][];
   capitalize: Reshape;
   center: Reshape<[width?: number]>;
