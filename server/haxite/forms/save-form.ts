@@ -59,7 +59,10 @@ export async function saveRecord(
   const values = given as Values;
   const { isNew } = record;
   try {
-    await record.set(Object.fromEntries(plan.own.map((name) => [name, values[name]])) as never).save();
+    record.set(Object.fromEntries(plan.own.map((name) => [name, values[name]])) as never);
+    // A form sends every row back, those that a policy locks among them.
+    const isLeftAlone = path !== '' && !isNew && actorOf(record) && !record.changed();
+    if (!isLeftAlone) await record.save();
   } catch (error) {
     if (!(error instanceof ValidationError)) throw error;
     throw new ValidationError(plan.model.name, byPath(plan, error.errors, path), { cause: error });

@@ -21,7 +21,7 @@ type Values = Record<string, unknown>;
 type Handler<Value> = (c: Context, args: never) => Promise<Answer | JsonAnswer<Value>>;
 
 /** The routes of a resource. */
-export interface Resource<R> {
+export interface ResourceRoutes<R> {
   list: Handler<{ items: Json<R>[]; after: string | null }>;
   add: Handler<Json<R>>;
   get: Handler<Json<R>>;
@@ -62,7 +62,7 @@ function keyOf(model: AnyModel): FieldDescription {
  *
  * @example posts = mount(resource(Post), '/api/posts');
  */
-export function resource<R>(model: AnyModel & Of<R>): Resource<R> {
+export function resource<R>(model: AnyModel & Of<R>): ResourceRoutes<R> {
   const key = keyOf(model);
   const [shown, indexed, schemas] = [shownFields(model), indexedFields(model), schemasOf(model, key.name)];
   const [row, options] = [`/:${key.name}`, { resource: model.table }];
