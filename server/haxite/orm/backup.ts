@@ -1,6 +1,7 @@
 import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, renameSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { SiteError } from '../problems/problem.js';
+import { addFunctions } from './database/sqlite-functions.js';
 import { sqliteFile } from './open.js';
 
 function toolFor(url: string, target: string): string {
@@ -25,6 +26,8 @@ export async function backUp(url: string, root: string, target: string): Promise
     const file = openSync(scratch, 'wx', 0o600);
     const database = new Sqlite(source, { fileMustExist: true });
     try {
+      // Indexes that ignore case call one of them.
+      addFunctions(database);
       database.prepare('vacuum into ?').run(scratch);
       fsyncSync(file);
     } finally {

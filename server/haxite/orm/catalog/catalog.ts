@@ -4,7 +4,9 @@ import { postgresCatalog } from './postgres.js';
 import { sqliteCatalog } from './sqlite.js';
 import {
   byName,
+  caselessPrefix,
   type CatalogColumn,
+  type CatalogIndex,
   type CatalogReference,
   type CatalogTable,
   type TablePath,
@@ -45,16 +47,30 @@ export async function hasTable(database: OpenDatabase, table: string): Promise<b
   return (await listTables(database)).map(fold).includes(fold(table));
 }
 
-export function readColumns(database: OpenDatabase, table: string): Promise<CatalogColumn[]> {
-  return catalogs[database.dialect].columns(database, table);
+const isPlain = ({ name }: { name: string }): boolean => !name.startsWith(caselessPrefix);
+
+export async function readColumns(database: OpenDatabase, table: string): Promise<CatalogColumn[]> {
+  return (await catalogs[database.dialect].columns(database, table)).filter(isPlain);
+}
+
+async function readIndexes(database: OpenDatabase, table: string): Promise<CatalogIndex[]> {
+  const catalog = catalogs[database.dialect];
+  const caseless = byName(await catalog.caselessIndexes(database, table)).map((group) => ({
+    name: group[0].name,
+    columns: [...new Set(group.map(({ part }) => part))].sort(),
+    unique: true,
+    primary: false,
+    ignoreCase: true,
+  }));
+  return [...(await catalog.indexes(database, table)).filter(isPlain), ...caseless];
 }
 
 export async function readCatalogTable(database: OpenDatabase, name: string): Promise<CatalogTable> {
   const catalog = catalogs[database.dialect];
   return {
     name,
-    columns: await catalog.columns(database, name),
-    indexes: await catalog.indexes(database, name),
+    columns: await readColumns(database, name),
+    indexes: await readIndexes(database, name),
     foreignKeys: await catalog.foreignKeys(database, name),
   };
 }

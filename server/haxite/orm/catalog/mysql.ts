@@ -1,4 +1,12 @@
-import { foreignKeysOf, indexesOf, type Catalog, type ForeignKeyRow, type IndexRow } from './types.js';
+import {
+  caselessPrefix,
+  foreignKeysOf,
+  indexesOf,
+  quotedNames,
+  type Catalog,
+  type ForeignKeyRow,
+  type IndexRow,
+} from './types.js';
 
 const theTable = 'table_schema = database() and table_name = ?';
 
@@ -69,6 +77,20 @@ export const mysqlCatalog: Catalog = {
       table,
     );
     return indexesOf(rows);
+  },
+
+  async caselessIndexes(database, table) {
+    const isCaseless = (name: string): string => `${theTable} and instr(${name}, '${caselessPrefix}') = 1`;
+    const rows = await database.rows<{ name: string; names: string }>(
+      `select column_name as name, generation_expression as names from information_schema.columns
+       where ${isCaseless('column_name')}
+       union all
+       select index_name, concat('\`', replace(column_name, '\`', '\`\`'), '\`') from information_schema.statistics
+       where ${isCaseless('index_name')} and column_name != index_name`,
+      table,
+      table,
+    );
+    return rows.flatMap(({ name, names }) => quotedNames(names, '`').map((part) => ({ name, part })));
   },
 
   async foreignKeys(database, table) {

@@ -1,4 +1,5 @@
 import {
+  caselessPrefix,
   foreignKeysOf,
   indexesOf,
   type Catalog,
@@ -89,6 +90,15 @@ export const postgresCatalog: Catalog = {
     );
     return indexesOf(rows);
   },
+
+  caselessIndexes: (database, table) =>
+    database.rows(
+      `select relname as name, attname as part from pg_depend
+       join pg_class on classid = to_regclass('pg_class') and pg_class.oid = objid
+       join pg_attribute on attrelid = refobjid and attnum = refobjsubid
+       where refclassid = classid and refobjid = ${theTable} and starts_with(relname, '${caselessPrefix}')`,
+      table,
+    ),
 
   async foreignKeys(database, table) {
     const rows = await database.rows<ForeignKeyRow>(

@@ -1,4 +1,12 @@
-import { foreignKeysOf, indexesOf, type Catalog, type ForeignKeyRow, type IndexRow } from './types.js';
+import {
+  caselessPrefix,
+  foreignKeysOf,
+  indexesOf,
+  quotedNames,
+  type Catalog,
+  type ForeignKeyRow,
+  type IndexRow,
+} from './types.js';
 
 interface ColumnRow {
   name: string;
@@ -61,6 +69,19 @@ export const sqliteCatalog: Catalog = {
       table,
     );
     return indexesOf(rows);
+  },
+
+  async caselessIndexes(database, table) {
+    const rows = await database.rows<{ name: string; sql: string }>(
+      `select name, sql from sqlite_schema where type = 'index' and tbl_name = ? collate nocase and name glob '${caselessPrefix}*'`,
+      table,
+    );
+    // The first two names in the statement are those of the index and the table.
+    return rows.flatMap(({ name, sql }) =>
+      quotedNames(sql, '"')
+        .slice(2)
+        .map((part) => ({ name, part })),
+    );
   },
 
   async foreignKeys(database, table) {

@@ -20,7 +20,11 @@ export interface CatalogIndex {
   columns: string[];
   unique: boolean;
   primary: boolean;
+  ignoreCase?: boolean;
 }
+
+/** Starts the name of each unique index that ignores case, and on MariaDB that of its hidden column. */
+export const caselessPrefix = 'haxite_caseless_';
 
 export interface CatalogForeignKey {
   name: string;
@@ -31,7 +35,7 @@ export interface CatalogForeignKey {
   onDelete: string;
 }
 
-/** A table as the database itself describes it. Partial indexes and those on expressions are left out. */
+/** A table as the database itself describes it. Partial indexes, and others' indexes on expressions, are left out. */
 export interface CatalogTable {
   name: string;
   columns: CatalogColumn[];
@@ -58,6 +62,8 @@ export interface Catalog {
   references(database: OpenDatabase): Promise<ReferenceRow[]>;
   columns(database: OpenDatabase, table: string): Promise<CatalogColumn[]>;
   indexes(database: OpenDatabase, table: string): Promise<CatalogIndex[]>;
+  /** The columns that each index which ignores case reads, in any order. */
+  caselessIndexes(database: OpenDatabase, table: string): Promise<{ name: string; part: string }[]>;
   foreignKeys(database: OpenDatabase, table: string): Promise<CatalogForeignKey[]>;
 }
 
@@ -113,4 +119,10 @@ export function indexesOf(rows: readonly IndexRow[]): CatalogIndex[] {
       unique: Boolean(group[0].is_unique),
       primary: Boolean(group[0].is_primary),
     }));
+}
+
+/** The names in a piece of SQL that has no such quote inside a string. */
+export function quotedNames(sql: string, quote: '"' | '`'): string[] {
+  const names = sql.match(new RegExp(`${quote}(?:[^${quote}]|${quote}{2})*${quote}`, 'g')) ?? [];
+  return names.map((name) => name.slice(1, -1).replaceAll(quote + quote, quote));
 }

@@ -1,6 +1,5 @@
 import Sqlite from 'better-sqlite3';
 import { DatabaseUnavailableError } from '../errors.js';
-import { decimalSortKey, padDecimal } from '../fields/decimal.js';
 import type { ValueType } from '../fields/value-type.js';
 import {
   asBuffer,
@@ -10,6 +9,7 @@ import {
   type Result,
   type Statement,
 } from './driver.js';
+import { addFunctions } from './sqlite-functions.js';
 
 const keptStatements = 500;
 
@@ -74,22 +74,7 @@ export class SqliteConnection {
   constructor(file: string) {
     // SQLite's own waiting blocks the whole process, so it only covers another process's single write.
     this.handle = new Sqlite(file, { timeout: 5 });
-    const pure = { deterministic: true, safeIntegers: true };
-    type Scalar = string | number | bigint | null;
-    this.handle.function('haxite_lower', pure, (text: Scalar) =>
-      text === null ? null : String(text).toLowerCase(),
-    );
-    this.handle.function('haxite_decimal', pure, (text: Scalar) =>
-      text === null ? null : decimalSortKey(String(text)),
-    );
-    this.handle.function(
-      'haxite_rescale',
-      pure,
-      (value: Scalar, from: number | bigint, to: number | bigint) =>
-        value === null
-          ? null
-          : padDecimal(typeof value === 'number' ? value.toFixed(Number(from)) : String(value), Number(to)),
-    );
+    addFunctions(this.handle);
   }
 
   configure(): void {

@@ -30,6 +30,22 @@ export function isWideDecimal({ kind, precision = 0 }: ValueType): boolean {
   return kind === 'decimal' && precision > 15;
 }
 
+/** A numeral as a whole number of its smallest unit: 1250n for `12.50`. Places beyond `scale` are cut off. */
+export function toUnits(text: string, scale: number): bigint {
+  const digits = decimalDigits(text);
+  if (!digits) throw new RangeError(`"${text}" is not a decimal number.`);
+  const units = BigInt(digits.whole + digits.fraction.padEnd(scale, '0').slice(0, scale));
+  return digits.negative ? -units : units;
+}
+
+export function fromUnits(units: bigint, scale: number): string {
+  const digits = String(units < 0n ? -units : units).padStart(scale + 1, '0');
+  const point = digits.length - scale;
+  return `${units < 0n ? '-' : ''}${digits.slice(0, point)}${scale > 0 ? '.' : ''}${digits.slice(point)}`;
+}
+
+export const decimalSortKeyLength = 1 + 2 * maxPrecision;
+
 /** Gives a text that sorts as the number does. */
 export function decimalSortKey(text: string): string | null {
   const digits = decimalDigits(text);

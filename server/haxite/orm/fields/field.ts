@@ -1,6 +1,6 @@
 import { explain } from '../errors.js';
 import { checkValue } from './check.js';
-import type { ValueType } from './value-type.js';
+import { isTextual, type ValueType } from './value-type.js';
 
 export interface Rule {
   test: (value: never) => boolean;
@@ -13,6 +13,8 @@ export interface FieldSettings extends ValueType {
   /** A value, or a function that gives one. */
   default?: unknown;
   unique?: boolean;
+  /** Of a unique field. */
+  ignoreCase?: boolean;
   index?: boolean;
   secret?: boolean;
   generated?: boolean;
@@ -39,9 +41,17 @@ export class Field<Value = unknown, Traits extends string = never> {
     return new Field({ ...this.settings, default: value });
   }
 
-  /** Refuses a value that another row has. Many rows can be null. */
-  unique(): Field<Value, Traits> {
-    return new Field({ ...this.settings, unique: true });
+  /**
+   * Refuses a value that another row has. Many rows can be null.
+   *
+   * @example email: string(200).unique({ ignoreCase: true })
+   */
+  unique({ ignoreCase }: { ignoreCase?: boolean } = {}): Field<Value, Traits> {
+    if (ignoreCase && !isTextual(this.settings))
+      throw new TypeError(
+        `Only text has a case to ignore, and this field is of the kind ${this.settings.kind}.`,
+      );
+    return new Field({ ...this.settings, unique: true, ...(ignoreCase && { ignoreCase }) });
   }
 
   /** Indexes the column. */

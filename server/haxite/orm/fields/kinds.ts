@@ -42,7 +42,7 @@ export function float(column: { single?: boolean } = {}): Field<number> {
 }
 
 /** An exact number such as `'12.50'`, with `precision` digits of which `scale` follow the point. */
-export function decimal(precision: number, scale: number): Field<string> {
+export function decimal(precision: number, scale: number): Field<string, 'decimal'> {
   requireBetween('The precision of decimal()', precision, 1, maxPrecision);
   requireBetween('The scale of decimal()', scale, 0, Math.min(precision, maxScale));
   return new Field({ kind: 'decimal', precision, scale });

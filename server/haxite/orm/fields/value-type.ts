@@ -41,6 +41,10 @@ export function isTextual({ kind }: ValueType): boolean {
   return kind === 'string' || kind === 'text' || kind === 'enum';
 }
 
+export function isNumeric({ kind }: ValueType): boolean {
+  return kind === 'integer' || kind === 'bigint' || kind === 'float' || kind === 'decimal';
+}
+
 /** Whether the database can compare and sort such values. Many of its own types, such as points, have no order. */
 export function isComparable({ kind, native, sqlType = '' }: ValueType): boolean {
   if (kind !== 'opaque') return kind !== 'json';

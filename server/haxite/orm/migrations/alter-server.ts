@@ -1,5 +1,6 @@
 // Altering a table on PostgreSQL and MariaDB.
 import { isDeepStrictEqual } from 'node:util';
+import { caselessPrefix } from '../catalog/types.js';
 import { isTextual } from '../fields/value-type.js';
 import { indexChanges, isRetyped, relinks, restate, setsDefault, type Alteration } from './alteration.js';
 import { readColumnDetails } from './column-details.js';
@@ -108,7 +109,10 @@ export async function alterMysql(alteration: Alteration): Promise<string[]> {
   }
   const { drop, add } = indexChanges(alteration, retyped ? column?.name : undefined);
   const added = addColumn(alteration);
-  const clauses = drop.map((name) => `drop index ${ddl.name(name)}`);
+  const clauses = drop.flatMap((name) => [
+    `drop index ${ddl.name(name)}`,
+    ...(name.startsWith(caselessPrefix) ? [`drop column ${ddl.name(name)}`] : []),
+  ]);
   const remakesKey = relinks(alteration) || (retyped && !!column?.to?.references);
   if (column) {
     const { name, to } = column;
@@ -118,7 +122,7 @@ export async function alterMysql(alteration: Alteration): Promise<string[]> {
       added?.clause ?? (to ? await modifyClause(alteration, name, to) : `drop column ${ddl.name(name)}`),
     );
   }
-  clauses.push(...add.map((index) => `add ${ddl.indexClause(after, index)}`));
+  clauses.push(...add.flatMap((index) => ddl.indexClauses(after, index)).map((clause) => `add ${clause}`));
   if (remakesKey && column?.to)
     clauses.push(...ddl.foreignKey(column.name, column.to).map((key) => `add ${key}`));
   return [

@@ -6,7 +6,14 @@ import { decode } from '../fields/stored.js';
 import { isTextual } from '../fields/value-type.js';
 import { conversionOf, survives } from './conversion.js';
 import type { Ddl } from './ddl.js';
-import { allIndexes, indexesMissingFrom, sameIndex, valueTypeOf, type TableSchema } from './schema.js';
+import {
+  allIndexes,
+  holdsText,
+  indexesMissingFrom,
+  sameIndex,
+  valueTypeOf,
+  type TableSchema,
+} from './schema.js';
 import type { Column, Index } from './steps.js';
 import type { Clause } from './table-sql.js';
 
@@ -29,7 +36,9 @@ export function indexChanges(
   const kept = allIndexes(before).filter(
     (index) =>
       allIndexes(after).some((other) => sameIndex(index, other)) &&
-      !index.columns.some((name) => name === remake),
+      !index.columns.some(
+        (name) => name === remake || (index.ignoreCase && holdsText(before, name) !== holdsText(after, name)),
+      ),
   );
   const gone = indexesMissingFrom(kept, allIndexes(before));
   return {

@@ -1,10 +1,12 @@
 // The pieces of SQL that describe a table.
 import { randomBytes } from 'node:crypto';
+import { caselessPrefix } from '../catalog/types.js';
 import type { Dialect } from '../database/driver.js';
+import { withoutCaseSql } from '../database/folding-sql.js';
 import { literal, quoteName } from '../database/literals.js';
 import { isWideDecimal } from '../fields/decimal.js';
 import { enumLength } from '../fields/kinds.js';
-import { allIndexes, storedValue, valueTypeOf, type TableSchema } from './schema.js';
+import { allIndexes, holdsText, storedValue, valueTypeOf, type TableSchema } from './schema.js';
 import type { Column, Index } from './steps.js';
 
 // MariaDB counts every varchar against a row's 64 kB, and indexes no longer ones whole.
@@ -96,18 +98,41 @@ export class Ddl {
     return this.name(`${stem}_${randomBytes(4).toString('hex')}`);
   }
 
-  /** An index as a clause of MariaDB's "create table" or "alter table". */
-  indexClause(table: TableSchema, index: Index): string {
+  #caselessName(): string {
+    return this.name(caselessPrefix + randomBytes(6).toString('hex'));
+  }
+
+  /** MariaDB cannot index an expression, so a hidden column of the index's name holds a hash of the text. */
+  #caselessClauses(table: TableSchema, { columns }: Index): string[] {
+    const name = this.#caselessName();
+    const texts = columns.filter((column) => holdsText(table, column));
+    const hashes = texts.map((column) => `sha2(${withoutCaseSql('mysql', this.name(column))}, 256)`);
+    const others = columns.filter((column) => !texts.includes(column)).map((column) => this.name(column));
+    return [
+      `${name} binary(32) as (unhex(sha2(concat(${hashes.join(', ')}), 256))) persistent invisible`,
+      `unique index ${name} (${[...others, name].join(', ')})`,
+    ];
+  }
+
+  /** An index as clauses of MariaDB's "create table" or "alter table". */
+  indexClauses(table: TableSchema, index: Index): string[] {
+    if (index.ignoreCase) return this.#caselessClauses(table, index);
     const share = Math.floor(longestMysqlVarchar / (index.columns.length + 1));
     const parts = index.columns.map((name) => {
       const column = table.columns.get(name);
       const isLong = column && (/^(long|json)/.test(this.type(column)) || (column.length ?? 0) > share);
       return this.name(name) + (isLong && !index.unique ? `(${share})` : '');
     });
-    return `${index.unique ? 'unique ' : ''}index ${this.#indexName(table, index)} (${parts.join(', ')})`;
+    return [`${index.unique ? 'unique ' : ''}index ${this.#indexName(table, index)} (${parts.join(', ')})`];
   }
 
   createIndex(table: TableSchema, index: Index): string {
+    if (index.ignoreCase) {
+      const parts = index.columns.map((name) =>
+        holdsText(table, name) ? `(${withoutCaseSql(this.dialect, this.name(name))})` : this.name(name),
+      );
+      return `create unique index ${this.#caselessName()} on ${this.name(table.name)} (${parts.join(', ')})`;
+    }
     // The order in which queries sort null, so that the index serves them.
     const nullsFirst = (name: string): string =>
       this.dialect === 'postgres' && table.columns.get(name)?.nullable ? ' nulls first' : '';
@@ -125,7 +150,7 @@ export class Ddl {
       ...(table.primaryKey.length > 0 && !keyInColumn
         ? [`primary key (${this.names(table.primaryKey)})`]
         : []),
-      ...(isMysql ? allIndexes(table).map((index) => this.indexClause(table, index)) : []),
+      ...(isMysql ? allIndexes(table).flatMap((index) => this.indexClauses(table, index)) : []),
       ...columns.flatMap(([each, column]) => this.foreignKey(each, column)),
     ];
     return `create table ${this.name(name)} (${parts.join(', ')})${isMysql ? ` ${mysqlTableOptions}` : ''}`;

@@ -130,11 +130,11 @@ class Differ implements Diff {
       );
       return;
     }
-    for (const { columns, unique } of indexesMissingFrom(wanted.indexes, current.indexes))
-      this.add({ dropIndex: columns, table, unique });
+    for (const { columns, unique, ignoreCase } of indexesMissingFrom(wanted.indexes, current.indexes))
+      this.add({ dropIndex: columns, table, unique, ...(ignoreCase && { ignoreCase }) });
     for (const [name, column] of wanted.columns) this.#column(table, name, current.columns.get(name), column);
-    for (const { columns, unique } of indexesMissingFrom(current.indexes, wanted.indexes))
-      this.add({ addIndex: columns, table, unique });
+    for (const { columns, unique, ignoreCase } of indexesMissingFrom(current.indexes, wanted.indexes))
+      this.add({ addIndex: columns, table, unique, ...(ignoreCase && { ignoreCase }) });
     for (const name of current.columns.keys())
       if (!wanted.columns.has(name)) this.add({ dropColumn: name, table }, true);
   }

@@ -3,6 +3,7 @@ import { SiteError } from '../../problems/problem.js';
 import { toJson } from '../fields/json.js';
 import { definitionOf } from '../models/define.js';
 import {
+  declaredSetsOf,
   fieldNamed,
   type AnyModel,
   type Definition,
@@ -54,7 +55,11 @@ export function tableOf(
     columns: new Map(fields.map((field) => [field.column, complete(field, columnOf(definition, field))])),
     primaryKey: key.map(({ column }) => column),
     indexes: [
-      ...(options.unique ?? []).map((names) => ({ columns: columns(names), unique: true })),
+      ...declaredSetsOf(definition).map(({ fields: names, ignoreCase }) => ({
+        columns: columns(names),
+        unique: true,
+        ...(ignoreCase && { ignoreCase }),
+      })),
       ...(options.indexes ?? []).map((names) => ({ columns: columns(names) })),
     ],
   };

@@ -5,7 +5,15 @@ import { literal } from '../database/literals.js';
 import { explain } from '../errors.js';
 import { checkValue } from '../fields/check.js';
 import { fromJson } from '../fields/json.js';
-import { sameIndex, tidyColumn, valueTypeOf, withColumn, type Schema, type TableSchema } from './schema.js';
+import {
+  holdsText,
+  sameIndex,
+  tidyColumn,
+  valueTypeOf,
+  withColumn,
+  type Schema,
+  type TableSchema,
+} from './schema.js';
 import { describeStep, type Column, type Index, type SchemaStep, type Step } from './steps.js';
 
 function tableIn(schema: Schema, name: string): TableSchema {
@@ -113,7 +121,11 @@ function altered(
       indexes: table.indexes.filter((index) => !index.columns.includes(step.dropColumn)),
     };
   }
-  const index: Index = { columns: 'addIndex' in step ? step.addIndex : step.dropIndex, unique: step.unique };
+  const index: Index = {
+    columns: 'addIndex' in step ? step.addIndex : step.dropIndex,
+    unique: step.unique,
+    ...(step.ignoreCase && { ignoreCase: true }),
+  };
   const others = table.indexes.filter((other) => !sameIndex(index, other));
   if ('addIndex' in step) return { ...table, indexes: [...others, index] };
   if (others.length === table.indexes.length) throw new SiteError('no earlier step adds that index.');
@@ -158,6 +170,12 @@ function change(schema: Schema, step: SchemaStep): Schema {
 function requireWhole(before: Schema, after: Schema): void {
   for (const table of after.values()) {
     requireColumns(table, [...table.primaryKey, ...table.indexes.flatMap((index) => index.columns)]);
+    for (const { columns, unique, ignoreCase } of table.indexes) {
+      if (ignoreCase && !(unique && columns.some((name) => holdsText(table, name))))
+        throw new SiteError(
+          `the index on ${table.name} (${columns.join(', ')}) ignores case, so it must be unique and have a column of text.`,
+        );
+    }
     for (const [name, { references }] of table.columns) {
       // A key may also refer to an existing table that no migration made.
       if (!references || !before.has(references.table)) continue;

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { fromJson } from '../fields/json.js';
 import { encode } from '../fields/stored.js';
-import type { ValueType } from '../fields/value-type.js';
+import { isTextual, type ValueType } from '../fields/value-type.js';
 import type { Column, Index } from './steps.js';
 
 export interface TableSchema {
@@ -51,7 +51,15 @@ export function withColumn(table: TableSchema, name: string, column: Column): Ta
   return { ...table, columns: new Map(table.columns).set(name, column) };
 }
 
+export function holdsText({ columns }: TableSchema, name: string): boolean {
+  const column = columns.get(name);
+  return column !== undefined && isTextual(valueTypeOf(column));
+}
+
 export function sameIndex(a: Index, b: Index): boolean {
+  // The database does not say in which order such an index has its columns.
+  if (a.ignoreCase || b.ignoreCase)
+    return a.ignoreCase === b.ignoreCase && isDeepStrictEqual(new Set(a.columns), new Set(b.columns));
   return Boolean(a.unique) === Boolean(b.unique) && isDeepStrictEqual(a.columns, b.columns);
 }
 

@@ -25,6 +25,8 @@ export interface Column {
 export interface Index {
   columns: readonly string[];
   unique?: boolean;
+  /** Of a unique index: text that differs only in case counts as the same. */
+  ignoreCase?: boolean;
 }
 
 /** The value for existing rows that would otherwise have none, when it is not the default. */
@@ -57,8 +59,8 @@ export type SchemaStep =
   | { dropColumn: string; table: string }
   | { renameColumn: string; table: string; to: string }
   | { renameValue: string; table: string; column: string; to: string }
-  | { addIndex: readonly string[]; table: string; unique?: boolean }
-  | { dropIndex: readonly string[]; table: string; unique?: boolean };
+  | { addIndex: readonly string[]; table: string; unique?: boolean; ignoreCase?: boolean }
+  | { dropIndex: readonly string[]; table: string; unique?: boolean; ignoreCase?: boolean };
 
 export type Step = SchemaStep | CodeStep;
 
@@ -86,8 +88,10 @@ export function describeStep(step: Step): string {
   if ('renameColumn' in step) return `rename column ${step.table}.${step.renameColumn} to ${step.to}`;
   if ('renameValue' in step)
     return `rename value ${step.table}.${step.column}.${step.renameValue} to ${step.to}`;
-  if ('addIndex' in step) return `add index on ${step.table} (${step.addIndex.join(', ')})`;
-  if ('dropIndex' in step) return `drop index on ${step.table} (${step.dropIndex.join(', ')})`;
+  if ('addIndex' in step)
+    return `add index on ${step.table} (${step.addIndex.join(', ')})${step.ignoreCase ? ' that ignores case' : ''}`;
+  if ('dropIndex' in step)
+    return `drop index on ${step.table} (${step.dropIndex.join(', ')})${step.ignoreCase ? ' that ignores case' : ''}`;
   return 'run code';
 }
 

@@ -19,7 +19,14 @@ export interface TableOptions {
   /** True for a view, or a table that the site must never write to. */
   readOnly?: boolean;
   indexes?: readonly (readonly string[])[];
-  unique?: readonly (readonly string[])[];
+  unique?: readonly (readonly string[] | UniqueSet)[];
+}
+
+/** Fields whose values no two rows may share. */
+export interface UniqueSet<Name = string> {
+  fields: readonly Name[];
+  /** Text that differs only in case counts as the same. */
+  ignoreCase?: boolean | undefined;
 }
 
 /** What `model()` was given, with the built-in fields added. */
@@ -83,4 +90,23 @@ export function relationNamed({ name: model, relations }: Definition, name: stri
   const relation = relations.get(name);
   if (relation) return relation;
   throw new TypeError(`${model} has no relation "${name}".${didYouMean(name, relations.keys())}`);
+}
+
+/** The unique sets that take an index of their own, which a field's plain `unique()` does not. */
+export function declaredSetsOf({ fields, options }: Definition): UniqueSet[] {
+  return [
+    ...(options.unique ?? []).map((set) => ('fields' in set ? set : { fields: set })),
+    ...fields
+      .filter(({ ignoreCase }) => ignoreCase)
+      .map(({ name }) => ({ fields: [name], ignoreCase: true })),
+  ];
+}
+
+/** Every set of fields that identifies a row. */
+export function uniqueSetsOf(definition: Definition): UniqueSet[] {
+  return [
+    { fields: definition.key.map(({ name }) => name) },
+    ...definition.fields.filter(({ unique }) => unique).map(({ name }) => ({ fields: [name] })),
+    ...declaredSetsOf(definition),
+  ];
 }

@@ -1,14 +1,14 @@
 import type { Query, QueryStart } from '../queries/types.js';
 import type { Model } from './record.js';
-import type { Declared, FieldsOf, Input, KeyOf, Members, Properties } from './types.js';
+import type { Declared, FieldsOf, Input, KeyOf, Members, Properties, TableOf } from './types.js';
 
 /** A class whose records are `R`. Static methods take it as `this`, so a subclass gets its own type back. */
 export interface Of<R> {
   prototype: R;
 }
 
-type Constructor<Fields, R> = new (
-  ...values: object extends Input<Fields> ? [values?: Input<Fields>] : [values: Input<Fields>]
+type Constructor<Fields, Table, R> = new (
+  ...values: object extends Input<Fields> ? [values?: Input<Fields, Table>] : [values: Input<Fields, Table>]
 ) => R;
 
 /** The static methods of every model. */
@@ -20,8 +20,8 @@ export interface ModelStatics extends QueryStart {
   all<R>(this: Of<R>): Query<R>;
   /** The number of rows. */
   count(): Promise<number>;
-  /** Makes a record and saves it. */
-  create<R>(this: Of<R>, values: Input<FieldsOf<R>>): Promise<R>;
+  /** Makes a record and saves it, with any children, all or nothing. */
+  create<R>(this: Of<R>, values: Input<FieldsOf<R>, TableOf<R>>): Promise<R>;
   /** Validates and inserts many rows, all or none, without running hooks. */
   insertMany<R>(this: Of<R>, rows: Iterable<Input<FieldsOf<R>>>): Promise<void>;
   /** Makes a record from the JSON of one, to read and validate where there is no database. */
@@ -37,11 +37,12 @@ export interface ModelStatics extends QueryStart {
 export type Extended<Base extends Of<object>, Added> = Omit<Base, 'prototype'> &
   Constructor<
     FieldsOf<Base['prototype']> & Added,
+    TableOf<Base['prototype']>,
     Base['prototype'] & Properties<Added> & { readonly '~model': { fields: Added } }
   >;
 
 export interface ModelClass<Table, Fields, Key> extends ModelStatics {
   new (
-    ...values: object extends Input<Fields> ? [values?: Input<Fields>] : [values: Input<Fields>]
+    ...values: object extends Input<Fields> ? [values?: Input<Fields, Table>] : [values: Input<Fields, Table>]
   ): Model & Properties<Fields> & Declared<Fields, Table, Key>;
 }

@@ -1,11 +1,12 @@
 import { Field } from '../fields/field.js';
-import type { DynamicQuery } from '../queries/types.js';
+import type { DynamicQuery, Order } from '../queries/types.js';
 import {
   declaration,
   declarationOf,
   type AnyModel,
   type Declaration,
   type TableOptions,
+  type UniqueSet,
 } from './definition.js';
 import { engine, remote } from './engine.js';
 import type { ModelClass } from './model-class.js';
@@ -30,7 +31,7 @@ type Options<Fields, Key, Timestamps> = Pick<TableOptions, 'managed' | 'readOnly
   /** Indexes over several fields. */
   indexes?: readonly (readonly NoInfer<keyof Values<Fields>>[])[];
   /** Sets of fields whose values no two rows may share. */
-  unique?: readonly (readonly NoInfer<keyof Values<Fields>>[])[];
+  unique?: readonly (readonly NoInfer<keyof Values<Fields>>[] | UniqueSet<NoInfer<keyof Values<Fields>>>)[];
 } & Haxite.ModelOptions<NoInfer<Fields>>;
 
 /** Whether a field of this name would hide a method of records, or make them look like promises. */
@@ -53,7 +54,7 @@ class Queryable extends Model {
   static with(...paths: string[]): DynamicQuery {
     return this.all().with(...paths);
   }
-  static orderBy(field: string, direction?: 'asc' | 'desc'): DynamicQuery {
+  static orderBy(field: string, direction?: Order): DynamicQuery {
     return this.all().orderBy(field, direction);
   }
   static count(): Promise<number> {

@@ -1,5 +1,6 @@
 import { MissingRowError, ValidationError, type FieldError, type FieldErrors } from '../errors.js';
 import { initialValue } from '../fields/field.js';
+import { errorsAt, queueChildren, waitingChildren } from './children.js';
 import { fieldNamed } from './definition.js';
 import { engine, remote } from './engine.js';
 import { queueLinks } from './links.js';
@@ -20,6 +21,8 @@ function assign(record: Row, values: object): void {
     if (!relation) fieldNamed(definition, name);
     if (value === undefined) continue;
     if (relation?.through && !Tracked.stored(record)) queueLinks(record, relation, 'set', value as unknown[]);
+    else if (relation && relation.kind !== 'belongsTo' && !Tracked.stored(record))
+      queueChildren(record, relation, value);
     else record[name] = value;
   }
 }
@@ -38,6 +41,22 @@ function requireWritable(record: object, obstacle?: string | false): void {
 
 function beforeWrite(record: object, action: 'save' | 'delete', prepare: () => Promise<void>): Promise<void> {
   return Tracked.state(record).policy?.beforeWrite(asRow(record), action, prepare) ?? prepare();
+}
+
+/** The errors that can be told of children before their parent has a key. Their own saves find the rest. */
+function childErrors(parent: Row, hasPolicy = Boolean(Tracked.state(parent).policy)): FieldErrors {
+  const errors: FieldErrors = {};
+  for (const { child, relation, path } of waitingChildren(parent)) {
+    // The model's own code may yet correct any value, and a policy fill in a missing one.
+    const hasHook = (['beforeSave', 'validate'] as const).some(
+      (name) => child[name] !== Model.prototype[name],
+    );
+    const isFinal = (name: string): boolean =>
+      !hasHook && name !== relation.targetField && !(hasPolicy && child[name] === undefined);
+    const own = Object.fromEntries(Object.entries(fieldErrors(child)).filter(([name]) => isFinal(name)));
+    Object.assign(errors, errorsAt(path, { ...own, ...childErrors(child, hasPolicy) }));
+  }
+  return errors;
 }
 
 /** The methods of every record. */
@@ -73,6 +92,7 @@ export class Model extends Tracked {
   /** Gives the errors by field: an empty object when the record is valid. */
   async validate(): Promise<FieldErrors> {
     const errors = fieldErrors(asRow(this));
+    if (Tracked.state(this).unsavedChildren) Object.assign(errors, childErrors(asRow(this)));
     if (Object.keys(errors).length > 0) return errors;
     for (const [field, error] of Object.entries((await this.check()) ?? {}))
       if (error) errors[field] = typeof error === 'string' ? { message: error } : error;

@@ -11,6 +11,7 @@ export function serialise(record: Row, ancestors: readonly Row[] = []): Row {
   const json: Row = {};
   for (const { name, secret } of fields)
     if (!secret && record[name] !== undefined) json[name] = toJson(record[name]);
+  for (const name of Tracked.state(record).computed ?? []) json[name] = toJson(record[name]);
   if (ancestors.includes(record)) return json;
   const nested = (other: Row): Row => serialise(other, [...ancestors, record]);
   for (const relation of relations.values()) {

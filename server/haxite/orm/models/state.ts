@@ -21,6 +21,14 @@ export interface RecordState {
   unsavedParents: Map<string, Row>;
   /** Many-to-many links waiting for the first save. */
   unsavedLinks: Map<string, Row[]>;
+  /** What its query read besides its fields, as the driver gave it: totals, and parents' fields. */
+  derived?: ReadonlyMap<string, unknown> | undefined;
+  /** The names of the totals that compute() gave it. */
+  computed?: readonly string[];
+  /** Children waiting for the first save. */
+  unsavedChildren?: Map<string, Row[]> | undefined;
+  /** Its insert may meet another of the same key, which it will then update. */
+  isUpsert?: boolean;
   revived: boolean;
   /** In a browser, the record's JSON as the server last gave it. */
   source?: Row;

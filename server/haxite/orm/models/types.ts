@@ -69,10 +69,29 @@ type RequiredParents<F> = {
   ? All
   : unknown;
 
-/** What a new record needs. */
-export type Input<F> = Changes<F> & { [K in RequiredFields<F>]: ValueOf<F[K]> } & RequiredParents<F> & {
-    [K in Names<F, { kind: 'manyToMany' }>]?: readonly TargetOf<F[K]>[];
-  };
+/** What a new record needs, apart from its links and children. */
+export type OwnInput<F> = Changes<F> & { [K in RequiredFields<F>]: ValueOf<F[K]> } & RequiredParents<F>;
+
+export type TableOf<R> = R extends { '~model': { table: infer Table } } ? Table : never;
+
+/** A child's relations to its parent's table. It is given one of them by being saved with the parent. */
+type Backwards<F, Table> = {
+  [K in Names<F, { kind: 'belongsTo' }>]: TableOf<TargetOf<F[K]>> extends Table ? K : never;
+}[Names<F, { kind: 'belongsTo' }>];
+
+type Child<R, Table, F = FieldsOf<R>, Back extends keyof F = Backwards<F, Table> & keyof F> =
+  R | (Input<Omit<F, Back | ParentKeys<Pick<F, Back>>>, TableOf<R>> & Changes<F>);
+
+/** What a new record of the table `Table` needs, and the links and children that it can be given. */
+export type Input<F, Table = never> = OwnInput<F> & {
+  [K in Names<F, { kind: 'manyToMany' }>]?: readonly TargetOf<F[K]>[];
+} & {
+  [K in Names<F, { kind: 'hasMany' | 'hasOne' }> as [Table] extends [never] ? never : K]?: F[K] extends {
+    kind: 'hasOne';
+  }
+    ? Child<TargetOf<F[K]>, Table> | null
+    : readonly Child<TargetOf<F[K]>, Table>[];
+};
 
 type Head<Path> = Path extends `${infer Name}.${string}` ? Name : Path;
 type Tail<Path, Name extends string> = Path extends `${Name}.${infer Rest}` ? Rest : never;

@@ -52,7 +52,9 @@ export async function insertRows(table: Table, records: readonly Row[]): Promise
     const subject = `${definition.name} at index ${index}`;
     const errors = await (record as DynamicRecord).validate();
     if (Object.keys(errors).length > 0) throw new ValidationError(subject, errors);
-    const { unsavedLinks, unsavedParents } = Tracked.state(record);
+    const { unsavedLinks, unsavedParents, unsavedChildren } = Tracked.state(record);
+    if (unsavedChildren)
+      throw new TypeError(`The ${subject} has children, which insertMany() does not write. Use create().`);
     if (unsavedLinks.size + unsavedParents.size > 0)
       throw new TypeError(
         `The ${subject} has links or unsaved parents, which insertMany() does not write. Use create().`,
@@ -82,6 +84,11 @@ export function updateSql(
   return sql`update ${table.name} set ${list} where ${condition}`;
 }
 
+/** A new value that the database works out for each row, and checks. */
+export class Computation {
+  constructor(readonly expression: Sql) {}
+}
+
 export function updateRows(table: Table, condition: Sql, values: Row): Promise<number> {
   const model = table.model as { [aroundBulkUpdate]?(values: Row, update: BulkUpdate): Promise<number> };
   const write = (rows: Sql): Promise<number> => {
@@ -99,13 +106,13 @@ async function writeRows(table: Table, condition: Sql, values: Row, increments: 
     given.push(['modified', new Date()]);
   const errors: FieldErrors = {};
   for (const [name, value] of given) {
-    const error = checkField(fieldNamed(definition, name), value);
+    const error = !(value instanceof Computation) && checkField(fieldNamed(definition, name), value);
     if (error) errors[name] = error;
   }
   if (Object.keys(errors).length > 0) throw new ValidationError(definition.name, errors);
   const assignments = given.map(([name, value]): [FieldDefinition, unknown] => {
     const field = fieldNamed(definition, name);
-    return [field, table.encode(field, value)];
+    return [field, value instanceof Computation ? value.expression : table.encode(field, value)];
   });
   for (const field of increments.map((name) => fieldNamed(definition, name)))
     assignments.push([field, sql`${sql.id(field.column)} + 1`]);

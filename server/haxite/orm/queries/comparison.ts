@@ -1,11 +1,13 @@
 // One field compared with a value, so that it means the same on every database.
 import { sql, type RawBuilder } from 'kysely';
 import { asBuffer, sqlTimestamp, type Dialect } from '../database/driver.js';
+import { foldedText } from '../database/folding-sql.js';
 import { literal } from '../database/literals.js';
 import { explain } from '../errors.js';
 import { checkValue } from '../fields/check.js';
 import { decimalDigits, isWideDecimal } from '../fields/decimal.js';
 import { Verbatim } from '../fields/exact.js';
+import { folded } from '../fields/folding.js';
 import { encode } from '../fields/stored.js';
 import { isComparable, isTextual, type Kind, type ValueType } from '../fields/value-type.js';
 import type { FieldDefinition } from '../models/definition.js';
@@ -15,12 +17,16 @@ export type Sql = RawBuilder<unknown>;
 export const always = sql`1 = 1`;
 export const never = sql`1 = 0`;
 
-export interface Operand {
+/** A value that each row has, and what it holds. */
+export interface Term {
+  field: FieldDefinition;
+  column: Sql;
+}
+
+export interface Operand extends Term {
   dialect: Dialect;
   /** The model's name, for errors. */
   label: string;
-  field: FieldDefinition;
-  column: Sql;
 }
 
 const jsTypes: Partial<Record<Kind, string>> = {
@@ -133,6 +139,18 @@ function textMatch(
   return sql`${column} like ${pattern}${sql.raw(dialect === 'sqlite' ? " escape '\\'" : '')}`;
 }
 
+/** A field as it is searched. */
+const searched = ({ dialect, column }: Operand): Sql => foldedText(dialect, column);
+
+function wordMatch(operand: Operand, text: unknown): Sql {
+  const { dialect, label, field } = operand;
+  if (typeof text !== 'string')
+    throw new TypeError(`"matches" needs text to look for in ${label}.${field.name}.`);
+  if (checkValue({ kind: 'text' }, text)) return never;
+  const position = sql.raw(dialect === 'postgres' ? 'strpos' : 'instr');
+  return sql`${position}(${searched(operand)}, ${folded(text)}) > 0`;
+}
+
 function order(operand: Operand, operator: Operator, value: unknown): Sql {
   const { dialect, label, field, column } = operand;
   const bounds = { ...field, min: undefined, max: undefined };
@@ -152,6 +170,8 @@ export function compare(operand: Operand, operator: Operator, value: unknown): S
     case 'like':
     case 'contains':
       return textMatch(operand, operator, value);
+    case 'matches':
+      return wordMatch(operand, value);
     case '!=':
       return value === null ? sql`${operand.column} is not null` : negate(compare(operand, '=', value));
     case 'not in':
@@ -165,7 +185,7 @@ export function compare(operand: Operand, operator: Operator, value: unknown): S
       return order(operand, operator, value);
     default:
       throw new TypeError(
-        `"${String(operator)}" is not an operator. Use =, !=, <, <=, >, >=, in, not in, like, not like or contains.`,
+        `"${String(operator)}" is not an operator. Use =, !=, <, <=, >, >=, in, not in, like, not like, contains or matches.`,
       );
   }
 }

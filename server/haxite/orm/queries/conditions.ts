@@ -1,6 +1,6 @@
 import { isExpression, sql, type Expression, type SqlBool } from 'kysely';
 import { fieldNamed, relationNamed } from '../models/definition.js';
-import { always, compare, negate, never, type Sql } from './comparison.js';
+import { always, compare, negate, never, type Sql, type Term } from './comparison.js';
 import type { Table } from './table.js';
 import type { Condition, DynamicConditions, DynamicFilter, Operator } from './types.js';
 
@@ -31,6 +31,16 @@ export function conditionOf(filter: DynamicFilter): Condition {
   return is.and(...Object.entries(filter).map(([field, value]) => is(field, '=', value)));
 }
 
+const mostWords = 16;
+
+/** Each word of `text` is in at least one of the fields, whatever its case and accents. */
+export function holdsWords(text: string, fields: readonly string[]): Condition {
+  if (typeof text !== 'string' || !Array.isArray(fields) || fields.length === 0)
+    throw new TypeError("search() takes a text and the fields to look in, as in search(text, ['title']).");
+  const words = [...new Set(text.split(/\s+/))].filter(Boolean).slice(0, mostWords);
+  return is.and(...words.map((word) => is.or(...fields.map((field: string) => is(field, 'matches', word)))));
+}
+
 export function joined(parts: readonly Sql[], word: 'and' | 'or'): Sql {
   if (parts.length <= 1) return parts[0] ?? (word === 'and' ? always : never);
   return sql`(${sql.join(parts, sql.raw(` ${word} `))})`;
@@ -53,22 +63,29 @@ function related(table: Table, name: string, condition: Condition | undefined, d
 export const aliasAt = (table: Table, depth: number): string =>
   depth === 0 ? table.model.table : `haxite_${depth}`;
 
-export function toSql(table: Table, condition: Condition, depth = 0): Sql {
+/** `computed` holds the totals that the condition may name beside the table's fields. */
+export function toSql(
+  table: Table,
+  condition: Condition,
+  depth = 0,
+  computed?: ReadonlyMap<string, Term>,
+): Sql {
   switch (condition.test) {
     case 'compare': {
-      const field = fieldNamed(table.definition, condition.field);
-      const column = table.column(field, aliasAt(table, depth));
+      const total = computed?.get(condition.field);
+      const field = total?.field ?? fieldNamed(table.definition, condition.field);
+      const column = total?.column ?? table.column(field, aliasAt(table, depth));
       const operand = { dialect: table.database.dialect, label: table.definition.name, field, column };
       return compare(operand, condition.operator, condition.value);
     }
     case 'and':
     case 'or':
       return joined(
-        condition.conditions.map((each) => toSql(table, each, depth)),
+        condition.conditions.map((each) => toSql(table, each, depth, computed)),
         condition.test,
       );
     case 'not':
-      return negate(toSql(table, condition.condition, depth));
+      return negate(toSql(table, condition.condition, depth, computed));
     case 'has':
       return related(table, condition.relation, condition.condition, depth);
     case 'sql':

@@ -23,9 +23,10 @@ const foreignKeyCodes = [
 async function takenFields({ database, definition }: Table, error: DriverError): Promise<FieldErrors> {
   const { indexes } = await readCatalogTable(database, definition.table);
   const { message, constraint } = error;
-  const violated = indexes.find(({ name, columns }) => {
+  const violated = indexes.find(({ name, columns, ignoreCase }) => {
     if (database.dialect === 'postgres') return name === constraint;
     if (database.dialect === 'mysql') return message.endsWith(` '${name}'`);
+    if (ignoreCase) return message.endsWith(` '${name}'`);
     const list = columns.map((column) => `${definition.table}.${column}`).join(', ');
     return message.toLowerCase().endsWith(`: ${list}`.toLowerCase());
   });

@@ -39,7 +39,12 @@ export const databaseEngine: Engine = {
   write: (record) => writeRecord(tableOfRecord(record), record),
   delete: (record) => deleteRecord(tableOfRecord(record), record),
   insertMany: (model, records) => insertRows(tableOf(model), records),
-  load: (record, paths) => loadRelations(tableOfRecord(record), [record], paths),
+  load: (record, paths) =>
+    loadRelations(
+      tableOfRecord(record),
+      [record],
+      paths.map((path) => ({ path })),
+    ),
   linked: (record, relation) => new LinkTable(tableOfRecord(record), record, relation).query(),
   changeLinks: (record, relation, change, targets) =>
     new LinkTable(tableOfRecord(record), record, relation).change(change, targets),

@@ -3,8 +3,9 @@ import { readColumns } from '../catalog/catalog.js';
 import { currentTransaction } from '../database/scope.js';
 import { initialValue } from '../fields/field.js';
 import type { FieldDefinition } from '../models/definition.js';
-import type { Row } from '../models/state.js';
+import { Tracked, type Row } from '../models/state.js';
 import type { Sql } from './comparison.js';
+import { failing } from './failing.js';
 import { storedRowSql } from './keys.js';
 import type { Table } from './table.js';
 
@@ -31,6 +32,18 @@ export function insertSql(
   const columns = sql.join(fields.map(({ column }) => sql.id(column)));
   const values = sql.join(rows.map((row) => sql`(${sql.join(fields.map(({ position }) => row[position]))})`));
   return sql`insert into ${table.name} (${columns}) ${clause} values ${values}`;
+}
+
+/**
+ * An insert that clashes leaves MariaDB with a shared lock on the other row, so two upserts that then both update it
+ * would deadlock. With this clause the insert still fails, but takes the lock that the update needs.
+ */
+export function lockingRival({ database, definition }: Table, record: Row): Sql {
+  const field =
+    database.dialect === 'mysql' &&
+    Tracked.state(record).isUpsert &&
+    definition.fields.find(({ readOnly }) => !readOnly);
+  return field ? sql`on duplicate key update ${sql.id(field.column)} = ${failing('mysql', sql`1`)}` : sql``;
 }
 
 /** PostgreSQL gives nothing back from an insert that a rule may send elsewhere. */

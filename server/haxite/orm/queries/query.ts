@@ -1,68 +1,97 @@
 import { sql, type SqlBool } from 'kysely';
-import { fieldNamed } from '../models/definition.js';
+import { relationNamed } from '../models/definition.js';
 import { Tracked, type Row } from '../models/state.js';
 import { deleteRows, updateRows } from './bulk.js';
-import type { Sql } from './comparison.js';
-import { conditionOf, is, joined, toSql } from './conditions.js';
+import type { Sql, Term } from './comparison.js';
+import { conditionOf, holdsWords, is, joined, toSql } from './conditions.js';
 import { loadRelations } from './eager.js';
+import { columnAt, GroupQuery, type Grouping } from './groups.js';
+import { incrementRows } from './increment.js';
 import { findByKey, keyValues } from './keys.js';
-import { cursorOf, inStoredOrder, orderSql, rangesAfter, totalOrder, type Sort } from './order.js';
+import { cursorOf, inStoredOrder, orderSql, rangesAfter, sortOf, totalOrder } from './order.js';
+import { chosenValues, everything, readingOf, readPage, requireCount, type Load, type Plan } from './plan.js';
 import type { Select, Table } from './table.js';
-import type { Direction, DynamicFilter, DynamicQuery, DynamicRecord, Operator, Page } from './types.js';
+import { termAt } from './terms.js';
+import { askedBy, relatedTotal, type AskTotals, type Measure } from './totals.js';
+import type { DynamicFilter, DynamicQuery, DynamicRecord, Operator, Order, Page } from './types.js';
+import { upsertRecord, type UpsertOptions } from './upsert.js';
 
-interface Parts {
-  conditions: readonly Sql[];
-  paths: readonly string[];
-  sorts: readonly Sort[];
-  after?: Row;
-  limit?: number;
-  offset?: number;
-  forUpdate?: boolean;
-  byKey?: boolean;
-}
+type Refine = (query: RecordQuery) => unknown;
 
-const everything: Parts = { conditions: [], paths: [], sorts: [] };
 const batchSize = 500;
-
-function requireCount(name: string, count: number, min = 0): number {
-  if (Number.isSafeInteger(count) && count >= min) return count;
-  throw new RangeError(`${name} must be a whole number from ${min} up, not ${count}.`);
-}
 
 export class RecordQuery implements DynamicQuery {
   readonly #table: Table;
-  readonly #parts: Parts;
+  readonly #plan: Plan;
 
-  constructor(table: Table, parts = everything) {
+  constructor(table: Table, plan = everything) {
     this.#table = table;
-    this.#parts = parts;
+    this.#plan = plan;
   }
 
-  #but(parts: Partial<Parts>): RecordQuery {
-    return new RecordQuery(this.#table, { ...this.#parts, ...parts });
+  #but(change: Partial<Plan>): RecordQuery {
+    return new RecordQuery(this.#table, { ...this.#plan, ...change });
+  }
+
+  #term(name: string): Term {
+    return this.#plan.computed?.get(name) ?? termAt(this.#table, name);
   }
 
   where(filter: string | DynamicFilter, operator?: Operator, value?: unknown): RecordQuery {
+    const { conditions, computed } = this.#plan;
     const condition =
       typeof filter === 'string' ? is(filter, operator as Operator, value) : conditionOf(filter);
-    return this.#but({ conditions: [...this.#parts.conditions, toSql(this.#table, condition)] });
+    return this.#but({ conditions: [...conditions, toSql(this.#table, condition, 0, computed)] });
   }
 
-  with(...paths: string[]): RecordQuery {
-    return this.#but({ paths: [...this.#parts.paths, ...paths] });
+  search(text: string | null | undefined, fields: readonly string[]): RecordQuery {
+    return this.where(() => holdsWords(text ?? '', fields));
   }
 
-  orderBy(name: string, direction: Direction = 'asc'): RecordQuery {
-    const field = fieldNamed(this.#table.definition, name);
-    if (direction !== 'asc' && direction !== 'desc')
-      throw new TypeError('The direction of orderBy() must be "asc" or "desc".');
-    if (field.kind === 'json')
-      throw new TypeError(`${this.#table.definition.name}.${name} holds JSON, which has no order.`);
-    return this.#but({ sorts: [...this.#parts.sorts, { field, direction }] });
+  with(...paths: (string | Refine)[]): RecordQuery {
+    const [name, refine] = paths;
+    const loads =
+      typeof refine === 'function'
+        ? this.#refinedLoads(name as string, refine)
+        : paths.map((path) => ({ path: path as string }));
+    return this.#but({ loads: [...this.#plan.loads, ...loads] });
+  }
+
+  #refinedLoads(name: string, refine: Refine): Load[] {
+    const other = this.#table.other(relationNamed(this.#table.definition, name).target);
+    const query = refine(new RecordQuery(other));
+    const plan = query instanceof RecordQuery && query.#table === other ? query.#plan : undefined;
+    if (!plan || plan.chosen || plan.after || plan.forUpdate)
+      throw new TypeError(
+        `The function given to with('${name}') must return the query that it is given, refined by where, search, orderBy, limit, offset, compute or with.`,
+      );
+    return [{ path: name, plan }, ...plan.loads.map((load) => ({ ...load, path: `${name}.${load.path}` }))];
+  }
+
+  compute(ask: AskTotals): RecordQuery {
+    const { definition, model } = this.#table;
+    const computed = new Map(this.#plan.computed);
+    for (const [name, asked] of askedBy(ask)) {
+      const isTaken = definition.fieldsByName.has(name) || name in model.prototype || computed.has(name);
+      if (isTaken || name === 'then' || name.includes('.'))
+        throw new TypeError(
+          `A total of ${definition.name} cannot be named "${name}". Give it a name of its own.`,
+        );
+      computed.set(name, relatedTotal(this.#table, name, asked));
+    }
+    return this.#but({ computed });
+  }
+
+  select(...names: string[]): RecordQuery {
+    return this.#but({ chosen: names.map((name) => this.#term(name)) });
+  }
+
+  orderBy(name: string, order: Order = 'asc'): RecordQuery {
+    return this.#but({ sorts: [...this.#plan.sorts, sortOf(this.#table, this.#term(name), order)] });
   }
 
   get isOrdered(): boolean {
-    return this.#parts.sorts.length > 0;
+    return this.#plan.sorts.length > 0;
   }
 
   after(position: Row): RecordQuery {
@@ -83,7 +112,7 @@ export class RecordQuery implements DynamicQuery {
   }
 
   get #isSliced(): boolean {
-    return this.#parts.limit !== undefined || this.#parts.offset !== undefined;
+    return this.#plan.limit !== undefined || this.#plan.offset !== undefined;
   }
 
   /**
@@ -91,7 +120,7 @@ export class RecordQuery implements DynamicQuery {
    * With no `after` it is called at once, so that queries start in the order in which they were asked for.
    */
   async #withRanges<T>(run: (ranges: Sql[]) => Promise<T>): Promise<T> {
-    const { conditions, sorts, after } = this.#parts;
+    const { conditions, sorts, after } = this.#plan;
     if (!after) return run([joined(conditions, 'and')]);
     const order = totalOrder(this.#table, sorts);
     const ranges = rangesAfter(this.#table, order, await cursorOf(this.#table, order, after));
@@ -99,7 +128,7 @@ export class RecordQuery implements DynamicQuery {
   }
 
   #refine(select: Select, ordered: boolean, condition: Sql): Select {
-    const { sorts, limit, offset } = this.#parts;
+    const { sorts, limit, offset } = this.#plan;
     let query = select.where(condition.$castTo<SqlBool>());
     if (ordered) for (const term of orderSql(this.#table, sorts)) query = query.orderBy(term);
     if (this.#isSliced) query = query.limit(limit ?? Number.MAX_SAFE_INTEGER);
@@ -108,29 +137,40 @@ export class RecordQuery implements DynamicQuery {
 
   async #records(): Promise<DynamicRecord[]> {
     const table = this.#table;
-    if (this.#parts === everything && !table.policy) {
+    if (this.#plan === everything && !table.policy) {
       const result = table.database.execute(table.all);
       return (result instanceof Promise ? await result : result).rows.map(table.read);
     }
     const read = (): Promise<DynamicRecord[]> => this.#withRanges((ranges) => this.#read(ranges));
-    const { sorts, offset } = this.#parts;
+    const { sorts, offset } = this.#plan;
     const hasNoOrder = sorts.length === 0 && table.definition.key.length === 0;
     return hasNoOrder && offset !== undefined ? inStoredOrder(table, read) : read();
   }
 
   async #read(ranges: readonly Sql[]): Promise<DynamicRecord[]> {
     const table = this.#table;
-    const { sorts, after, paths, forUpdate, limit = Infinity, offset } = this.#parts;
+    const { sorts, after, loads, forUpdate, limit = Infinity, offset } = this.#plan;
+    const { select, read } = readingOf(table, this.#plan);
     const ordered = sorts.length > 0 || after !== undefined || this.#isSliced;
     let records: DynamicRecord[] = [];
     for (const range of offset ? [joined(ranges, 'or')] : ranges) {
-      const query = this.#refine(table.select(this.#parts.byKey), ordered, range);
+      const query = this.#refine(select, ordered, range);
       const { rows } = await table.database.send(forUpdate ? query.forUpdate() : query);
-      records = records.concat(rows.slice(0, limit - records.length).map(table.read));
+      records = records.concat(rows.slice(0, limit - records.length).map(read));
       if (records.length >= limit) break;
     }
-    if (paths.length > 0) await loadRelations(table, records, paths);
+    if (loads.length > 0) await loadRelations(table, records, loads);
     return records;
+  }
+
+  #shown(records: DynamicRecord[]): DynamicRecord[] {
+    const { chosen } = this.#plan;
+    if (!chosen) return records;
+    return records.map((record) => chosenValues(record, chosen, this.#plan) as DynamicRecord);
+  }
+
+  #items(): Promise<DynamicRecord[]> {
+    return this.#plan.chosen ? this.#records().then((records) => this.#shown(records)) : this.#records();
   }
 
   // oxlint-disable-next-line no-thenable
@@ -138,19 +178,19 @@ export class RecordQuery implements DynamicQuery {
     resolve?: ((records: DynamicRecord[]) => A | PromiseLike<A>) | null,
     reject?: ((error: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
-    return this.#records().then(resolve, reject);
+    return this.#items().then(resolve, reject);
   }
 
   catch<B = never>(reject?: ((error: unknown) => B | PromiseLike<B>) | null): Promise<DynamicRecord[] | B> {
-    return this.#records().catch(reject);
+    return this.#items().catch(reject);
   }
 
   finally(settle?: (() => void) | null): Promise<DynamicRecord[]> {
-    return this.#records().finally(settle);
+    return this.#items().finally(settle);
   }
 
   async first(): Promise<DynamicRecord | null> {
-    return (await this.limit(Math.min(this.#parts.limit ?? 1, 1)))[0] ?? null;
+    return (await this.limit(Math.min(this.#plan.limit ?? 1, 1)))[0] ?? null;
   }
 
   async get(key: unknown): Promise<DynamicRecord | null> {
@@ -171,28 +211,71 @@ export class RecordQuery implements DynamicQuery {
   }
 
   async exists(): Promise<boolean> {
-    return (await this.limit(Math.min(this.#parts.limit ?? 1, 1)).count()) > 0;
+    return (await this.limit(Math.min(this.#plan.limit ?? 1, 1)).count()) > 0;
   }
 
-  async page(page: number, size = 20): Promise<Page<DynamicRecord>> {
-    const offset = (requireCount('The page', page, 1) - 1) * requireCount('The page size', size, 1);
-    const total = await this.#but({ limit: undefined, offset: undefined }).count();
-    const items = offset < total ? await this.#but({ limit: size, offset }) : [];
-    return { items, page, pages: Math.max(1, Math.ceil(total / size)), total };
+  page(page: number, size = 20): Promise<Page<DynamicRecord>> {
+    const count = (): Promise<number> => this.#but({ limit: undefined, offset: undefined }).count();
+    return readPage(page, size, count, (slice) => this.#but(slice));
+  }
+
+  #grouped(keys: Grouping['keys'], totals: Grouping['totals']): GroupQuery {
+    const rows = (columns: readonly Sql[]): Promise<Sql> =>
+      this.#withRanges(async (ranges) => {
+        const select = this.#table
+          .from()
+          .select(columns.map((column, at) => sql`${column}`.as(columnAt(at))));
+        return sql`${this.#refine(select, this.#isSliced, joined(ranges, 'or'))}`;
+      });
+    return new GroupQuery({ table: this.#table, keys, totals, rows });
+  }
+
+  groupBy(names: string | readonly string[], ask: AskTotals = () => ({})): GroupQuery {
+    const totals = askedBy(ask).map(([name, { measure, path = '' }]) => ({
+      name,
+      measure,
+      term: measure === 'count' ? undefined : this.#term(path),
+    }));
+    return this.#grouped(
+      [names].flat().map((name) => this.#term(name)),
+      totals,
+    );
+  }
+
+  async #total(measure: Measure, name: string): Promise<unknown> {
+    return (await this.#grouped([], [{ name, measure, term: this.#term(name) }]).first())?.[name];
+  }
+
+  sum(name: string): Promise<unknown> {
+    return this.#total('sum', name);
+  }
+
+  avg(name: string): Promise<unknown> {
+    return this.#total('avg', name);
+  }
+
+  min(name: string): Promise<unknown> {
+    return this.#total('min', name);
+  }
+
+  max(name: string): Promise<unknown> {
+    return this.#total('max', name);
   }
 
   // Each batch is a query of its own, so no connection or lock is held while the loop's body runs.
   async *[Symbol.asyncIterator](): AsyncGenerator<DynamicRecord> {
     const table = this.#table;
-    let { limit: left = Infinity, offset = 0, after } = this.#parts;
+    let { limit: left = Infinity, offset = 0, after } = this.#plan;
     for (; left > 0; left -= batchSize) {
-      const batch = await this.#but({ after, offset, limit: Math.min(left, batchSize) });
+      const batch = await this.#but({ after, offset, limit: Math.min(left, batchSize) }).#records();
       const last = batch[batchSize - 1];
       const row = last && Tracked.stored(last);
-      // The position is a copy, since the loop's body may change the record.
-      if (row && table.definition.key.length > 0) [after, offset] = [table.read(row), 0];
-      else offset += batchSize;
-      yield* batch;
+      if (row && table.definition.key.length > 0) {
+        // The position is a copy, since the loop's body may change the record.
+        [after, offset] = [table.read(row), 0];
+        Tracked.state(after).derived = Tracked.state(last).derived;
+      } else offset += batchSize;
+      yield* this.#shown(batch);
       if (!last) return;
     }
   }
@@ -210,11 +293,22 @@ export class RecordQuery implements DynamicQuery {
       true,
       condition,
     );
-    return sql`(${sql.join(key.map((field) => table.column(field)))}) in (select * from ${chosen} as chosen)`;
+    // A row that another writer changes meanwhile is tested again, but only by what is outside the subquery.
+    return sql`((${sql.join(key.map((field) => table.column(field)))}) in (select * from ${chosen} as chosen) and ${condition})`;
   }
 
   async update(values: Row): Promise<number> {
     return this.#withRanges((ranges) => updateRows(this.#table, this.#scope(ranges), values));
+  }
+
+  async increment(amounts: Row, values: Row = {}): Promise<number> {
+    return this.#withRanges((ranges) => incrementRows(this.#table, this.#scope(ranges), amounts, values));
+  }
+
+  async upsert(values: Row, options: UpsertOptions): Promise<DynamicRecord> {
+    const { conditions } = this.#plan;
+    const rows = new RecordQuery(this.#table, { ...everything, conditions, byKey: true });
+    return upsertRecord(this.#table, rows, values, options);
   }
 
   async delete(): Promise<number> {

@@ -1,14 +1,15 @@
 // Writing and deleting one record.
 import { sql } from 'kysely';
 import { currentTransaction } from '../database/scope.js';
-import { MissingRowError } from '../errors.js';
+import { MissingRowError, ValidationError, type FieldErrors } from '../errors.js';
 import { decode } from '../fields/stored.js';
+import { errorsAt, waitingChildren } from '../models/children.js';
 import { fieldNamed, relationNamed, type FieldDefinition } from '../models/definition.js';
 import { assignParent, loadedRelation } from '../models/related.js';
 import { definitionOfRecord, hasChanged, Tracked, type Row } from '../models/state.js';
 import { deleteRows, updateSql } from './bulk.js';
 import { guarded } from './constraints.js';
-import { advanceCounter, insertSql, insertThroughRule, isRuledOut, newRow } from './insert.js';
+import { advanceCounter, insertSql, insertThroughRule, isRuledOut, lockingRival, newRow } from './insert.js';
 import { storedRowSql } from './keys.js';
 import { LinkTable } from './link-table.js';
 import type { Table } from './table.js';
@@ -34,7 +35,7 @@ async function insert(table: Table, record: Row): Promise<string[]> {
   const given = definition.fields.filter(({ position }) => row[position] !== undefined);
   const generated = definition.fields.filter(({ position }) => row[position] === undefined);
   const returned = sql.join(generated.map((field) => table.readable(field, sql.id(field.column)).expression));
-  const statement = sql`${insertSql(table, given, [row])} ${generated.length > 0 ? sql`returning ${returned}` : sql``}`;
+  const statement = sql`${insertSql(table, given, [row])} ${lockingRival(table, record)} ${generated.length > 0 ? sql`returning ${returned}` : sql``}`;
   let values: unknown[] | undefined;
   try {
     [values] = (await guarded(table, [record], () => database.send(statement))).rows;
@@ -85,6 +86,28 @@ function writeRow(table: Table, record: Row): Promise<string[]> {
   return (stored ? table.policy?.change(record, write) : table.policy?.add([record], write)) ?? write();
 }
 
+/** Goes on after an invalid child, so that the errors of all are told at once. */
+async function writeChildren(table: Table, parent: Row): Promise<void> {
+  const [state, children] = [Tracked.state(parent), waitingChildren(parent)];
+  const { unsavedChildren } = state;
+  state.unsavedChildren = undefined;
+  onRollback(table, () => (state.unsavedChildren = unsavedChildren));
+  const errors: FieldErrors = {};
+  for (const { child, relation, path } of children) {
+    const { field, target, targetField } = relation;
+    const before = child[targetField];
+    onRollback(table, () => (child[targetField] = before));
+    child[targetField] = parent[field];
+    try {
+      await (table.other(target).adopt(child) as DynamicRecord).save();
+    } catch (error) {
+      if (!(error instanceof ValidationError)) throw error;
+      Object.assign(errors, errorsAt(path, error.errors));
+    }
+  }
+  if (Object.keys(errors).length > 0) throw new ValidationError(table.definition.name, errors);
+}
+
 async function writeWithRelations(table: Table, record: Row): Promise<string[]> {
   const definition = definitionOfRecord(record);
   const { unsavedParents, unsavedLinks } = Tracked.state(record);
@@ -105,13 +128,14 @@ async function writeWithRelations(table: Table, record: Row): Promise<string[]> 
     onRollback(table, () => unsavedLinks.set(name, targets));
     await new LinkTable(table, record, relationNamed(definition, name)).change('add', targets);
   }
+  await writeChildren(table, record);
   return written;
 }
 
 const inserting = new WeakSet<Row>();
 
 export async function writeRecord(table: Table, record: Row): Promise<string[]> {
-  const { unsavedParents, unsavedLinks } = Tracked.state(record);
+  const { unsavedParents, unsavedLinks, unsavedChildren } = Tracked.state(record);
   if (!Tracked.stored(record)) {
     if (inserting.has(record))
       throw new Error(
@@ -120,7 +144,8 @@ export async function writeRecord(table: Table, record: Row): Promise<string[]> 
     inserting.add(record);
   }
   try {
-    if (unsavedParents.size + unsavedLinks.size === 0) return await writeRow(table, record);
+    if (unsavedParents.size + unsavedLinks.size === 0 && !unsavedChildren)
+      return await writeRow(table, record);
     return await table.database.transaction(() => writeWithRelations(table, record));
   } finally {
     inserting.delete(record);

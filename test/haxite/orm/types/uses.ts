@@ -1,14 +1,8 @@
 import { integer, kysely, model, text, type Loaded, type Migration } from 'haxite/orm';
 import { Book, Review, Sample, Shelf, Stock, Writer } from '../library.js';
+import { exactly } from './exactly.js';
 import { Player } from './player.js';
 import { Team } from './team.js';
-
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-/** Compiles only when the value has exactly this type, which `any` does not. */
-declare function exactly<Expected>(): <Actual>(
-  value: Actual,
-  ...mismatch: Same<Expected, Actual> extends true ? [] : [never]
-) => void;
 
 // Fields
 const sample = new Sample();
