@@ -42,7 +42,7 @@ export function indexedFields(model: AnyModel): FieldDescription[] {
   const { indexes = [], unique = [] } = describeModel(model).options;
   return shownFields(model).filter(
     (field) =>
-      (field.indexed || [...indexes, ...unique].some(([first]) => first === field.name)) &&
+      (field.indexed || [...indexes, ...unique].some((set) => !('fields' in set) && set[0] === field.name)) &&
       isComparable(field) &&
       field.kind !== 'bytes' &&
       !field.native,

@@ -130,13 +130,12 @@ export function readingTests(context: Context) {
 
   test('the database folds every listed letter as JavaScript does', async () => {
     const { dialect, kysely } = context.database;
-    const letters = [...foldingTables().accents.keys(), ..."IiҐԱ'\\?$😀 "].join('');
+    const letters = [...foldingTables().accents.keys(), "IiҐԱ'\\?$😀 "].join('');
     const text = `${letters}${withoutCase(letters)}`;
     const { rows } =
       await sql<any>`select ${foldedText(dialect, text)} as a, ${caselessText(dialect, text)} as b`.execute(
         kysely,
       );
-    expect([...rows[0].a]).toEqual([...folded(text)]);
-    expect([...rows[0].b]).toEqual([...withoutCase(text)]);
+    expect(rows).toEqual([{ a: folded(text), b: withoutCase(text) }]);
   });
 }

@@ -163,7 +163,7 @@ export const sortedBy = <Name extends 'title' | 'pages'>(name: Name) =>
   Book.orderBy(name, 'desc').orderBy(name, 'asc');
 export const paged = <R, Paths extends string>(query: Query<R, Paths>) => query.limit(1).page(1);
 await paged(Book.with('author'));
-let reassigned = Book.with('author');
+export let reassigned = Book.with('author');
 reassigned = reassigned.where('pages', '>', 1).orderBy('title');
 export const widened: Query<Book> = Book.with('author');
 class Novel extends Book {
