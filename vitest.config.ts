@@ -13,6 +13,7 @@ const fullOnly = [
   'test/haxite/cli/{backup,check,user}.test.ts',
   'test/haxite/orm/{cli,hosting,outages}.test.ts',
   'test/haxite/parts/manual.test.ts',
+  'test/haxite/policies/described.test.ts',
   'test/haxite/sessions/{races,redis}.test.ts',
 ];
 

@@ -39,10 +39,23 @@ test('its author or an admin edits a post, and no other writer', async () => {
   const edit = `${(await writer.post('/blog/new', draft)).location}/edit`;
   const rival = await as('rival', 9);
   expect([(await rival.get(edit)).status, (await rival.post(edit, draft)).status]).toEqual([403, 403]);
+  expect((await writer.get('/blog/1')).text).toContain(edit);
+  expect((await rival.get('/blog/1')).text).not.toContain(edit);
   expect((await (await as('admin', 10)).get(edit)).text).toContain('value="Tides &lt;now&gt;"');
   await writer.post(edit, { ...draft, title: 'Waves', tags: 'sea, wind' });
   const [post] = await Post.with('tags');
   expect([post.title, post.tags.map(({ name }) => name)]).toEqual(['Waves', ['sea', 'wind']]);
+});
+
+test('the posts are a JSON resource, under the same policy', async () => {
+  const [writer, rival] = [await as('writer', 5), await as('rival', 9)];
+  const json = { title: 'Tides', body: 'First.' };
+  const { location } = await writer.request('POST', '/api/posts', { json });
+  expect((await app.visitor().get('/api/posts')).json().items).toMatchObject([json]);
+  expect((await app.visitor().request('POST', '/api/posts', { json })).status).toBe(401);
+  for (const method of ['PATCH', 'DELETE'])
+    expect((await rival.request(method, location, { json })).status).toBe(403);
+  expect((await writer.request('DELETE', location)).status).toBe(204);
 });
 
 test('signed-in users comment', async () => {

@@ -54,7 +54,8 @@ function receive(record: Row, json: Row, sent?: Row): Row {
   const now = jsonOf(record);
   const stored = fields.map((field) => {
     const value = fromJson(field, structuredClone(json[field.name]));
-    if (!field.secret && (!sent || isSame(now[field.name], sent[field.name]))) record[field.name] = value;
+    if (field.secret) delete record[field.name];
+    else if (!sent || isSame(now[field.name], sent[field.name])) record[field.name] = value;
     return value === undefined ? null : encode(field, value);
   });
   Tracked.store(record, stored);
