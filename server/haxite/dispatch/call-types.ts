@@ -92,7 +92,7 @@ export function callTypes(routes: readonly Route[]): string {
     const args = ['GET', 'DELETE'].includes(method)
       ? `Routes[${key}]`
       : objectType(shape, [], (field, each) => field.required || pathParams.includes(each));
-    return `    ${key}: { args: ${args}; json: JsonOf<typeof import('../../server/site/index.js').default, ${key}> };\n`;
+    return `    ${key}: { args: ${args}; json: JsonOf<typeof import("../../server/site/index.js").default, ${key}> };\n`;
   });
   return `declare namespace Haxite {\n  interface Calls {\n${members.join('')}  }\n}\n`;
 }

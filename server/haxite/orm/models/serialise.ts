@@ -35,7 +35,7 @@ export function revive(model: AnyModel, json: unknown): Row {
     if (!field.secret)
       record[field.name] = value === undefined ? initialValue(field) : fromJson(field, value);
   }
-  if (remote) state.source = structuredClone(serialise(record));
+  if (remote) state.source = JSON.parse(JSON.stringify(serialise(record))) as Row;
   for (const { name: relation, kind, target } of relations.values()) {
     const value = given(relation);
     if (value === undefined) continue;

@@ -116,7 +116,7 @@ export function levels(the) {
       expect((await root.get(path)).text, path).toMatch(/Bullion|\/db\/vaults/);
     }
     await key.delete();
-    expect(textOf(await act(the.admin, 'shelves', 'delete', [shelf.id]))).toContain('needs a higher level');
+    expect(textOf(await act(the.admin, 'shelves', 'delete', [shelf.id]))).toContain('may not see or change');
     expect(await Vault.count()).toBe(1);
   });
 
