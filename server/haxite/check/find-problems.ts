@@ -22,7 +22,7 @@ export async function findProblems(
 ): Promise<Problem[]> {
   const analysis = await SiteAnalysis.of(project);
   const { site, manifest, views, inputs } = analysis;
-  const [typed, texts] = await Promise.all([typeProblems(analysis), textProblems(analysis, strict)]);
+  const [typed, texts] = await Promise.all([typeProblems(analysis, strict), textProblems(analysis, strict)]);
 
   const hasCodeErrors = typed.some(({ file }) => inputs.code.includes(file));
   const found: Finding[] = [

@@ -1,188 +1,167 @@
+import { didYouMean } from '../problems/suggest.js';
 import type { Mark } from '../views/typing/index.js';
+import type { Call, Cause } from './causes.js';
 import type { Diagnostic } from './typescript.js';
 
-export interface Wording {
-  message: string;
-  /** A name that was not found, for which a close one is still to be looked for. */
-  misspelt?: { name: string; known: string[]; otherwise?: string };
+const shown = (subject = '…'): string => (subject.startsWith('…') ? 'This value' : `"${subject}"`);
+const quoted = (names: string[]): string => names.map((name) => `"${name}"`).join(', ');
+const capitalised = (text: string): string => text.replace(/^the /, 'The ');
+
+/** The framework's types refuse a value with a sentence about it. One that only `warns` is of a newer rule. */
+export function refusalIn(
+  { lines }: Diagnostic,
+  mark?: Mark,
+): { message: string; isNew: boolean } | undefined {
+  const [, warns, sentence] = /"haxite( warns)?: ([^"]*)"/.exec(lines.at(mark ? 0 : -1) ?? '') ?? [];
+  if (!sentence) return undefined;
+  const said = sentence.replace(/'([^']*)'/g, warns ? '"$1"' : '$&').replaceAll('`', '"');
+  return { message: `${mark ? shown(mark.subject) : 'This'} ${said}.`, isNew: warns !== undefined };
 }
 
-/** What an error is about, in the words of the file that has it. */
-interface Topic {
-  role?: Mark['role'];
-  subject?: string;
-  /** The object whose property is read. */
-  object?: string;
-  /** The function whose arguments are given. */
-  callee?: string;
-  /** The key in an argument whose value is wrong. */
-  key?: string;
-}
-
-const missingMember = /Property '(.*?)' does not exist on type '(.*?)'\.(?: |$)/;
-const unknownKey = /Object literal may only specify known properties, (?:and|but) '"?(.*?)"?' does not exist/;
-const missingKeys =
-  /Property '"?(.*?)"?' is missing in type|is missing the following properties from type '.*': (.*)/;
-const incompatible = /^Types of property '"?(.*?)"?' are incompatible/;
-const possiblyAbsent = /^(?:'(.*)'|Object|Cannot invoke an object which) is possibly (.*)\.$/;
-const wrongType =
-  /(?:Argument of type|Type) '(.*)' is not assignable to (?:parameter of )?type '(.*?)'(?:\.| with|$)/;
-
-/** Puts one of the compiler's errors in plain words. `at` is its offset in `source`. */
-export function reword(diagnostic: Diagnostic, source: string, at: number, mark?: Mark): Wording {
-  const lines = mark ? diagnostic.lines.map(withoutGeneratedNames) : diagnostic.lines;
-  const topic = topicOf(source.slice(Math.max(0, at - 500), at), mark);
-  if (diagnostic.code === 2322)
-    topic.key = /^['"]?([\w$-]+)['"]?\s*[:=,}]/.exec(source.slice(at, at + 100))?.[1];
-  const suggested = /Did you mean (?:to write )?'"?(.*?)"?'\?/.exec(lines.join(' '))?.[1];
-  const message = aboutData(lines, topic) ?? aboutValues(diagnostic.code, lines, topic);
-  const wording = message ? { message } : (aboutNames(lines, topic) ?? aboutArguments(lines, topic));
-  if (wording?.misspelt && suggested) wording.misspelt.otherwise = ` Did you mean "${suggested}"?`;
-  return wording ?? { message: [lines[0], ...lines.slice(1).slice(-1)].join(' ') };
-}
-
-function withoutGeneratedNames(line: string): string {
-  return line
-    .replace(/\$\.|\$\d+/g, '')
-    .replace(/\bSafeString\b/g, 'Html')
-    .replace(/\breadonly /g, '');
-}
-
-function topicOf(before: string, mark?: Mark): Topic {
-  const object = /([\w$]+(?:\??\.[\w$]+)*)\??[.[]$/.exec(before)?.[1];
-  // Without a mark, only the framework's own calls are put in other words: the rest is TypeScript as people know it.
-  const open = [...before.matchAll(/\b(?:(?:render|url)\(\s*(['"])[^'"]*\1|t(?:\.[\w$]+)+(?=\())/g)].at(-1);
-  const rest = open && before.slice(open.index + open[0].length).replace(/\([^()]*\)/g, '');
-  const call = open && !/[);}]/.test(rest?.replace(/\{[^{}]*\}/g, '') ?? '') ? open[0] : undefined;
-  const enclosing = call && (call.startsWith('t.') ? call : `${call})`);
-  if (!mark) return { object, callee: enclosing };
-  const { role, subject, owner } = mark;
-  const callee = role === 'call' ? subject : owner === 'url' ? (enclosing ?? owner) : owner;
-  return { role, subject, object: role === 'key' || role === 'argument' ? object : owner, callee };
-}
-
-function aboutNames(lines: string[], { role, subject, object, callee }: Topic): Wording | undefined {
-  const text = lines.join(' ');
-  const key = unknownKey.exec(text)?.[1];
-  if (key !== undefined && (role || callee)) {
-    return {
-      message: `${capitalised(callee ?? 'This')} takes no "${key}".`,
-      misspelt: { name: key, known: [] },
-    };
+/** Puts an error in a site's TypeScript in plain words, if it is about the framework's names. The rest stay as people know them. */
+export function rewordCode({ code, lines }: Diagnostic, cause?: Cause, call?: Call): string {
+  const original = [lines[0], ...lines.slice(1).slice(-1)].join(' ');
+  if (cause?.kind === 'noMember') {
+    const isGenerated = /\/\.haxite\/types\//.test(cause.from);
+    const path = /(?:^|\.)((?:t|css)(?:\..*)?)$/.exec(cause.object)?.[1];
+    const message = isGenerated && path ? aboutGenerated(path, cause.name) : undefined;
+    // The compiler's own suggestions, under code 2551, miss short names and swapped letters.
+    return message || code !== 2551 ? (message ?? original) + didYouMean(cause.name, cause.known) : original;
   }
-  const [, name, type = ''] = missingMember.exec(text) ?? [];
-  if (name === undefined) return undefined;
-  const missing = (message: string, known: string[] = [], otherwise?: string): Wording => ({
-    message,
-    misspelt: { name, known, otherwise },
-  });
+  const [, named, text] = /(?:^|\.)(?:(render|url)|(t\..*))$/.exec(call?.callee ?? '') ?? [];
+  const callee = text ?? (named && call?.name ? `${named}('${call.name.text}')` : undefined);
+  return (callee && cause && aboutArguments(callee, cause)) || original;
+}
 
-  if (role === 'variable')
-    return missing(`There is no variable "${name}".`, object?.split(' '), ' Declare it in @data.');
-  if (role === 'filter' || role === 'test') return missing(`There is no ${role} "${name}".`);
-  if (role === 'import') return missing(`${object ?? 'That template'} has no "${name}" to import.`);
-  if (role === 'call' && /^named\d+$/.test(name)) {
-    return {
-      message: /named0/.test(type)
-        ? `${subject} has too many arguments.`
-        : `${subject} takes no named arguments.`,
-    };
+/** Puts an error in a template's translation in the template's words. */
+export function rewordTemplate(
+  { code, lines }: Diagnostic,
+  mark: Mark | undefined,
+  cause?: Cause,
+  call?: Call,
+): string {
+  const { role, subject, owner } = mark ?? {};
+  if (role === 'path') return `There is no module "${subject}".`;
+  if (role === 'verbatim' || code < 2000) return aboutValue(code) ?? `In this declaration: ${lines[0]}`;
+  if (cause?.kind === 'operands') {
+    const { left, right } = cause;
+    return code === 2367
+      ? `This comparison always gives the same answer, as ${left} is never ${right}.`
+      : `This operator cannot be used between ${left} and ${right}.`;
   }
-  const [, root, path = ''] = /^(?:(?:c|this)\.)?(t|css)(?:\.(.*))?$/.exec(object ?? '') ?? [];
-  if (root === 't' && (role || /^Texts$|^\{ readonly/.test(type)))
-    return missing(`There is no text "${path ? `${path}.` : ''}${name}".`);
-  if (root === 'css')
-    return missing(
-      path ? `The style module "${path}" has no class "${name}".` : `There is no style module "${name}".`,
-    );
-  if (!role) return text.includes('Did you mean') ? undefined : missing(lines[0] ?? '');
-  if (type === 'never') return { message: `"${object}" can have no value here, so it has no "${name}".` };
-  return missing(`"${object ?? subject?.replace(/\[[^[]*\]$/, '')}" has no property "${name}".`);
-}
-
-/** A value of one type where another is needed, and the property that it is for, if the compiler names one. */
-function mismatchIn(lines: string[]): { field?: string; actual: string; expected: string } | undefined {
-  const index = lines.findIndex((line) => incompatible.test(line));
-  const [, actual, expected] = wrongType.exec(lines[index + 1] ?? '') ?? [];
-  const field = incompatible.exec(lines[index] ?? '')?.[1];
-  if (actual && expected) return { field, actual, expected: expected.replace(/ \| undefined$/, '') };
-  return field === undefined ? undefined : { field, actual: 'something else', expected: 'another type' };
-}
-
-/** The keys that an object lacks, in quotes. */
-function lackedKeys(lines: string[]): string | undefined {
-  if (lines.some((line) => incompatible.test(line))) return undefined;
-  const [, one, several] = missingKeys.exec(lines.join('\n')) ?? [];
-  return (one ?? several)?.replace(/[^\s,]+/g, (word) =>
-    /^(and|more\.?|\d+)$/.test(word) ? word : `"${word}"`,
+  const named = role === 'call' ? subject : (role === 'argument' && owner) || call?.callee;
+  const callee = named === 'url' && call?.name ? `url('${call.name.text}')` : named;
+  const message = mark && cause && (aboutMark(mark, cause) ?? (callee && aboutArguments(callee, cause)));
+  return (
+    message || (aboutValue(code, subject) ?? `${shown(subject)} cannot be used in this way (TS${code}).`)
   );
 }
 
-/** About what one template gives to another. */
-function aboutData(lines: string[], { role, subject }: Topic): string | undefined {
+function aboutGenerated(object: string, name: string): string | undefined {
+  const [, root, path] = /^(t|css)(?:\.(.*))?$/.exec(object) ?? [];
+  if (root === 't') return `There is no text "${path ? `${path}.` : ''}${name}".`;
+  if (root !== 'css') return undefined;
+  return path ? `The style module "${path}" has no class "${name}".` : `There is no style module "${name}".`;
+}
+
+function aboutMember({ role, subject, owner = '' }: Mark, cause: Cause & { kind: 'noMember' }): string {
+  const { name, known } = cause;
+  const hint = didYouMean(name, role === 'variable' ? [...owner.split(' '), ...known] : known);
+  if (role === 'variable') return `There is no variable "${name}".${hint || ' Declare it in @data.'}`;
+  if (role === 'filter' || role === 'test') return `There is no ${role} "${name}".${hint}`;
+  if (role === 'import') return `${owner || 'That template'} has no "${name}" to import.${hint}`;
+  if (role === 'call' && /^named\d+$/.test(name))
+    return `${subject} ${known.some((key) => /^named\d+$/.test(key)) ? 'has too many arguments' : 'takes no named arguments'}.`;
+  const object = role === 'property' ? owner : subject.replace(/\[[^[]*\]$|\.[^.]*$/, '');
+  if (cause.hasNoValue) return `${shown(object)} can have no value here, so it has no "${name}".`;
+  return (aboutGenerated(object, name) ?? `${shown(object)} has no property "${name}".`) + hint;
+}
+
+function aboutMark(mark: Mark, cause: Cause): string | undefined {
+  const { role, subject } = mark;
+  if (cause.kind === 'noMember') return aboutMember(mark, cause);
+  if (cause.kind === 'absent') {
+    const isPath = !/[…|]/.test(subject);
+    return `${shown(subject)} may be ${cause.what}. Test it first with {% if ${isPath ? `${subject} ` : ''}%}.`;
+  }
+  if (role === 'view')
+    return `${shown(subject)} may not be a template's name. Declare it as a union of names.`;
+  if (role === 'field') {
+    const hint = cause.kind === 'mismatch' ? didYouMean(subject, cause.known) : '';
+    return `No form here has a field "${subject}", so it never has an error.${hint}`;
+  }
+  if (role === 'loop' && cause.kind === 'mismatch')
+    return `${shown(subject)} is ${cause.actual}, which this loop cannot go through.`;
   if (role !== 'given' && role !== 'original') return undefined;
   const [who, where] =
     role === 'given' ? [subject, 'here'] : ['This template', 'in the template that it stands in for'];
-  const [lacked, wrong] = [lackedKeys(lines), mismatchIn(lines)];
-  if (lacked) return `${who} needs ${lacked}, which is not available ${where}.`;
-  if (!wrong?.field) return `${who} needs other data than there is ${where}. ${lines.at(-1)}`;
-  return `${who} needs "${wrong.field}" to be ${brief(wrong.expected)}, but ${where} it is ${brief(wrong.actual)}.`;
+  if (cause.kind === 'lacking') return `${who} needs ${quoted(cause.keys)}, which is not available ${where}.`;
+  if (cause.kind !== 'mismatch' || !cause.field) return `${who} needs other data than there is ${where}.`;
+  return `${who} needs "${cause.field}" to be ${cause.expected}, but ${where} it is ${unlike(cause)}.`;
 }
 
-function aboutValues(code: number, lines: string[], { role, subject }: Topic): string | undefined {
-  if (!role) return undefined;
-  const [first = ''] = lines;
-  const shown = subject && !subject.startsWith('…') ? `"${subject}"` : 'This value';
-  if (role === 'path') return `There is no module "${subject}".`;
-  if (role === 'verbatim') return `In this declaration: ${first}`;
-  const refusal = /haxite: ([^"]*)"/.exec(first)?.[1];
-  if (refusal) return `${shown} ${refusal}.`;
+/** Two types can be too long to show, and then have the same description. */
+const unlike = ({ actual, expected }: Cause & { kind: 'mismatch' }): string =>
+  actual === expected ? 'one of another shape' : actual;
 
-  const [, named, absent] = possiblyAbsent.exec(first) ?? [];
-  const value = named ?? (code === 2722 ? subject?.replace(/\(…\).*/, '') : undefined);
-  if (absent) {
-    const advice = `Test it first with {% if ${value ? `${value} ` : ''}%}.`;
-    return `${value ? `"${value}"` : 'This'} may be ${absent.replaceAll("'", '')}. ${advice}`;
-  }
-  const actual = wrongType.exec(first)?.[1];
-  if (role === 'view' && actual)
-    return `${shown} may not be a template's name. Declare it as a union of names.`;
-  if (role === 'loop' && actual) return `${shown} is ${brief(actual)}, which this loop cannot go through.`;
-  if (code === 2488) return 'This loop has several names, but its items are not pairs or lists.';
-  if (code === 2349) return 'This is not a function, so it takes no brackets.';
-  if (code === 2362 || code === 2363) return `${shown} is not a number, so it cannot be used in arithmetic.`;
-  const [, left, right] = /types '(.*)' and '(.*)' have no overlap/.exec(first) ?? [];
-  return (
-    left &&
-    right &&
-    `This comparison always gives the same answer, as ${brief(left)} is never ${brief(right)}.`
-  );
-}
-
-function aboutArguments(lines: string[], { callee, key }: Topic): Wording | undefined {
-  if (!callee) return undefined;
+function aboutArguments(callee: string, cause: Cause): string | undefined {
   const who = capitalised(callee);
-  if (/^(url|asset)$/.test(callee) && /^Expected|'keyof (Routes|Assets)'/.test(lines[0] ?? '')) {
-    return {
-      message: `${who} needs a name that the compiler knows, not just any string, and that name's arguments.`,
-    };
+  if (
+    /^(url|asset)$/.test(callee) &&
+    cause.kind !== 'unknownKey' &&
+    !(cause.kind === 'mismatch' && cause.field)
+  ) {
+    const hint = cause.kind === 'mismatch' && cause.text ? ` There is no "${cause.text}".` : '';
+    return `${who} needs a name that the compiler knows, not just any string, and that name's arguments.${hint}`;
   }
-  const [, wanted, given] = /^Expected (.*) arguments?, but got (\d+)/.exec(lines[0] ?? '') ?? [];
-  if (wanted && given) {
-    // The first argument of a filter or a test is the value before it.
-    const shift = callee.startsWith('the ') ? 1 : 0;
-    const [least, got] = [wanted, given].map((text) => text.replace(/\d+/g, (each) => String(+each - shift)));
-    return { message: `${who} takes ${least} argument${least === '1' ? '' : 's'}, but is given ${got}.` };
+  switch (cause.kind) {
+    case 'unknownKey':
+      return `${who} takes no "${cause.name}".${didYouMean(cause.name, cause.known)}`;
+    case 'lacking':
+      return `${who} needs ${quoted(cause.keys)}.`;
+    case 'count': {
+      // The first argument of a filter or a test is the value before it.
+      const shift = callee.startsWith('the ') ? 1 : 0;
+      const wanted = cause.wanted.replace(/\d+/g, (each) => String(+each - shift));
+      return `${who} takes ${wanted} argument${wanted === '1' ? '' : 's'}, but is given ${cause.given - shift}.`;
+    }
+    case 'mismatch': {
+      const { field, expected, text, known } = cause;
+      if (field && /^(nothing|undefined)$/.test(expected)) return `${who} takes no "${field}".`;
+      const hint = text === undefined ? '' : didYouMean(text, known);
+      return `${who} needs ${field ? `"${field}" to be ` : ''}${expected}, but is given ${unlike(cause)}.${hint}`;
+    }
+    default:
+      return undefined;
   }
-  const [lacked, wrong] = [lackedKeys(lines), mismatchIn(lines)];
-  if (lacked) return { message: `${who} needs ${lacked}.` };
-  if (!wrong) return undefined;
-  const { field = key, actual, expected } = wrong;
-  const message = `${who} needs ${field ? `"${field}" to be ` : ''}${brief(expected)}, but is given ${brief(actual)}.`;
-  const name = /^"([^"]*)"$/.exec(actual)?.[1];
-  const known = [...expected.matchAll(/"([^"]*)"/g)].map(([, choice = '']) => choice);
-  return name === undefined ? { message } : { message, misspelt: { name, known } };
 }
 
-const brief = (type: string): string => (type.length > 80 ? `${type.slice(0, 79)}…` : type);
-const capitalised = (text: string): string => text.replace(/^the /, 'The ');
+/** What the compiler's other codes mean in a template. */
+const meanings: [codes: number[], say: (value: string) => string][] = [
+  [[1117], () => 'This key is given twice.'],
+  [[2341, 2445, 18013], (value) => `${value} is private to its class.`],
+  [[2349], () => 'This is not a function, so it takes no brackets.'],
+  [[2356, 2362, 2363], (value) => `${value} is not a number, so it cannot be used in arithmetic.`],
+  [
+    [2461, 2488, 2493],
+    () => 'This loop has several names, but its items are not pairs or lists of that length.',
+  ],
+  [
+    [2537, 2538],
+    (value) => `${value} cannot be a key here. It may be missing, or not be a text or a number.`,
+  ],
+  [[2571, 18046], (value) => `${value} has no known type. Declare one in @data.`],
+  [[2678], (value) => `This case is never taken, as the switch is never ${value}.`],
+  [[2774], (value) => `${value} is a function, so it is always true. Call it with brackets.`],
+  [[2801], (value) => `${value} is a promise, so it is always true. Await it in the handler.`],
+  [[2839, 2845, 2872, 2873], () => 'This condition always gives the same answer.'],
+  [
+    [7015, 7052, 7053],
+    (value) => `${value} may not exist. Give its key a type that lists only the keys that there are.`,
+  ],
+  [[7022, 7023, 7024], () => 'The type of this value depends on itself, so it cannot be checked.'],
+  [[18050], (value) => `${value} has no value, so it cannot be used here.`],
+];
+
+const aboutValue = (code: number, subject?: string): string | undefined =>
+  meanings.find(([codes]) => codes.includes(code))?.[1](shown(subject));

@@ -13,7 +13,11 @@ export interface Diagnostic extends Place {
   lines: string[];
 }
 
-export const configOf = ({ generated }: Project): string => join(generated, 'check/tsconfig.json');
+/** All of today's rules, or only those whose errors stop a build without `--strict`. */
+export type Rules = 'all' | 'lenient';
+
+export const configOf = ({ generated }: Project, rules: Rules = 'all'): string =>
+  join(generated, 'check', rules === 'all' ? 'tsconfig.json' : 'tsconfig.lenient.json');
 
 /** Finds the site's own TypeScript, which is the one that its editor and its build use. */
 export function resolveTypeScript({ root }: Project, entry: string): string {
@@ -24,8 +28,12 @@ export function resolveTypeScript({ root }: Project, entry: string): string {
   }
 }
 
-/** Runs the compiler over the site and the generated types. */
-export async function runTypeScript(project: Project, generatedFiles: string[]): Promise<Diagnostic[]> {
+/** Runs the compiler over the site and the generated types, with `strictFile` turning on all rules. */
+export async function runTypeScript(
+  project: Project,
+  generatedFiles: string[],
+  strictFile: string,
+): Promise<Diagnostic[]> {
   const { root } = project;
   const own = join(root, 'tsconfig.json');
   if (!existsSync(own)) throw new SiteError(`${own} is missing.`);
@@ -37,7 +45,10 @@ export async function runTypeScript(project: Project, generatedFiles: string[]):
     strictNullChecks: true,
     noImplicitAny: true,
   };
-  writeIfChanged(configOf(project), JSON.stringify({ extends: own, compilerOptions, files: generatedFiles }));
+  const configure = (rules: Rules, files: string[]): void =>
+    writeIfChanged(configOf(project, rules), JSON.stringify({ extends: own, compilerOptions, files }));
+  configure('all', [...generatedFiles, strictFile]);
+  configure('lenient', generatedFiles);
 
   const tsc = join(dirname(resolveTypeScript(project, 'package.json')), 'bin/tsc');
   const args = [tsc, '--project', configOf(project), '--pretty', 'false'];

@@ -1,42 +1,35 @@
 import { didYouMean } from '../problems/suggest.js';
 import type { SiteAnalysis } from './analysis.js';
-import type { Diagnostic } from './typescript.js';
+import type { Call, Cause } from './causes.js';
 
-/** Errors about a call's arguments. With a wrong name, the compiler may blame their number instead. */
-const argumentCodes = new Set([2345, 2554, 2555]);
 const kindsOfName: Record<string, string> = { render: 'view', url: 'route', form: 'route', asset: 'asset' };
 
-/** Explains an error at `at` if it lies in a call of `render`, `url`, `form` or `asset` whose name does not exist, or needs more. */
+/**
+ * Explains an error in a call of `render`, `url`, `form` or `asset` whose name does not exist, or needs more.
+ * With a wrong name, the compiler may blame the number of arguments instead.
+ */
 export function unknownName(
   { site, manifest, views }: SiteAnalysis,
-  { code }: Diagnostic,
-  source: string,
-  at: number,
-): { message: string; offset: number; misspelt?: undefined } | undefined {
-  if (!argumentCodes.has(code)) return undefined;
-  const from = Math.max(0, at - 100);
-  const calls = source
-    .slice(from, at + 300)
-    .matchAll(/(?:[\w$]+\.)*\b(render|url|form|asset)\(\s*(['"`])([^'"`$\n]*)\2(?=\s*[,)])/g);
-  for (const { 0: whole, 1: callee = '', 3: name = '', index } of calls) {
-    const end = from + index + whole.length;
-    if (at < from + index || at >= end) continue;
-    const known = {
-      render: views.names,
-      url: site?.routes.map((route) => route.name),
-      asset: manifest && Object.keys(manifest.files),
-    }[callee === 'form' ? 'url' : callee];
-    if (!known) return undefined;
-    if (known.includes(name)) {
-      const lacking = callee === 'render' ? 'data' : 'arguments';
-      const message = `${callee}('${name}') needs its ${lacking}, as in ${callee}('${name}', { … }).`;
-      return code === 2554 && /^\s*\)/.test(source.slice(end)) ? { message, offset: at } : undefined;
-    }
-    const bare = name.replace(/\.njk$/, '');
-    const hint =
-      didYouMean(name, known.includes(bare) ? [] : known) ||
-      (known.includes(bare) ? ` Did you mean "${bare}"?` : '');
-    return { message: `There is no ${kindsOfName[callee]} "${name}".${hint}`, offset: end - name.length - 2 };
+  callee: string,
+  { name, count }: Call,
+  cause: Cause | undefined,
+): { message: string; offset?: number } | undefined {
+  const routes = site?.routes.map((route) => route.name);
+  const names = {
+    render: views.names,
+    url: routes,
+    form: routes,
+    asset: manifest && Object.keys(manifest.files),
+  };
+  const known = Object.hasOwn(names, callee) ? names[callee as keyof typeof names] : undefined;
+  if (!known || !name) return undefined;
+  const { text } = name;
+  if (known.includes(text)) {
+    const lacking = callee === 'render' ? 'data' : 'arguments';
+    const message = `${callee}('${text}') needs its ${lacking}, as in ${callee}('${text}', { … }).`;
+    return cause?.kind === 'count' && count === 1 ? { message } : undefined;
   }
-  return undefined;
+  const bare = text.replace(/\.njk$/, '');
+  const hint = known.includes(bare) ? ` Did you mean "${bare}"?` : didYouMean(text, known);
+  return { message: `There is no ${kindsOfName[callee]} "${text}".${hint}`, offset: name.start };
 }

@@ -2,6 +2,7 @@ import type { Problem } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
 import { isDefined, type Catalogue, type CatalogueText } from './catalogue.js';
 import { pluralFaults } from './check-plurals.js';
+import { selectFaults } from './check-selects.js';
 import { coverageOf } from './coverage.js';
 import { languageName, lineage } from './language-tags.js';
 import { placeholdersOf } from './message.js';
@@ -26,7 +27,10 @@ export function checkTexts(catalogue: Catalogue, { strict, sources }: CheckOptio
   const incomplete: Report = (place, message) => {
     problems.push(problemAt(place, message, strict ? 'error' : 'warning'));
   };
-  for (const text of catalogue.texts) checkPlaceholders(text, incomplete);
+  for (const text of catalogue.texts) {
+    checkPlaceholders(text, incomplete);
+    checkPlainness(text, incomplete);
+  }
   checkCoverage(catalogue, incomplete);
   checkStrays(catalogue, incomplete);
   if (sources) {
@@ -45,18 +49,33 @@ export function checkTexts(catalogue: Catalogue, { strict, sources }: CheckOptio
 function checkPlaceholders(text: CatalogueText, report: Report): void {
   if (text.args.length === 0) return;
   // A language may have no need to choose by gender or number, but what is printed must stay.
-  const printed = placeholdersOf(text.translations[text.original]?.message ?? '').filter(
-    (part) => !('cases' in part),
-  );
+  const originals = placeholdersOf(text.translations[text.original]?.message ?? '');
+  const printed = originals.filter((part) => !('cases' in part));
   for (const [lang, translation] of Object.entries(text.translations)) {
     if (!translation.message || translation.inherited) continue;
     const placeholders = placeholdersOf(translation.message);
     const faults = placeholders.flatMap((part) => (part.kind === 'plural' ? pluralFaults(part, lang) : []));
+    faults.push(...selectFaults(placeholders, originals, languageName(text.original)));
     for (const { name } of printed) {
       if (placeholders.some((part) => part.name === name)) continue;
       faults.push(`leaves out {${name}}, which the ${languageName(text.original)} text has`);
     }
     for (const fault of new Set(faults)) report(translation, `"${text.id}" ${fault}.`);
+  }
+}
+
+/** A closing tag, a tag that has none, or an entity. `<name>` alone may well be prose. */
+const markup = /<\/[a-z][a-z\d]*>|<(?:br|hr|wbr|img)\b[^<>]*>|&(?:[a-z][a-z\d]+|#\d+|#x[\da-f]+);/i;
+
+function checkPlainness({ id, html, translations }: CatalogueText, report: Report): void {
+  for (const translation of html ? [] : Object.values(translations)) {
+    // In XML, markup stays text only where its author escaped it.
+    const [found] = translation.file.endsWith('.xml') ? [] : (markup.exec(translation.source) ?? []);
+    if (found)
+      report(
+        translation,
+        `"${id}" is a plain text, so visitors would see ${found} as it is written. End its id in "Html".`,
+      );
   }
 }
 

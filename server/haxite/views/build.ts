@@ -4,7 +4,7 @@ import { ProblemsError, SiteError } from '../problems/problem.js';
 import type { Compiled } from './compile.js';
 import { openFolders } from './load.js';
 import type { ViewOptions } from './load.js';
-import { candidates } from './names.js';
+import { candidates, templateFile } from './names.js';
 import type { Additions } from './runtime/environment.js';
 import type { SyntaxOptions } from './syntax/parse.js';
 import { createViews } from './views.js';
@@ -15,8 +15,6 @@ interface Build extends Pick<SyntaxOptions, 'trimBlocks' | 'lstripBlocks'> {
 }
 
 const buildFile = 'templates.json';
-/** A library's folder holds scripts and pictures too, so other files are only taken when a template names them. */
-const templateFile = /\.(njk|nunj|nunjucks|html?|svg|xml|txt|md)$/;
 
 /** Compiles every template into `outFolder`, or throws the mistakes found. */
 export async function compileViews(options: ViewOptions, outFolder: string): Promise<void> {

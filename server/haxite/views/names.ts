@@ -1,5 +1,8 @@
 import { posix } from 'node:path';
 
+/** A library's folder holds scripts and pictures too, so other files are only taken when a template names them. */
+export const templateFile = /\.(njk|nunj|nunjucks|html?|svg|xml|txt|md)$/;
+
 /** Gives the name from the root of a template that `from` names, perhaps as `./other.njk`. */
 export function resolveName(name: unknown, from: string): string {
   if (typeof name !== 'string')

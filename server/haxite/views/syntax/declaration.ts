@@ -41,9 +41,9 @@ export function readDeclaration(comments: readonly Comment[]): Declaration {
 export function readParameters(list: Snippet): (Parameter | Snippet)[] {
   const parts: Snippet[] = [];
   let [depth, start] = [0, 0];
-  for (const { 0: token, index } of list.text.matchAll(/=>|'[^']*'|"[^"]*"|[<>()[\]{},]/g)) {
-    if ('<([{'.includes(token)) depth++;
-    else if ('>)]}'.includes(token)) depth--;
+  for (const { text: token, start: index } of tokensOf(list.text)) {
+    if (/^[<([{]$/.test(token)) depth++;
+    else if (/^[>)\]}]$/.test(token)) depth--;
     else if (token === ',' && depth === 0) {
       parts.push(slice(list, start, index));
       start = index + 1;
@@ -58,6 +58,23 @@ export function readParameters(list: Snippet): (Parameter | Snippet)[] {
       const { lineno, colno } = part;
       return { lineno, colno, name, optional: optional === '?', type: slice(part, head.length) };
     });
+}
+
+/** The relative paths that TypeScript imports, with where each stands, quotes included. */
+export function modulePaths(text: string): { start: number; end: number; target: string }[] {
+  return tokensOf(text).flatMap(({ text: token, start }, index, tokens) => {
+    const [second, first] = [tokens[index - 2]?.text, tokens[index - 1]?.text];
+    const isPath = /^['"]\.\.?\//.test(token) && (first === 'from' || (first === '(' && second === 'import'));
+    return isPath ? [{ start, end: start + token.length, target: token.slice(1, -1) }] : [];
+  });
+}
+
+/** Splits a type into tokens, without its comments. A server has no compiler to do it. */
+function tokensOf(text: string): { text: string; start: number }[] {
+  const tokens = text.matchAll(/\/\/.*|\/\*[^]*?\*\/|(['"`])(?:(?!\1)[^\\]|\\.)*\1|=>|[\w$]+|\S/g);
+  return [...tokens].flatMap(({ 0: token, index }) =>
+    /^\/[/*]/.test(token) ? [] : [{ text: token, start: index }],
+  );
 }
 
 /** Cuts a snippet, keeping track of where the piece starts. */

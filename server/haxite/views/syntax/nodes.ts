@@ -18,6 +18,8 @@ export type Test = Shape<'Is', { left: Expression; right: Expression }>;
 export type Capture = Shape<'Capture', { body: Statement }>;
 export type Caller = Shape<'Caller', { name: Name; args: Arguments; body: Statement }>;
 type Operator = 'Or' | 'And' | 'Add' | 'Sub' | 'Mul' | 'Div' | 'Mod' | 'Concat' | 'FloorDiv' | 'Pow' | 'In';
+export type Binary = Shape<Operator, { left: Expression; right: Expression }>;
+export type Comparison = Shape<'Compare', { expr: Expression; ops: { type: string; expr: Expression }[] }>;
 
 export type Expression =
   | Name
@@ -32,8 +34,8 @@ export type Expression =
   | Shape<'Group' | 'Array', { children: Expression[] }>
   | Shape<'InlineIf', { cond: Expression; body: Expression; else_: Expression | null }>
   | Shape<'Not' | 'Neg' | 'Pos', { target: Expression }>
-  | Shape<Operator, { left: Expression; right: Expression }>
-  | Shape<'Compare', { expr: Expression; ops: { type: string; expr: Expression }[] }>;
+  | Binary
+  | Comparison;
 
 export type Text = Shape<'TemplateData', { value: string }>;
 export type Sequence = Shape<'Root' | 'NodeList', { children: Statement[] }>;
@@ -88,17 +90,39 @@ export class TemplateSyntaxError extends Error {
   }
 }
 
+/** The nodes directly inside `node`. */
+export function childrenOf(node: Node): Node[] {
+  const found: Node[] = [];
+  const add = (value: unknown): void => {
+    if (Array.isArray(value)) value.forEach(add);
+    else if (typeof value === 'object' && value !== null && 'typename' in value) found.push(value as Node);
+  };
+  Object.values(node).forEach(add);
+  return found;
+}
+
 /** Lists `node` and all that it holds, without looking inside the nodes for which `opaque` is true. */
 export function descendants(node: Node, opaque?: (inner: Node) => boolean): Node[] {
   const found: Node[] = [];
-  const visit = (value: unknown): void => {
-    if (Array.isArray(value)) return value.forEach(visit);
-    if (typeof value !== 'object' || value === null || !('typename' in value)) return;
-    found.push(value as Node);
-    if (!opaque?.(value as Node)) Object.values(value).forEach(visit);
+  const visit = (inner: Node): void => {
+    found.push(inner);
+    if (!opaque?.(inner)) childrenOf(inner).forEach(visit);
   };
   visit(node);
   return found;
+}
+
+export const textOf = (node: Node | undefined): string | undefined =>
+  node?.typename === 'Literal' && typeof node.value === 'string' ? node.value : undefined;
+
+/** Spells a variable, or a chain of look-ups from one. Any other expression has no path. */
+export function pathOf(node: Expression | undefined): string | undefined {
+  const isPath = (part: Expression | undefined): boolean =>
+    part?.typename === 'Symbol' ||
+    (part?.typename === 'LookupVal' &&
+      isPath(part.target) &&
+      (part.val?.typename === 'Literal' || isPath(part.val)));
+  return node && isPath(node) ? spell(node) : undefined;
 }
 
 /** Gives the name that a tag binds, such as the `x` of `{% set x = 1 %}`. */

@@ -16,6 +16,12 @@ export type Role =
   | 'path'
   | 'view'
   | 'value'
+  /** A key of `errors`. */
+  | 'field'
+  /** A variable that a tag made, where it is read or made. */
+  | 'local'
+  /** The text of a string, without its quotes. */
+  | 'text'
   /** TypeScript copied from a comment, whose columns match one to one. */
   | 'verbatim'
   /** Repeats something that is reported elsewhere. */
@@ -52,6 +58,12 @@ export const commas = (parts: readonly Code[]): Code => parts.map((part, index) 
 export function marked(at: Position, role: Role, subject: string, inner: Code, owner?: string): Code {
   return { mark: { lineno: at.lineno, colno: at.colno, role, subject, owner }, code: inner };
 }
+
+/** Repeats code whose mistakes are reported where it first stands. */
+export const echo = (inner: Code): Code => marked({ lineno: 0, colno: 0 }, 'echo', '', inner);
+
+/** The last argument of a function of `h` that judges something: the compiler's verdict on it is shown at `at`. */
+export const verdict = (at: Position, subject: string): Code => marked(at, 'argument', subject, 'true');
 
 /** Gives `.name`, or `["name"]` when the name is no identifier. */
 export function property(name: string): string {

@@ -1,7 +1,7 @@
 import { resolveName } from '../names.js';
 import { nameOf, spell, startOf } from '../syntax/nodes.js';
 import type { Block, Expression, Extends, FromImport, Import, Include } from '../syntax/nodes.js';
-import { checkOnly, code, commas, either, marked, property, quote, runOnly } from './code.js';
+import { checkOnly, code, commas, either, marked, property, quote, runOnly, verdict } from './code.js';
 import type { Code } from './code.js';
 import { publish } from './macros.js';
 import { functionBody } from './scope.js';
@@ -17,7 +17,12 @@ interface Link {
   give: (visible: Code) => Code;
 }
 
-function link(node: Expression, scope: Scope, kind: Reference['kind'], optional = false): Link {
+function link(
+  node: Expression,
+  scope: Scope,
+  kind: Reference['kind'],
+  { optional = false, shares = true } = {},
+): Link {
   const { template } = scope;
   const at = startOf(node);
   if (node.typename === 'Literal' && typeof node.value === 'string') {
@@ -28,9 +33,18 @@ function link(node: Expression, scope: Scope, kind: Reference['kind'], optional 
       name,
       kind,
       optional,
+      shares,
+      certain: kind !== 'extends' && template.certain.has(node),
       id: template.references.length,
     };
     template.references.push(reference);
+    if (shares) {
+      const locals = (kind === 'extends' ? scope.home : scope).localNames().map(quote);
+      const hiding = ['OwnNames$', ...locals].join(' | ');
+      template.probes.push(
+        code`h.unhidden<Expected${String(reference.id)}, Globals$, ${hiding}>(${verdict(at, name)});\n`,
+      );
+    }
     const give = (visible: Code): Code =>
       checkOnly(code`h.give<Data${String(reference.id)}>(${marked(at, 'given', name, visible)});\n`);
     return { name: quote(name), reference, give };
@@ -53,7 +67,7 @@ function continuation(scope: Scope): Code {
 }
 
 export function translateInclude(node: Include, scope: Scope): Code {
-  const { name, give } = link(node.template, scope, 'include', !!node.ignoreMissing);
+  const { name, give } = link(node.template, scope, 'include', { optional: !!node.ignoreMissing });
   return [
     track(startOf(node.template)),
     runOnly(code`out += c.include(${name}, ${scope.frame}, ${String(!!node.ignoreMissing)});\n`),
@@ -75,7 +89,7 @@ export function translateExtends(node: Extends, scope: Scope): Code {
 }
 
 export function translateImport(node: Import | FromImport, scope: Scope): Code {
-  const { name, reference, give } = link(node.template, scope, 'import');
+  const { name, reference, give } = link(node.template, scope, 'import', { shares: !!node.withContext });
   const at = startOf(node.template);
   if (!reference) scope.template.remark(at, 'What a computed name imports is not checked.', true);
   const module = scope.variable('module');

@@ -1,14 +1,14 @@
-import { nameOf, spell, startOf, TemplateSyntaxError } from '../syntax/nodes.js';
+import { nameOf, pathOf, spell, startOf, textOf, TemplateSyntaxError } from '../syntax/nodes.js';
 import type { Call, Dict, Expression, Filter, Literal, Lookup, Name, Test } from '../syntax/nodes.js';
-import { checkOnly, code, commas, either, marked, property, quote, runOnly } from './code.js';
+import { checkOnly, code, commas, echo, either, marked, property, quote, runOnly, verdict } from './code.js';
 import type { Code } from './code.js';
+import { checkErrorKey } from './field-errors.js';
 import { formFunction, isForm, mayOpenFields, withCoverage } from './forms.js';
 import { translateCaller } from './macros.js';
+import { translateBinary, translateComparison } from './operators.js';
 import type { Scope } from './scope.js';
 import { place } from './translation.js';
 
-// Nunjucks writes operators out without brackets and leaves their precedence to JavaScript, so this does too.
-const infixOperators = { Or: '||', And: '&&', Add: '+', Sub: '-', Mul: '*', Div: '/', Mod: '%' };
 const prefixOperators = { Not: '!', Neg: '- ', Pos: '+ ' };
 
 /** The tests that narrow a type, written so that TypeScript sees it. */
@@ -29,8 +29,31 @@ export function translateExpression(node: Expression, scope: Scope): Code {
 /** For a value that is used on the spot, so that a method need not be bound to its object. */
 export function translateOperand(node: Expression, scope: Scope): Code {
   if (node.typename !== 'LookupVal') return translateExpression(node, scope);
-  return marked(startOf(node), 'value', spell(node), [objectOf(node, scope), key(node, scope)]);
+  return marked(startOf(node), 'value', spell(node), [
+    objectOf(node, scope),
+    key(node, scope),
+    certainty(node, scope),
+  ]);
 }
+
+/** For a list of lists that is written out, such as pairs: each place in a row keeps its own type. */
+export function translateRows(node: Expression, scope: Scope): Code | undefined {
+  if (node.typename !== 'Array' || node.children.length === 0) return undefined;
+  const rows = node.children.flatMap((row) =>
+    row.typename === 'Array' && row.children.length > 1 ? [row.children] : [],
+  );
+  if (rows.length < node.children.length || rows.flat().some((cell) => cell.typename === 'Dict'))
+    return undefined;
+  const written = rows.map((row) => [
+    either('[', 'h.row('),
+    commas(row.map((cell) => translateExpression(cell, scope))),
+    either(']', ')'),
+  ]);
+  return code`[${commas(written)}]`;
+}
+
+const certainty = (node: Expression, scope: Scope): Code =>
+  scope.template.idioms.present.has(node) ? checkOnly('!') : '';
 
 function unmarked(node: Expression, scope: Scope, owner?: string): Code {
   const value = (inner: Expression): Code => translateExpression(inner, scope);
@@ -39,7 +62,7 @@ function unmarked(node: Expression, scope: Scope, owner?: string): Code {
     case 'Literal':
       return literal(node);
     case 'Symbol':
-      return symbol(node, scope);
+      return [symbol(node, scope), certainty(node, scope)];
     case 'Group':
       if (node.children.length === 0) throw new TemplateSyntaxError('These brackets are empty.', node);
       return code`(${commas(node.children.map(value))})`;
@@ -55,12 +78,13 @@ function unmarked(node: Expression, scope: Scope, owner?: string): Code {
         objectOf(node, scope),
         runOnly(', o'),
         key(node, scope),
+        certainty(node, scope),
         runOnly(')'),
       ];
     case 'FunCall':
       return call(node, scope);
     case 'Filter':
-      return filter(node, scope);
+      return [filter(node, scope), certainty(node, scope)];
     case 'Is':
       return test(node, scope);
     case 'Caller':
@@ -72,27 +96,20 @@ function unmarked(node: Expression, scope: Scope, owner?: string): Code {
     case 'Not':
     case 'Neg':
     case 'Pos':
+      scope.template.negated.add(node.target);
       return [prefixOperators[node.typename], operand(node.target)];
     case 'Compare':
-      return [operand(node.expr), node.ops.map((op) => code` ${op.type} ${operand(op.expr)}`)];
-    case 'In':
-      return code`h.contains(${operand(node.left)}, ${operand(node.right)})`;
-    case 'FloorDiv':
-      return code`Math.floor(${operand(node.left)} / ${operand(node.right)})`;
-    case 'Pow':
-      return code`Math.pow(${operand(node.left)}, ${operand(node.right)})`;
-    case 'Concat': {
-      const text = (side: Expression): Code => [checkOnly('h.print('), operand(side), checkOnly(')')];
-      return code`${text(node.left)} + "" + ${text(node.right)}`;
-    }
+      return translateComparison(node, scope);
     default:
-      return code`${value(node.left)} ${infixOperators[node.typename]} ${value(node.right)}`;
+      return translateBinary(node, scope);
   }
 }
 
-function literal({ value }: Literal): Code {
+function literal(node: Literal): Code {
+  const { value } = node;
+  if (typeof value !== 'string') return String(value);
   // A string keeps its exact type, so that a route's name may pass through a variable or a list.
-  return typeof value === 'string' ? either(quote(value), `(${quote(value)} as const)`) : String(value);
+  return [checkOnly('('), marked(node, 'text', value, quote(value)), checkOnly(' as const)')];
 }
 
 function symbol(node: Name, scope: Scope): Code {
@@ -108,7 +125,11 @@ function symbol(node: Name, scope: Scope): Code {
 function dict(node: Dict, scope: Scope, owner?: string): Code {
   const entries = node.children.map((pair) => {
     const name = nameOf(pair.key);
-    return code`${marked(pair.key, 'key', name, quote(name), owner)}: ${translateExpression(pair.value, scope)}`;
+    const value = translateExpression(pair.value, scope);
+    // An address holds only text, so what a visitor sent can be passed on whatever the argument's type.
+    const isSent = owner === 'url' && /^(params|lists)[.[]/.test(pathOf(pair.value) ?? '');
+    const given = isSent ? either(value, code`h.passedOn(${value})`) : value;
+    return code`${marked(pair.key, 'key', name, quote(name), owner)}: ${given}`;
   });
   return code`{ ${commas(entries)} }`;
 }
@@ -121,13 +142,14 @@ function objectOf({ target }: Lookup, scope: Scope): Code {
 function key(node: Lookup, scope: Scope): Code {
   const { val, target } = node;
   if (!val) throw new TemplateSyntaxError('These brackets are empty.', node);
-  if (val.typename !== 'Literal' || typeof val.value !== 'string') {
-    return [runOnly('?.'), code`[${translateOperand(val, scope)}]`];
-  }
-  const access = property(val.value);
+  const optional = (text: string): Code => (scope.template.idioms.tolerated.has(node) ? text : runOnly(text));
+  const name = textOf(val);
+  if (name === undefined) return [optional('?.'), code`[${translateOperand(val, scope)}]`];
+  checkErrorKey(node, scope);
+  const access = property(name);
   return [
-    runOnly(access.startsWith('.') ? '?' : '?.'),
-    marked(val, 'property', val.value, access, spell(target)),
+    optional(access.startsWith('.') ? '?' : '?.'),
+    marked(val, 'property', name, access, spell(target)),
   ];
 }
 
@@ -163,19 +185,35 @@ function call(node: Call, scope: Scope): Code {
     : '';
 
   // A macro's type has one signature for each number of arguments that come before the named ones.
+  const called = body ? marked(startOf(node), 'value', label, code`h.withBody(${target})`) : target;
   const check = named.length
-    ? code`${target}.named${String(positional.length)}(${commas([...positional, names])})`
-    : code`${target}(${commas(positional)})`;
+    ? code`${called}.named${String(positional.length)}(${commas([...positional, names])})`
+    : (gathering(callee, positional, scope) ?? code`${called}(${commas(positional)})`);
   const opensFields = body && mayOpenFields(callee, scope);
   const whole = marked(startOf(node), 'call', label, opensFields ? withCoverage(check, node, body) : check);
-  const echo = marked(node, 'echo', label, opensFields ? [target, ', ', check] : target);
-  const caller = body ? translateCaller(body, scope, code`h.callerArguments(${echo})`, label) : '';
+  const source = echo(opensFields ? [target, ', ', check] : target);
+  const caller = body ? translateCaller(body, scope, code`h.callerArguments(${source})`, label) : '';
+  const [parameter] = body?.args.children ?? [];
+  const typed = parameter ? code`h.typesBody(${echo(target)}, ${verdict(startOf(parameter), label)}), ` : '';
   const runKeywords = body ? code`Object.assign(${names}, { caller: ${caller} })` : names;
   const runArguments = keywords ? [...positional, code`h.keywords(${runKeywords})`] : positional;
   return either(
     [run, runArguments.map((argument) => [', ', argument]), ')'],
-    body ? code`(${caller}, ${whole})` : whole,
+    body ? code`(${typed}${caller}, ${whole})` : whole,
   );
+}
+
+/** Adding to a list that began as `[]` gives it the type of what is added. */
+function gathering(callee: Expression, items: Code[], scope: Scope): Code | undefined {
+  if (callee.typename !== 'LookupVal') return undefined;
+  const { target } = callee;
+  const name = target.typename === 'Symbol' ? target.value : '';
+  const id = scope.template.idioms.gathered.has(name) ? scope.typedName(name) : undefined;
+  const method = textOf(callee.val);
+  if (method === 'concat' && (id || (target.typename === 'Array' && target.children.length === 0)))
+    return code`h.concatenated(${commas([translateOperand(target, scope), ...items])})`;
+  if (!id || (method !== 'push' && method !== 'unshift')) return undefined;
+  return code`(${id} = h.pushed(${commas([translateOperand(target, scope), ...items])})).length`;
 }
 
 function filter(node: Filter, scope: Scope): Code {

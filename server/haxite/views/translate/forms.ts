@@ -1,7 +1,7 @@
 // What the translation knows of form(): how it is found, and which fields the body of its `call` gives a control.
-import { descendants, spell, startOf } from '../syntax/nodes.js';
+import { descendants, spell, startOf, textOf } from '../syntax/nodes.js';
 import type { Call, Caller, Expression, Node } from '../syntax/nodes.js';
-import { code, either, marked, quote } from './code.js';
+import { code, either, quote, verdict } from './code.js';
 import type { Code } from './code.js';
 import type { Scope } from './scope.js';
 
@@ -17,9 +17,6 @@ export function formFunction(scope: Scope): Code {
 export function mayOpenFields(callee: Expression, scope: Scope): boolean {
   return isForm(callee, scope) || (callee.typename === 'LookupVal' && textOf(callee.val) === 'rows');
 }
-
-const textOf = (node: Expression | undefined): string | undefined =>
-  node?.typename === 'Literal' && typeof node.value === 'string' ? node.value : undefined;
 
 /** The fields that one node gives a control. Undefined stands for any of them. */
 function namesIn(node: Node, fields: string): (string | undefined)[] {
@@ -57,5 +54,5 @@ export function withCoverage(check: Code, call: Call, body: Caller): Code {
   const isPassedOn = mentions.length > nodes.filter((node) => usesOf(node, fields)).length;
   if (isPassedOn || names.includes(undefined)) return check;
   const list = `[${(names as string[]).map(quote).join(', ')}]`;
-  return code`h.cover(${check}, ${list}, ${marked(startOf(call), 'argument', spell(call), 'true')})`;
+  return code`h.cover(${check}, ${list}, ${verdict(startOf(call), spell(call))})`;
 }

@@ -1,8 +1,8 @@
 import { descendants, nameOf, spell, startOf } from '../syntax/nodes.js';
 import type { For, Node } from '../syntax/nodes.js';
-import { checkOnly, code, either, marked, runOnly } from './code.js';
+import { checkOnly, code, commas, either, marked, runOnly } from './code.js';
 import type { Code } from './code.js';
-import { translateOperand } from './expressions.js';
+import { translateOperand, translateRows } from './expressions.js';
 import { slot } from './scope.js';
 import type { Scope } from './scope.js';
 import { track } from './translation.js';
@@ -12,7 +12,8 @@ const mayReadLoop = (node: Node): boolean =>
   seesFrame.has(node.typename) || (node.typename === 'Symbol' && node.value === 'loop');
 
 export function translateLoop(node: For, around: Scope): Code {
-  const source = marked(startOf(node.arr), 'loop', spell(node.arr), translateOperand(node.arr, around));
+  const list = translateRows(node.arr, around) ?? translateOperand(node.arr, around);
+  const source = marked(startOf(node.arr), 'loop', spell(node.arr), list);
   const scope = around.inner('loop', node.body, ...(node.else_ ? [node.else_] : []));
   const [items, keys, length, index] = ['items', 'keys', 'length', 'index'].map((name) =>
     scope.variable(name),
@@ -21,9 +22,11 @@ export function translateLoop(node: For, around: Scope): Code {
   // is no list at all. It only forgets it after a tag that continues in a callback, such as an include.
   if (node.else_) around.resets?.push(runOnly(`${length} = undefined;\n`));
 
-  const names = (node.name.typename === 'Array' ? node.name.children : [node.name]).map(nameOf);
+  const targets = node.name.typename === 'Array' ? node.name.children : [node.name];
+  const names = targets.map(nameOf);
   const ids = names.map((name) => scope.bind(name));
   const typed = names.map((name) => scope.hold(name));
+  const declared = commas(targets.map((at, index) => marked(at, 'local', nameOf(at), typed[index] ?? '')));
   const own = (name: string): string => scope.frame + slot(name);
   const hasLoop = scope.entangled || descendants(node.body).some(mayReadLoop);
   const loop = hasLoop
@@ -39,7 +42,7 @@ export function translateLoop(node: For, around: Scope): Code {
     start = either(
       `${length} = ${items}.length;\nfor (${index} = 0; ${index} < ${items}.length; ${index}++) {\n` +
         `${own(first)} = ${ids[0]} = ${items}[${index}];\n`,
-      code`for (let ${typed.join()} of h.each(${source})) {\n`,
+      code`for (let ${declared} of h.each(${source})) {\n`,
     );
   } else {
     // Nunjucks shows the names to includes and blocks when they come from an object, but not from a list of pairs.
@@ -51,7 +54,7 @@ export function translateLoop(node: For, around: Scope): Code {
         `for (${index} = 0; ${index} < (${keys} ?? ${items}).length; ${index}++) {\n` +
         `if (${keys}) { ${own(first)} = ${ids[0]} = ${keys}[${index}]; ${own(second)} = ${ids[1]} = ${items}[${ids[0]}]; }\n` +
         `else { ${unpack} }\n`,
-      code`const ${items} = ${source};\nfor (let ${marked(node.name, 'key', names.join(', '), `[${typed.join(', ')}]`)} of h.pairs(${marked(startOf(node.arr), 'loop', spell(node.arr), items)})) {\n`,
+      code`const ${items} = ${source};\nfor (let ${marked(node.name, 'key', names.join(', '), code`[${declared}]`)} of h.pairs(${marked(startOf(node.arr), 'loop', spell(node.arr), items)})) {\n`,
     );
   }
 

@@ -1,13 +1,15 @@
 import { readParameters } from '../syntax/declaration.js';
 import type { Parameter } from '../syntax/declaration.js';
-import { nameOf } from '../syntax/nodes.js';
-import type { Caller, Expression, Macro, Position } from '../syntax/nodes.js';
+import { descendants, nameOf } from '../syntax/nodes.js';
+import type { Caller, Expression, Macro, Node, Position } from '../syntax/nodes.js';
 import { didYouMean } from '../../problems/suggest.js';
 import { checkOnly, code, commas, either, marked, quote, runOnly } from './code.js';
 import type { Code } from './code.js';
 import { functionBody, slot } from './scope.js';
 import type { Scope } from './scope.js';
 import type { Translation } from './translation.js';
+
+const mayBeSkipped = new Set(['If', 'InlineIf', 'Switch', 'And', 'Or', 'Macro']);
 
 interface Formal {
   name: string;
@@ -42,7 +44,7 @@ function translateFunction(
   const parameters = formals.map(({ name, at, fallback }, index) => {
     const given = typeOf(name, index);
     const value = fallback && scope.expression(fallback);
-    const typed = scope.hold(name);
+    const typed = marked(at, 'local', name, scope.hold(name));
     if (!value) return either(`${own(name)} = ${ids[index]};\n`, code`let ${typed} = ${given};\n`);
     return either(
       code`${own(name)} = Object.hasOwn(named, ${quote(name)}) ? named[${quote(name)}] : ${value};\n`,
@@ -81,16 +83,18 @@ export function translateMacro(node: Macro, scope: Scope): Code {
   const name = nameOf(node.name);
   const formals = formalsOf(node);
   const declared = declaredParameters(node, formals, scope.template);
-  const typeOf = (parameter: string): Code => {
+  const typeOf = (parameter: string, side: 'Given' | 'Taken' = 'Given'): Code => {
     const type = declared.get(parameter)?.type;
-    const unknown = parameter === 'caller' ? '((...args: any[]) => Haxite.Html)' : 'any';
-    return type ? code`(${marked(type, 'verbatim', type.text, type.text)})` : unknown;
+    if (type) return code`(${marked(type, 'verbatim', type.text, type.text)})`;
+    if (parameter === 'caller') return '((...args: any[]) => Haxite.Html)';
+    const kind = kindOfDefault(formals.find((formal) => formal.name === parameter));
+    return kind ? `h$.${side}<${kind}>` : 'any';
   };
   const isOptional = (formal: Formal): boolean => !!formal.fallback || !!declared.get(formal.name)?.optional;
 
   const body = translateFunction(node, scope, (parameter) => {
     const missing = declared.get(parameter)?.optional ? ' | undefined' : '';
-    return code`h.value<${typeOf(parameter)}${missing}>()`;
+    return code`h.value<${typeOf(parameter, 'Taken')}${missing}>()`;
   });
   scope.home.deferred.push(checkOnly(body, ';\n'));
 
@@ -101,20 +105,53 @@ export function translateMacro(node: Macro, scope: Scope): Code {
     const missing = isOptional(formal) ? ' | undefined' : '';
     return code`${id}$${String(index)}${index < needed ? '' : '?'}: ${typeOf(formal.name)}${missing}`;
   });
-  const signatures = formals.map((_, count) => {
-    const rest = formals
-      .slice(count)
-      .map((f) => code`${quote(f.name)}${isOptional(f) ? '?' : ''}: ${typeOf(f.name)}`);
-    const parameters = commas([...positional.slice(0, count), code`named?: { ${commas(rest)} }`]);
-    return code`named${String(count)}(${parameters}): Haxite.Html; `;
-  });
-  const type = code`{ (${commas(positional)}): Haxite.Html; ${signatures}body: ${typeOf('caller')} }`;
+  const signatures = (self: string[]): Code => [
+    code`(${commas([...self, ...positional])}): Haxite.Html; `,
+    formals.map((_, count) => {
+      const rest = formals
+        .slice(count)
+        .map(
+          (f) =>
+            code`${marked(f.at, 'local', f.name, quote(f.name))}${isOptional(f) ? '?' : ''}: ${typeOf(f.name)}`,
+        );
+      const parameters = commas([...self, ...positional.slice(0, count), code`named?: { ${commas(rest)} }`]);
+      return code`named${String(count)}(${parameters}): Haxite.Html; `;
+    }),
+  ];
+  // The type of `this` refuses a call without a body where one is needed, and one with a body that would be lost.
+  const use = useOfBody(node);
+  const plain = signatures(use === 'needed' ? ['this: h$.NeedsBody'] : []);
+  const withBody = {
+    needed: code`"~withBody": { ${signatures([])}}`,
+    unused: '"~withBody": h$.DropsBody',
+    optional: '',
+  }[use];
+  const type = code`{ ${plain}body: ${typeOf('caller')}; ${declared.has('caller') ? '' : '"~untyped": true; '}${withBody} }`;
 
   const id = scope.bind(name);
   return [
     either(code`${id} = ${body};\n`, code`${scope.typedName(name) ?? id} = h.value<${type}>();\n`),
     publish(scope, name, id, !name.startsWith('_')),
   ];
+}
+
+/** A default that is a text, a number or a boolean says what its parameter is. */
+function kindOfDefault(formal: Formal | undefined): string | undefined {
+  const kind = formal?.fallback?.typename === 'Literal' ? typeof formal.fallback.value : 'object';
+  return kind === 'object' ? undefined : kind;
+}
+
+function useOfBody(macro: Macro): 'needed' | 'optional' | 'unused' {
+  const nodes = descendants(macro, (node) => node !== macro && node.typename === 'Macro');
+  const isCaller = (node: Node): boolean => node.typename === 'Symbol' && node.value === 'caller';
+  // The parser gives each `call` two names "caller" of its own.
+  const names = nodes.filter((node) => node.typename === 'Pair' && isCaller(node.key)).length * 2;
+  const mentions = nodes.filter(isCaller).length - names;
+  if (mentions <= 0) return nodes.some((node) => node.typename === 'Include') ? 'optional' : 'unused';
+  const isCalled = (node: Node): boolean => node.typename === 'FunCall' && isCaller(node.name);
+  // A macro that tests something first may know when it has a body.
+  const certain = descendants(macro.body, (node) => mayBeSkipped.has(node.typename));
+  return certain.some(isCalled) ? 'needed' : 'optional';
 }
 
 /** Makes a macro or an import visible to other functions. */
@@ -132,7 +169,7 @@ function declaredParameters(node: Macro, formals: Formal[], template: Translatio
   const declared = new Map<string, Parameter>();
   if (!list) {
     const message = `The arguments of "${macro}" are not checked. Put {# @params ${formals[0]?.name}: … #} before it.`;
-    if (formals.length > 0) template.remark(node.name, message, true);
+    if (!formals.every(kindOfDefault)) template.remark(node.name, message, true);
     return declared;
   }
   const names = formals.map(({ name }) => name);
@@ -142,8 +179,10 @@ function declaredParameters(node: Macro, formals: Formal[], template: Translatio
     else
       template.remark(entry, `"${macro}" has no parameter "${entry.name}".${didYouMean(entry.name, names)}`);
   }
-  for (const { name, at } of formals) {
-    if (!declared.has(name)) template.remark(at, `"${name}" is missing from the @params of "${macro}".`);
+  for (const formal of formals) {
+    const { name, at } = formal;
+    if (!declared.has(name) && !kindOfDefault(formal))
+      template.remark(at, `"${name}" is missing from the @params of "${macro}".`);
   }
   return declared;
 }

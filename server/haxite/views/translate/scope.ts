@@ -1,6 +1,6 @@
 import { descendants, nameOf } from '../syntax/nodes.js';
 import type { Expression, Name, Node, Statement } from '../syntax/nodes.js';
-import { checkOnly, code, commas, either, marked, property, quote, runOnly } from './code.js';
+import { checkOnly, code, commas, echo, either, marked, property, quote, runOnly } from './code.js';
 import type { Code } from './code.js';
 import type { Translation } from './translation.js';
 
@@ -11,6 +11,7 @@ const ownScope = new Set(['For', 'Macro', 'Caller', 'Block']);
 export interface Grammar {
   statement(node: Statement, scope: Scope): Code;
   expression(node: Expression, scope: Scope): Code;
+  operand(node: Expression, scope: Scope): Code;
 }
 
 /** The property that holds a variable in a frame; the prefix keeps it clear of `Object.prototype`. */
@@ -42,8 +43,8 @@ export class Scope {
   readonly outward = new Map<string, string>();
   readonly #lexical = new Map<string, string>();
   readonly #slots = new Set<string>();
-  readonly #bound: string[];
-  readonly #dataRead: Set<string>;
+  /** The names that tags bind here, each with the first place that does. */
+  readonly #bound = new Map<string, Expression>();
 
   constructor(
     readonly template: Translation,
@@ -55,7 +56,6 @@ export class Scope {
     this.frame = kind === 'root' ? 'frame' : template.unique('frame');
     this.owner = kind === 'loop' && around ? around.owner : this;
     this.home = kind === 'root' || kind === 'block' || !around ? this : around.home;
-    this.#dataRead = around ? around.#dataRead : new Set();
     this.resets = kind === 'loop' ? around?.resets : undefined;
     const nodes =
       this.home === this
@@ -67,8 +67,9 @@ export class Scope {
       this.home === this
         ? macros.length > 0 && nodes.some((node) => node.typename === 'Caller')
         : this.home.entangled;
-    this.#bound = [...new Set(bodies.flatMap(boundNames))];
-    if (kind !== 'root') for (const name of this.#bound) this.#slots.add(name);
+    for (const node of bodies.flatMap(boundNames))
+      if (!this.#bound.has(nameOf(node))) this.#bound.set(nameOf(node), node);
+    if (kind !== 'root') for (const name of this.#bound.keys()) this.#slots.add(name);
   }
 
   inner(kind: Kind, ...bodies: Statement[]): Scope {
@@ -81,6 +82,10 @@ export class Scope {
 
   expression(node: Expression): Code {
     return this.grammar.expression(node, this);
+  }
+
+  operand(node: Expression): Code {
+    return this.grammar.operand(node, this);
   }
 
   /** Whether macros and imports made here stay here, instead of belonging to the whole template. */
@@ -126,25 +131,32 @@ export class Scope {
 
   /** Declares the names assigned here. They have no annotation, so TypeScript follows their type as it changes. */
   declare(): Code {
-    return this.#bound.map((name) => {
+    return [...this.#bound].map(([name, at]) => {
       const outer = this.typedName(name);
       if (this.typed.has(name) || (outer && this.kind === 'loop')) return '';
       const id = this.template.unique(name);
       this.typed.set(name, id);
-      return checkOnly(`let ${id}; ${id} = ${outer ?? `h.initial($, ${quote(name)})`};\n`);
+      return checkOnly(
+        code`let ${marked(at, 'local', name, id)}; ${id} = ${outer ?? `h.initial($, ${quote(name)})`};\n`,
+      );
     });
   }
 
   read(node: Name): Code {
     const name = node.value;
     const typed = this.typedName(name);
-    if (!typed) this.#dataRead.add(name);
+    if (!typed) this.template.reads.add(name);
     else if (!this.lexicalName(name) && this.#isCutOffFrom(name)) {
       const reason = `Nunjucks hides "${name}" from the body of a {% call %} whose macro is in the same file`;
       this.template.remark(node, `${reason}. Move the macro to another file.`);
     }
-    const checked =
-      typed ?? marked(node, 'variable', name, `$${property(name)}`, [...this.#visible().keys()].join(' '));
+    const checked = marked(
+      node,
+      typed ? 'local' : 'variable',
+      name,
+      typed ?? `$${property(name)}`,
+      this.localNames().join(' '),
+    );
     return either(this.lexicalName(name) ?? this.#find(name), checked);
   }
 
@@ -156,6 +168,10 @@ export class Scope {
     );
   }
 
+  localNames(): string[] {
+    return [...this.#visible().keys()];
+  }
+
   /** The variables made by tags that are visible here, as the entries of an object. */
   locals(): Code[] {
     return [...this.#visible()].map(([name, id]) => `${quote(name)}: ${id}`);
@@ -163,9 +179,9 @@ export class Scope {
 
   /** All that another template would see from here. Data is named again so that it keeps its narrowed type. */
   everything(): Code {
-    const narrowed = [...this.#dataRead]
+    const narrowed = [...this.template.reads]
       .filter((name) => !this.typedName(name))
-      .map((name) => marked({ lineno: 0, colno: 0 }, 'echo', name, `${quote(name)}: $${property(name)}`));
+      .map((name) => echo(`${quote(name)}: $${property(name)}`));
     return code`h.visible($, { ${commas([...narrowed, ...this.locals()])} })`;
   }
 
@@ -212,13 +228,13 @@ export class Scope {
 }
 
 /** The names that `set`, `macro` and `import` bind directly in `body`. */
-export function boundNames(body: Statement): string[] {
+function boundNames(body: Statement): Expression[] {
   return descendants(body, (node) => ownScope.has(node.typename)).flatMap((node: Node) => {
-    if (node.typename === 'Set') return node.targets.map(nameOf);
-    if (node.typename === 'Macro') return [nameOf(node.name)];
-    if (node.typename === 'Import') return [nameOf(node.target)];
+    if (node.typename === 'Set') return node.targets;
+    if (node.typename === 'Macro') return [node.name];
+    if (node.typename === 'Import') return [node.target];
     if (node.typename !== 'FromImport') return [];
-    return node.names.children.map((name) => nameOf(name.typename === 'Pair' ? name.value : name));
+    return node.names.children.map((name) => (name.typename === 'Pair' ? name.value : name));
   });
 }
 

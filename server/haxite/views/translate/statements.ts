@@ -1,9 +1,9 @@
-import { nameOf, startOf, TemplateSyntaxError } from '../syntax/nodes.js';
+import { nameOf, pathOf, startOf, TemplateSyntaxError } from '../syntax/nodes.js';
 import type { Assignment, Expression, Statement, Switch, Text } from '../syntax/nodes.js';
-import { code, either, marked, quote, runOnly } from './code.js';
+import { checkOnly, code, echo, either, marked, quote, runOnly, verdict } from './code.js';
 import type { Code } from './code.js';
 import { translateBlock, translateExtends, translateImport, translateInclude } from './composition.js';
-import { translateOperand } from './expressions.js';
+import { translateOperand, translateRows } from './expressions.js';
 import { translateLoop } from './loops.js';
 import { translateMacro } from './macros.js';
 import { slot } from './scope.js';
@@ -21,7 +21,7 @@ export function translateStatement(node: Statement, scope: Scope): Code {
       const condition = translateOperand(node.cond, scope);
       const body = branch(node.body, scope);
       const otherwise = node.else_ ? code` else {\n${branch(node.else_, scope)}}` : '';
-      return code`${track(startOf(node.cond))}if (${condition}) {\n${body}}${otherwise}\n`;
+      return code`${track(startOf(node.cond))}${emptiness(node.cond, scope)}if (${condition}) {\n${body}}${otherwise}\n`;
     }
     case 'Switch':
       return choice(node, scope);
@@ -54,6 +54,17 @@ function output(node: Expression | Text, scope: Scope): Code {
   return code`${track(startOf(node))}out += h.print(${translateOperand(node, scope)});\n`;
 }
 
+/** Has the compiler refuse a test of a list that is always there: an empty one is true too. */
+function emptiness(condition: Expression, scope: Scope): Code {
+  if (condition.typename === 'Not') return emptiness(condition.target, scope);
+  if (condition.typename === 'And' || condition.typename === 'Or') return emptiness(condition.left, scope);
+  const path = pathOf(condition);
+  if (!path) return '';
+  return checkOnly(
+    code`h.tested(${echo(scope.operand(condition))}, ${verdict(startOf(condition), path)});\n`,
+  );
+}
+
 function branch(node: Statement, scope: Scope): Code {
   const { resets } = scope;
   const body = translateStatement(node, scope);
@@ -78,7 +89,7 @@ function assignment(node: Assignment, scope: Scope): Code {
   const source = node.value ?? node.body;
   if (!source) throw new TemplateSyntaxError('This {% set %} has no value.', node);
   const { resets } = scope;
-  const value = scope.expression(source);
+  const value = translateRows(source, scope) ?? scope.expression(source);
   scope.resets = resets;
 
   const names = node.targets.map(nameOf);
@@ -88,7 +99,7 @@ function assignment(node: Assignment, scope: Scope): Code {
   });
   const typed = node.targets.map((target) => {
     const name = nameOf(target);
-    return [marked(target, 'variable', name, scope.typedName(name) ?? ''), ' = '];
+    return [marked(target, 'local', name, scope.typedName(name) ?? ''), ' = '];
   });
   return [track(startOf(source)), either('o = ', typed), value, ';\n', runOnly(stores)];
 }

@@ -1,9 +1,9 @@
 import { readDeclaration } from '../syntax/declaration.js';
 import { descendants, nameOf, TemplateSyntaxError } from '../syntax/nodes.js';
 import type { Parsed } from '../syntax/parse.js';
-import { checkOnly, code, commas, either, property, quote, runOnly } from './code.js';
+import { checkOnly, code, commas, either, marked, property, quote, runOnly } from './code.js';
 import type { Code } from './code.js';
-import { translateExpression } from './expressions.js';
+import { translateExpression, translateOperand } from './expressions.js';
 import { functionBody, Scope, slot } from './scope.js';
 import { translateStatement } from './statements.js';
 import { Translation } from './translation.js';
@@ -28,18 +28,30 @@ export function translate(name: string, { root, blocks, comments }: Parsed): Tra
 
   const own = descendants(root, (node) => ['For', 'Macro', 'Caller', 'Block'].includes(node.typename));
   const extending = own.some((node) => node.typename === 'Extends');
-  const facts = new Translation(name, readDeclaration(comments), blocks, extending);
-  const scope = new Scope(facts, { statement: translateStatement, expression: translateExpression }, 'root', [
-    root,
-  ]);
+  const facts = new Translation(name, root, readDeclaration(comments), blocks, extending);
+  const grammar = {
+    statement: translateStatement,
+    expression: translateExpression,
+    operand: translateOperand,
+  };
+  const scope = new Scope(facts, grammar, 'root', [root]);
   scope.variables.push('parent', 'here');
-  const body = [scope.open(), scope.declare(), scope.statement(root), scope.deferred];
+  const body = [
+    scope.open(),
+    scope.declare(),
+    scope.statement(root),
+    scope.deferred,
+    checkOnly(facts.probes),
+  ];
 
   const assigned = own.flatMap((node) =>
     node.typename === 'Set' ? node.targets : node.typename === 'Macro' ? [node.name] : [],
   );
   const exports = [...new Set(assigned.map(nameOf))].filter((key) => !key.startsWith('_'));
-  const exported = exports.map((key) => `${quote(key)}: ${scope.typedName(key)}`);
+  const exported = exports.map((key) => {
+    const at = assigned.find((node) => nameOf(node) === key) ?? root;
+    return code`${marked(at, 'local', key, quote(key))}: ${scope.typedName(key) ?? ''}`;
+  });
   const offered = blocks.map((block, index) => `${quote(block.name.value)}: block${index}!`);
   const inherited = facts.parent ? `h.value<Blocks${facts.parent.id}>()` : '{}';
   const functions = [...facts.blockFunctions].map(([key, run]) => code`[${quote(key)}, ${run}]`);

@@ -1,14 +1,20 @@
 import type { Declaration } from '../syntax/declaration.js';
-import type { Block, Position } from '../syntax/nodes.js';
+import { descendants } from '../syntax/nodes.js';
+import type { Block, Node, Position, Sequence } from '../syntax/nodes.js';
 import { runOnly } from './code.js';
 import type { Code } from './code.js';
+import { Idioms } from './idioms.js';
 
 /** Another template, named by a literal. */
 export interface Reference extends Position {
   name: string;
   kind: 'extends' | 'include' | 'import';
   optional: boolean;
-  /** The suffix of the types `Data…`, `Exports…` and `Blocks…` that stand for it in the checked reading. */
+  /** Whether it sees this template's variables. */
+  shares: boolean;
+  /** Whether it is included or imported every time that this template runs. */
+  certain: boolean;
+  /** The suffix of the types `Data…`, `Exports…`, `Blocks…` and `Expected…` that stand for it in the checked reading. */
   id: number;
 }
 
@@ -22,6 +28,8 @@ export interface Remark extends Position {
 /** Lines and columns travel as one small integer, which costs next to nothing to keep up to date. */
 export const columnsPerLine = 4096;
 
+const conditional = new Set(['If', 'Switch', 'For', 'Macro', 'Output']);
+
 /** What is gathered while one template is translated. */
 export class Translation {
   readonly references: Reference[] = [];
@@ -34,15 +42,33 @@ export class Translation {
   readonly blockFunctions = new Map<string, Code>();
   /** The blocks that only have an effect if a parent has them too. */
   readonly overrides: Block[] = [];
+  /** The names that it reads from its data or from the globals. */
+  readonly reads = new Set<string>();
+  /** Statements for the compiler alone, which need none of the template's variables. */
+  readonly probes: Code[] = [];
+  /** Comparisons after `not`, which JavaScript applies to their first operand alone. */
+  readonly negated = new Set<Node>();
+  readonly idioms: Idioms;
+  #certain?: Set<Node>;
+  /** The routes of its forms as a type, once that has been needed. */
+  formRoutes?: string;
   parent?: Reference;
   #count = 0;
 
   constructor(
     readonly name: string,
+    readonly root: Sequence,
     readonly declaration: Declaration,
     readonly blocks: readonly Block[],
     readonly extending: boolean,
-  ) {}
+  ) {
+    this.idioms = new Idioms(root);
+  }
+
+  /** The nodes that no condition, loop or macro stands around. */
+  get certain(): Set<Node> {
+    return (this.#certain ??= new Set(descendants(this.root, (node) => conditional.has(node.typename))));
+  }
 
   /** Makes an identifier that no other has. */
   unique(name: string): string {

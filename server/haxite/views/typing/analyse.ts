@@ -20,10 +20,11 @@ export interface Analysis {
   translated?: Translated;
 }
 
-export function analyse(name: string, file: string, options: ReadOptions): Analysis {
+/** Reads `file`, unless an editor gives its `unsaved` text. */
+export function analyse(name: string, file: string, options: ReadOptions, unsaved?: string): Analysis {
   const analysis: Analysis = { name, file, source: '', declaration: { imports: [], data: [], params: [] } };
   try {
-    analysis.source = readSource(file);
+    analysis.source = unsaved ?? readSource(file);
     const parsed = parseTemplate(analysis.source, options);
     analysis.declaration = readDeclaration(parsed.comments);
     analysis.obstacle = parsed.obstacle;

@@ -1,12 +1,17 @@
 // The compiler's view of what translated templates call, as `h`. Nothing here exists at run time.
 import type { Loop } from '../runtime/operations.js';
-import type { Filters } from './filter-types.js';
+import type { Filters, Tests } from './filter-types.js';
+import type { Missing, Printable, Unprintable } from './printing.js';
+import type { StrictFilters } from './strict-filters.js';
+import type { IfStrict, Unless } from './strictness.js';
 
-type Scalar = string | number | bigint | boolean | null | undefined | void | Haxite.Html;
+export type { IfStrict };
+
+export type KeysOf<T> = T extends unknown ? keyof T : never;
 type Without<T, Keys extends PropertyKey> = T extends unknown ? Omit<T, Keys> : never;
 type Merged<Under, Over> = Without<Under, keyof Over> & Over;
 
-/** What a template without a declaration gives, and what `[]` and `{}` may be filled with. */
+/** What a template without a declaration gives. */
 // oxlint-disable-next-line no-explicit-any -- nothing is known of these values, and nothing is to be refused
 export type Unchecked = any;
 
@@ -19,35 +24,74 @@ interface BuiltInGlobals {
 
 type Setting<Site, Key extends string> = Site extends { views: Record<Key, infer Value> } ? Value : {};
 
-export type FiltersOf<Site> = Merged<Filters, Setting<Site, 'filters'>>;
+export type FiltersOf<Site> = Merged<
+  IfStrict<Merged<Filters, StrictFilters>, Filters>,
+  Setting<Site, 'filters'>
+>;
 export type GlobalsOf<Site, Shared> = Merged<Merged<BuiltInGlobals, Setting<Site, 'globals'>>, Shared>;
 
 /** The variables that a template starts with. */
 export type Variables<Globals, Data> = Omit<Globals, keyof Data> & Data;
 
-// `haxite check` shows these sentences after the name of the value.
-type Refusal<T> = T extends Scalar
-  ? never
-  : T extends (...args: never[]) => unknown
-    ? 'haxite: needs its arguments in brackets before it can be printed'
-    : T extends PromiseLike<unknown>
-      ? 'haxite: is a promise. Await it in the handler'
-      : 'toString' extends keyof T
-        ? never
-        : 'haxite: is an object, which would print as [object Object]. Print one of its properties';
-
-type Items<T> = T extends readonly (infer Item)[] ? Item : T;
-
-type Printable<T> =
-  unknown extends Items<T>
-    ? T
-    : [T] extends [undefined]
-      ? 'haxite: has no value here'
-      : [Refusal<Items<T>>] extends [never]
-        ? T
-        : Refusal<Items<T>>;
-
 export declare function print<T>(value: Printable<T>): string;
+
+/** The operands of `~`, `+`, `-` and `==`. */
+export declare function joined<T>(value: Unless<T, Missing<T>>): T;
+export declare function added<T>(value: Unless<T, Missing<T> | Unprintable<T>>): T;
+export declare function subtracted<T>(value: T): T extends Date ? number : T;
+export declare function loosely<T>(
+  value: T,
+): T | (string extends T ? number | bigint : T extends number | bigint ? `${T}` : never);
+
+type Collection = ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>;
+type Known<T, Doubt> = unknown extends T ? never : Doubt;
+
+export declare function tested<T>(
+  value: T,
+  verdict: Unless<
+    true,
+    Known<
+      T,
+      [T] extends [never]
+        ? never
+        : [T] extends [readonly unknown[] | Collection]
+          ? 'is true even when it is empty. Test it with `| length`'
+          : never
+    >
+  >,
+): void;
+
+export declare function contains<T extends string | object>(
+  item: unknown,
+  container: Unless<
+    T,
+    Known<
+      T,
+      T extends Collection ? 'is a Map or a Set, which `in` cannot search. Use its method has()' : never
+    >
+  >,
+): boolean;
+
+type Holders<T, Key extends string> = Extract<T, Record<Key, unknown>>;
+type Others<T, Key extends string> = Exclude<T, Record<Key, unknown>>;
+type IsToldApart<T, Key extends string> = [Extract<T, string | readonly unknown[]>] extends [never]
+  ? [Holders<T, Key>] extends [never]
+    ? false
+    : [Others<T, Key>] extends [never]
+      ? false
+      : Key extends KeysOf<Others<T, Key>>
+        ? false
+        : true
+  : false;
+
+/** `'key' in value` narrows a union of objects, of which only some have that key. */
+export declare function has<T, Key extends string>(
+  value: T,
+  key: IsToldApart<T, Key> extends true ? Key : never,
+): value is Holders<T, Key>;
+export declare function has(value: unknown, key: string): boolean;
+
+export declare function passedOn<T>(value: T): T extends string | string[] ? never : T;
 
 type Absent = null | undefined | false;
 type Entry<T> =
@@ -69,9 +113,60 @@ export declare function maybe(): boolean;
 
 export declare function value<T>(): T;
 export declare function html(): Haxite.Html;
-export declare function list(): Unchecked[];
-export declare function dict(): Record<string, Unchecked>;
-export declare function contains(item: unknown, container: string | object): boolean;
+export declare function list(): IfStrict<never, Unchecked>[];
+export declare function dict(): Record<string, IfStrict<undefined, Unchecked>>;
+export declare function row<Cells extends unknown[]>(
+  ...cells: Cells
+): Cells[number][] & { [Index in keyof Cells & `${number}`]: Cells[Index] };
+
+type Grown<List, Item> = IfStrict<(Element<List> | Item)[], Unchecked[]>;
+export declare function pushed<List, Items extends unknown[]>(
+  list: List,
+  ...items: Items
+): Grown<List, Items[number]>;
+export declare function concatenated<List, Items extends unknown[]>(
+  list: List,
+  ...items: Items
+): Grown<List, FlatArray<Items, 1>>;
+
+/** A macro's parameter that has a default and no declaration: what it is inside, and what it may be given. */
+export type Taken<Kind> = IfStrict<Kind, Unchecked>;
+export type Given<Kind> = IfStrict<
+  Kind | null | undefined | (Kind extends string ? number | Haxite.Html : never),
+  Unchecked
+>;
+
+export type NeedsBody = Unless<
+  unknown,
+  'uses caller(), so it needs a body. Write {% call … %}…{% endcall %}'
+>;
+type Dropping = (
+  this: Unless<unknown, 'never uses caller(), so the body of this call is lost'>,
+  ...args: unknown[]
+) => Haxite.Html;
+export type DropsBody = IfStrict<Dropping & Record<`named${number}`, Dropping>, unknown>;
+
+/** A macro as `{% call %}` sees it. */
+export declare function withBody<Macro>(
+  macro: Macro,
+): unknown extends Macro
+  ? Macro
+  : Macro extends { '~withBody': infer Called extends object }
+    ? Called
+    : Macro;
+
+export declare function typesBody<Macro>(
+  macro: Macro,
+  verdict: Unless<
+    true,
+    Known<
+      Macro,
+      Macro extends { '~untyped': true }
+        ? 'does not say what it gives its body, so this is not checked. Add `caller: (…) => unknown` to its @params'
+        : never
+    >
+  >,
+): void;
 
 /** What a name means before it is assigned. */
 export declare function initial<T, Name extends string>(
@@ -146,16 +241,37 @@ export declare function inherit<T, Blocks, Name extends string>(
   name: Name,
 ): Name extends keyof Blocks ? Merged<T, Blocks[Name]> : T;
 
-type Ordered = number | string | bigint | Date;
-type Test<Value = unknown> = (value: Value) => boolean;
-type Comparison<Value = unknown> = (value: Value, other: Value) => boolean;
+export declare const tests: Tests;
 
-export declare const tests: Record<'callable' | 'escaped' | 'mapping' | 'defined' | 'undefined', Test> &
-  Record<'null' | 'string' | 'number' | 'truthy' | 'falsy', Test> &
-  Record<'even' | 'odd', Test<number>> &
-  Record<'lower' | 'upper', Test<string | Haxite.Html>> &
-  Record<'equalto' | 'eq' | 'sameas' | 'ne', Comparison> &
-  Record<'ge' | 'gt' | 'greaterthan' | 'le' | 'lt' | 'lessthan', Comparison<Ordered>> & {
-    iterable: Test<{}>;
-    divisibleby: Comparison<number>;
-  };
+export declare function unhidden<Expected, Globals, Own>(
+  verdict: Unless<
+    true,
+    `reads the global '${Expected & keyof Globals & Own & string}', which a variable of this template hides. Rename the variable`
+  >,
+): void;
+
+/** The data that a handler may give: it must not carry a property that hides a global which the page reads. */
+export type Unhiding<Data, Expected> = IfStrict<
+  Data & {
+    [
+      Name in Exclude<Expected & keyof Haxite.ViewGlobals, KeysOf<Data>>
+    ]?: `haxite warns: has the property '${Name}', which hides the global that the page reads`;
+  } & ([keyof Data] extends [never] ? Record<string, Unchecked> : object),
+  Data
+>;
+
+export type NamedKeys<T> = T extends unknown
+  ? keyof { [Key in keyof T as string extends Key ? never : Key]: 0 }
+  : never;
+type Fields<Route> = [Route] extends [never]
+  ? unknown extends Haxite.Routes[keyof Haxite.Routes]
+    ? string
+    : NamedKeys<Haxite.Routes[keyof Haxite.Routes]>
+  : Route extends keyof Haxite.Routes
+    ? keyof Haxite.Routes[Route]
+    : string;
+
+/** Checks a key of `errors` against the routes of the template's forms, or else against all routes. */
+export declare function field<Data, Route>(
+  name: IfStrict<'errors' extends keyof Data ? string : Fields<Route>, string>,
+): void;

@@ -1,9 +1,9 @@
 import type { DateStyle } from '../runtime/filters.js';
 
 type Html = Haxite.Html;
-type Words = string | Html;
-type Absent = null | undefined;
-type List<T = unknown> = readonly T[];
+export type Words = string | Html;
+export type Absent = null | undefined;
+export type List<T = unknown> = readonly T[];
 
 /** These filters keep safe markup safe, and read a missing value as an empty text. */
 type Same<T> = T extends Html ? Html : string;
@@ -14,7 +14,16 @@ type Reshape<Options extends unknown[] = []> = <T extends Words | Absent>(
 
 type Attribute<T> = (keyof T & (string | number)) | `${keyof T & string}.${string}`;
 type End<T> = T extends List<infer Item> ? Item | undefined : string | undefined;
-type Select = <T>(items: List<T>, test?: string, argument?: unknown) => T[];
+export type Present<T, Test> = Test extends 'truthy'
+  ? NonNullable<T>
+  : Test extends 'defined'
+    ? Exclude<T, undefined>
+    : T;
+type Having<T, Key extends keyof T> = unknown extends T[Key]
+  ? T
+  : [T[Key] & Absent] extends [never]
+    ? T
+    : T & { [Name in Key]-?: NonNullable<T[Name]> };
 type Default = <T, Fallback, Falsy extends boolean = false>(
   value: T,
   fallback: Fallback,
@@ -65,7 +74,7 @@ export interface Filters {
   nl2br: Reshape;
   number: (value: number | bigint | string | Absent, options?: Intl.NumberFormatOptions) => string;
   random: <T extends List | string>(items: T) => End<T>;
-  reject: Select;
+  reject: <T>(items: List<T>, test?: string, argument?: unknown) => T[];
   rejectattr: <T>(items: List<T>, attribute: keyof T) => T[];
   replace: <T extends Words | number | Absent>(
     text: T,
@@ -78,8 +87,12 @@ export interface Filters {
   ) => T extends List<infer Item> ? Item[] : T extends string ? string : [];
   round: (value: number, places?: number, method?: 'ceil' | 'floor' | 'common') => number;
   safe: (value: unknown) => Html;
-  select: Select;
-  selectattr: <T>(items: List<T>, attribute: keyof T) => T[];
+  select: <T, Test extends string = 'truthy'>(
+    items: List<T>,
+    test?: Test,
+    argument?: unknown,
+  ) => Present<T, Test>[];
+  selectattr: <T, Key extends keyof T>(items: List<T>, attribute: Key) => Having<T, Key>[];
   slice: <T, Filler = never>(items: List<T>, slices: number, filler?: Filler) => (T | Filler)[][];
   sort: <T>(
     items: List<T> | Absent,
@@ -98,3 +111,17 @@ export interface Filters {
   urlize: (text: Words, length?: number, noFollow?: boolean) => string;
   wordcount: (text: Words | Absent) => number | null;
 }
+
+type Ordered = number | string | bigint | Date;
+type Test<Value = unknown> = (value: Value) => boolean;
+type Comparison<Value = unknown> = (value: Value, other: Value) => boolean;
+
+export type Tests = Record<'callable' | 'escaped' | 'mapping' | 'defined' | 'undefined', Test> &
+  Record<'null' | 'string' | 'number' | 'truthy' | 'falsy', Test> &
+  Record<'even' | 'odd', Test<number>> &
+  Record<'lower' | 'upper', Test<string | Haxite.Html>> &
+  Record<'equalto' | 'eq' | 'sameas' | 'ne', Comparison> &
+  Record<'ge' | 'gt' | 'greaterthan' | 'le' | 'lt' | 'lessthan', Comparison<Ordered>> & {
+    iterable: Test<{}>;
+    divisibleby: Comparison<number>;
+  };

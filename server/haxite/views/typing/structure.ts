@@ -1,62 +1,76 @@
-import type { Problem } from '../../problems/problem.js';
+import type { Finding, Problem } from '../../problems/problem.js';
 import { didYouMean } from '../../problems/suggest.js';
 import { problemAt } from '../compile.js';
 import { viewName } from '../names.js';
-import type { Position } from '../syntax/nodes.js';
+import type { Node, Position } from '../syntax/nodes.js';
 import type { Analysis } from './analyse.js';
+import { lostContent } from './lost-content.js';
 import type { TemplateSet } from './template-set.js';
-
-/** A problem that may be only a gap in what can be checked, which `--strict` makes an error. */
-export type Finding = Problem & { gap?: boolean };
 
 const topOfFile = { lineno: 0, colno: 0 };
 
 /** Finds what needs no compiler. `isOwn` tells the site's files from those of libraries. */
 export function structureProblems(set: TemplateSet, isOwn: (file: string) => boolean): Finding[] {
+  return [...set.templates.values()].flatMap((template) => {
+    const found = templateProblems(set, template, isOwn);
+    return set.unnamed.has(template.name) ? found.map((finding) => ({ ...finding, gap: true })) : found;
+  });
+}
+
+export function templateProblems(
+  set: TemplateSet,
+  template: Analysis,
+  isOwn: (file: string) => boolean,
+): Finding[] {
   const found: Finding[] = [];
-  for (const template of set.templates.values()) {
-    const { file, problem, obstacle, translated, declaration } = template;
-    const report = (at: Position, message: string, gap = false): void =>
-      void found.push({ ...problemAt(file, at, message), gap });
-    if (!isOwn(file) && !set.isDeclared(template)) continue;
+  const { file, problem, obstacle, translated, declaration } = template;
+  const report = (at: Position, message: string, gap = false): void =>
+    void found.push({ ...problemAt(file, at, message), gap });
+  if (!isOwn(file) && !set.isDeclared(template)) return found;
 
-    if (problem) found.push(problem);
-    if (obstacle) {
-      report(
-        obstacle.position,
-        `This template is unchecked, and its pages run on the Nunjucks runtime, because ${obstacle.reason}.`,
-        true,
-      );
-    }
-    if (!translated) continue;
-    if (declaration.data[1]) report(declaration.data[1], 'A template has only one @data. Join the two.');
-    if (set.isDeclared(template)) {
-      for (const remark of translated.facts.remarks) report(remark, remark.message, remark.gap);
-      for (const unused of translated.facts.declaration.params)
-        report(unused, 'No macro follows this @params.');
-    } else if (template.name.endsWith('.njk')) {
-      report(
-        topOfFile,
-        'This template is unchecked. Declare its data, as in {# @data { title: string } #} or {# @data {} #}.',
-        true,
-      );
-    }
-
-    for (const reference of translated.facts.references) {
-      const other = set.find(reference.name);
-      if (!other && !reference.optional) {
-        const known = [...set.files.keys()].map((name) =>
-          reference.name.endsWith('.njk') ? name : viewName(name),
-        );
-        report(reference, `There is no template "${reference.name}".${didYouMean(reference.name, known)}`);
-      } else if (other && !isOwn(other.file) && !set.isChecked(other)) {
-        if (other.problem) found.push(other.problem);
-        else report(reference, `"${other.name}" is unchecked, so what it is given is not checked.`, true);
-      }
-    }
-    found.push(...blockProblems(set, template, isOwn), ...variantProblems(set, template));
+  if (problem) found.push(problem);
+  if (obstacle) {
+    report(
+      obstacle.position,
+      `This template is unchecked, and its pages run on the Nunjucks runtime, because ${obstacle.reason}.`,
+      true,
+    );
   }
-  return found;
+  if (!translated) return found;
+  if (declaration.data[1]) report(declaration.data[1], 'A template has only one @data. Join the two.');
+  if (set.isDeclared(template)) {
+    for (const remark of translated.facts.remarks) report(remark, remark.message, remark.gap);
+    for (const unused of translated.facts.declaration.params)
+      report(unused, 'No macro follows this @params.');
+  } else if (template.name.endsWith('.njk') || !isPlainText(template)) {
+    report(
+      topOfFile,
+      'This template is unchecked. Declare its data, as in {# @data { title: string } #} or {# @data {} #}.',
+      true,
+    );
+  }
+
+  for (const reference of translated.facts.references) {
+    const other = set.find(reference.name);
+    if (!other && !reference.optional) {
+      const known = [...set.files.keys()].map((name) =>
+        reference.name.endsWith('.njk') ? name : viewName(name),
+      );
+      report(reference, `There is no template "${reference.name}".${didYouMean(reference.name, known)}`);
+    } else if (other && !isOwn(other.file) && !set.isChecked(other) && !isPlainText(other)) {
+      if (other.problem) found.push(other.problem);
+      else report(reference, `"${other.name}" is unchecked, so what it is given is not checked.`, true);
+    }
+  }
+  if (isOwn(file)) for (const remark of lostContent(set, template)) report(remark, remark.message, true);
+  return [...found, ...blockProblems(set, template, isOwn), ...variantProblems(set, template)];
+}
+
+/** A file with no tag and no expression, such as an icon, has no data to declare. */
+function isPlainText({ translated }: Analysis): boolean {
+  const isText = (node: Node): boolean =>
+    node.typename === 'Output' && node.children.every((child) => child.typename === 'TemplateData');
+  return translated?.facts.root.children.every(isText) ?? false;
 }
 
 /** The parents of a template, nearest first, if they are all known. */
@@ -107,10 +121,9 @@ function variantProblems(set: TemplateSet, template: Analysis): Problem[] {
   const base = set.baseOf(template);
   const [own, original] = [template.translated, base?.translated];
   if (!base || !own || !original) return [];
-  const isNamed = (kind: string): boolean =>
-    [...set.templates.values()].some((other) =>
-      other.translated?.facts.references.some((link) => link.kind === kind && set.find(link.name) === base),
-    );
+  const isNamed = (kind: 'import' | 'extends'): boolean =>
+    set.isPart(base, kind) ||
+    own.facts.references.some((link) => link.kind === kind && set.find(link.name) === base);
   const blocksOf = ({ facts }: typeof own): string[] =>
     facts.blocks.map(({ name }) => `the block "${name.value}"`);
   const exports = original.exports.filter((name) => !own.exports.includes(name)).map((name) => `"${name}"`);

@@ -1,7 +1,9 @@
 import { realpathSync } from 'node:fs';
-import { candidates } from '../names.js';
+import { resolve } from 'node:path';
+import { candidates, templateFile } from '../names.js';
 import { listSources } from '../sources.js';
 import type { ReadOptions } from '../syntax/parse.js';
+import type { Reference } from '../translate/translation.js';
 import { analyse } from './analyse.js';
 import type { Analysis } from './analyse.js';
 
@@ -13,29 +15,66 @@ function isLanguage(subtag: string): boolean {
   return languageNames.of(subtag) !== undefined;
 }
 
+function baseNameOf(name: string): string | undefined {
+  const [, stem, language, extension] = /^(.+)\.([a-z]{2,3})(?:-[A-Za-z\d]+)*(\.\w+)$/.exec(name) ?? [];
+  return language && isLanguage(language) ? `${stem}${extension}` : undefined;
+}
+
 /** Every template of a site, and how they relate. */
 export class TemplateSet {
-  /** The `.njk` files, and any other that one of them names. */
+  /** The `.njk` files, any other that one of them names, and the site's own templates of other extensions. */
   readonly templates = new Map<string, Analysis>();
   readonly files: Map<string, string>;
   /** The declared templates that a file of the same name in an earlier root hides. */
   readonly hidden = new Map<string, Analysis>();
+  /** The templates that are not `.njk`, and that no `.njk` file leads to. */
+  readonly unnamed = new Set<string>();
+  /** Whether some template extends one whose name is computed. */
+  readonly extendsComputed: boolean;
+  readonly #uses = new Map<string, Set<Reference['kind']>>();
+  readonly #variants = new Map<string, string[]>();
+  readonly #fileNames = new Map<string, string | undefined>();
 
-  constructor(roots: readonly string[], options: ReadOptions) {
+  /** The first root is the site's own. `read` may remember what it has analysed. */
+  constructor(
+    readonly roots: readonly string[],
+    readonly options: ReadOptions,
+    read: typeof analyse = analyse,
+  ) {
     this.files = listSources(roots);
-    const wanted = new Set([...this.files.keys()].filter((name) => name.endsWith('.njk')));
-    for (const name of wanted) {
-      const analysis = analyse(name, this.files.get(name) ?? name, options);
-      this.templates.set(name, analysis);
-      for (const reference of analysis.translated?.facts.references ?? []) {
-        const found = this.#fileFor(reference.name);
-        if (found !== undefined) wanted.add(found);
+    const names = [...this.files.keys()];
+    const add = (wanted: Set<string>): string[] => {
+      for (const name of wanted) {
+        const analysis = read(name, this.files.get(name) ?? name, options);
+        this.templates.set(name, analysis);
+        for (const { name: used, kind } of analysis.translated?.facts.references ?? []) {
+          const found = this.#fileFor(used);
+          if (found === undefined) continue;
+          if (!this.templates.has(found)) wanted.add(found);
+          const isSelf = found === name || found === baseNameOf(name);
+          if (!isSelf) this.#uses.set(found, (this.#uses.get(found) ?? new Set()).add(kind));
+        }
       }
+      return [...wanted];
+    };
+    add(new Set(names.filter((name) => name.endsWith('.njk'))));
+    const isOwn = (name: string): boolean => this.files.get(name) === resolve(roots[0] ?? '', name);
+    const others = names.filter(
+      (name) => !this.templates.has(name) && templateFile.test(name) && isOwn(name),
+    );
+    for (const name of add(new Set(others))) this.unnamed.add(name);
+
+    for (const template of this.templates.values()) {
+      const base = this.baseOf(template)?.name;
+      if (base) this.#variants.set(base, [...(this.#variants.get(base) ?? []), template.name]);
     }
+    this.extendsComputed = [...this.templates.values()].some(
+      ({ translated }) => translated?.facts.extending && !translated.facts.parent,
+    );
     for (const [name, file] of listSources(roots.toReversed())) {
       const shown = this.templates.get(name)?.file;
       if (shown === undefined || shown === file || realpathSync(shown) === realpathSync(file)) continue;
-      const original = analyse(name, file, options);
+      const original = read(name, file, options);
       if (original.declaration.data.length > 0) this.hidden.set(name, original);
     }
   }
@@ -46,8 +85,29 @@ export class TemplateSet {
 
   /** For a language variant such as `about.fr.njk`, the template that it stands in for. */
   baseOf({ name }: Analysis): Analysis | undefined {
-    const [, stem, language] = /^(.+)\.([a-z]{2,3})(?:-[A-Za-z\d]+)*\.njk$/.exec(name) ?? [];
-    return language && isLanguage(language) ? this.templates.get(`${stem}.njk`) : undefined;
+    return this.templates.get(baseNameOf(name) ?? '');
+  }
+
+  /** Whether handlers can render it by name. */
+  isView(template: Analysis): boolean {
+    return !this.baseOf(template) && (template.name.endsWith('.njk') || this.isDeclared(template));
+  }
+
+  /** Whether another template names it: with this tag, or with any. */
+  isPart(template: Analysis, kind?: Reference['kind']): boolean {
+    const kinds = this.#uses.get((this.baseOf(template) ?? template).name);
+    return kinds !== undefined && (!kind || kinds.has(kind));
+  }
+
+  /** A template, and all those that go on to see its variables, in any language. */
+  sharingFrom(template: Analysis): Analysis[] {
+    const reached = new Set<Analysis | undefined>([template]);
+    for (const each of reached) {
+      for (const name of this.#variants.get(each?.name ?? '') ?? []) reached.add(this.templates.get(name));
+      for (const { name, shares } of each?.translated?.facts.references ?? [])
+        if (shares) reached.add(this.find(name));
+    }
+    return [...reached].filter((each) => each !== undefined);
   }
 
   /** Whether its data is known: it says so itself, or the template that it stands in for does. */
@@ -74,6 +134,11 @@ export class TemplateSet {
   }
 
   #fileFor(name: string): string | undefined {
-    return candidates(name, '').find((file) => this.files.has(file));
+    if (!this.#fileNames.has(name))
+      this.#fileNames.set(
+        name,
+        candidates(name, '').find((file) => this.files.has(file)),
+      );
+    return this.#fileNames.get(name);
   }
 }
