@@ -32,8 +32,13 @@ const Reply = formOf(Comment, ['body']).extend(OnePost.shape);
 export class Blog {
   @get('/', Listing)
   async list(c: Context, { tag, page }: Args<typeof Listing>) {
-    const chosen = tag === undefined ? Post.all() : Post.where('tags.name', '=', tag);
-    const { items, pages } = await chosen.with('author', 'tags').orderBy('created', 'desc').page(page, 10);
+    const all = allowed(Post, c.user);
+    const chosen = tag === undefined ? all : all.where('tags.name', '=', tag);
+    const { items, pages } = await chosen
+      .with('author', 'tags')
+      .compute((of) => ({ commentCount: of.count('comments') }))
+      .orderBy('created', 'desc')
+      .page(page, 10);
     if (page > 1 && items.length === 0) return c.refuse(404);
     return c.render('blog/list', { posts: items, page, pages, tag });
   }

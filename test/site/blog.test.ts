@@ -64,6 +64,7 @@ test('signed-in users comment', async () => {
   const reader = await as('reader', 1);
   expect((await reader.post(location, { body: ' ' })).text).toContain('Write something first.');
   expect((await reader.follow(reader.post(location, { body: 'Hello' }))).text).toContain('1 comment<');
+  expect((await reader.get('/blog')).text).toContain('1 comment<');
   expect((await reader.post('/blog/999', { body: 'Hello' })).status).toBe(404);
 });
 

@@ -5,9 +5,10 @@ import { hasChanged, storedValue, Tracked, type Row } from '../models/state.js';
 import { isAmong, type Sql } from '../queries/comparison.js';
 import type { Table, TablePolicy } from '../queries/table.js';
 import { modelsAround, refuseCascades } from './cascades.js';
+import { listSql } from './lists.js';
 import type { Permissions } from './permissions.js';
 import type { Action } from './policy.js';
-import { amongKeys, keysPassing, keysWhere, listSql, ruleSql, type StoredKey } from './row-sets.js';
+import { amongKeys, keysPassing, keysWhere, ruleSql, type StoredKey } from './row-sets.js';
 import { WrittenFields } from './written-fields.js';
 
 export interface Reach {
@@ -34,8 +35,12 @@ export class Checks implements TablePolicy {
     return this.reach.table(model);
   }
 
-  visible(depth: number, forList = false): Sql {
-    return (forList ? listSql : ruleSql)(this.plain, this.#permissions.read, depth);
+  visible(depth: number): Sql {
+    return ruleSql(this.plain, this.#permissions.read, depth);
+  }
+
+  listed(): Promise<Sql> {
+    return listSql(this.plain, this.#permissions.read);
   }
 
   adopt(record: Row): void {
@@ -141,7 +146,7 @@ export class Checks implements TablePolicy {
         throw new TypeError(
           `Under a policy, the key of a ${plain.definition.name} changes one record at a time.`,
         );
-      const keys = await keysWhere(plain, sql`${condition} and ${listSql(plain, rule)}`, true);
+      const keys = await keysWhere(plain, sql`${condition} and ${ruleSql(plain, rule)}`, true);
       let count = 0;
       for (const among of amongKeys(plain, keys)) count += await update(among);
       await this.#require('change', keys, { after: true });

@@ -1,8 +1,7 @@
 // Asks the database which of some rows a rule lets through.
 import { sql, type SqlBool } from 'kysely';
-import { fieldNamed, relationNamed } from '../models/definition.js';
 import { always, never, type Sql } from '../queries/comparison.js';
-import { aliasAt, joined, toSql } from '../queries/conditions.js';
+import { joined, toSql } from '../queries/conditions.js';
 import { storedRowSql } from '../queries/keys.js';
 import type { Table } from '../queries/table.js';
 import type { Permitted } from './permissions.js';
@@ -16,27 +15,6 @@ const keysAtOnce = 200;
 /** A rule as a test of one row. `table` has no policy: a rule sees every related row. */
 export function ruleSql(table: Table, rule: Permitted, depth = 0): Sql {
   return rule === true ? always : rule === false ? never : toSql(table, rule, depth);
-}
-
-/** The same rule as lists of keys, from which a database can find a user's few rows without reading the rest. */
-export function listSql(table: Table, rule: Permitted, depth = 0): Sql {
-  if (typeof rule === 'boolean') return ruleSql(table, rule);
-  if (rule.test === 'and' || rule.test === 'or') {
-    const parts = rule.conditions.map((each) => listSql(table, each, depth));
-    return joined(parts, rule.test);
-  }
-  if (rule.test !== 'has') return toSql(table, rule, depth);
-  const { target, field, targetField, through } = relationNamed(table.definition, rule.relation);
-  const other = table.other(target);
-  const alias = aliasAt(other, depth + 1);
-  const theirs = other.column(fieldNamed(other.definition, targetField), alias);
-  const test = listSql(other, rule.condition ?? true, depth + 1);
-  let keys = sql`select ${theirs} from ${other.name} as ${sql.id(alias)} where ${test}`;
-  if (through) {
-    const link = (column: string): Sql => sql.id(through.table, column);
-    keys = sql`select ${link(through.column)} from ${sql.id(through.table)} where ${link(through.targetColumn)} in (${keys})`;
-  }
-  return sql`${table.column(fieldNamed(table.definition, field), aliasAt(table, depth))} in (${keys})`;
 }
 
 /** The keys of the rows that meet `condition`. With `lock`, nobody else changes them until the transaction ends. */

@@ -32,7 +32,7 @@ async function readTargets(
   const ownField = fieldNamed(table.definition, relation.field);
   const targetField = fieldNamed(other.definition, relation.targetField);
   const owner = through ? sql.id('haxite_link', through.column) : other.column(targetField);
-  const { select, read } = readingOf(other, { ...plan, byKey: true });
+  const { select, read } = readingOf(other, plan);
   const condition = joined([isAmong(database.dialect, owner, ownField, keys), ...plan.conditions], 'and');
   let query = select.where(condition.$castTo<SqlBool>());
   if (through) {

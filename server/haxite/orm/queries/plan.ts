@@ -25,6 +25,7 @@ export interface Plan {
   limit?: number;
   offset?: number;
   forUpdate?: boolean;
+  /** Whether the query names its few rows, so that a policy is best tested on each. */
   byKey?: boolean;
 }
 
@@ -50,7 +51,7 @@ export async function readPage<Item>(
 export const headOf = ({ path }: Load): string => path.split('.', 1)[0] ?? '';
 
 /** Reads null for the fields that were not chosen, unless the order or a loaded relation needs them. */
-function selectChosen(table: Table, chosen: readonly Term[], { sorts, loads, byKey }: Plan): Select {
+function selectChosen(table: Table, chosen: readonly Term[], { sorts, loads }: Plan): Select {
   const { fields, key, relations } = table.definition;
   const needed = new Set([
     ...[...chosen, ...sorts].map(({ field }) => field.name),
@@ -60,13 +61,13 @@ function selectChosen(table: Table, chosen: readonly Term[], { sorts, loads, byK
   const columns = fields.map((field) =>
     needed.has(field.name) ? table.readable(field, table.column(field)) : sql`null`.as(field.name),
   );
-  return table.from(byKey).select(columns);
+  return table.from().select(columns);
 }
 
 /** The columns to read for a plan, and what makes a record of them. */
 export function readingOf(table: Table, plan: Plan): { select: Select; read: Table['read'] } {
   const { computed, chosen, sorts } = plan;
-  const select = chosen ? selectChosen(table, chosen, plan) : table.select(plan.byKey);
+  const select = chosen ? selectChosen(table, chosen, plan) : table.select();
   if (!computed && !chosen && !sorts.some(({ field }) => isDerived(field)))
     return { select, read: table.read };
   const all = [...(computed?.values() ?? []), ...(chosen ?? []), ...sorts];

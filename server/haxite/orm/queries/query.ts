@@ -41,7 +41,9 @@ export class RecordQuery implements DynamicQuery {
     const { conditions, computed } = this.#plan;
     const condition =
       typeof filter === 'string' ? is(filter, operator as Operator, value) : conditionOf(filter);
-    return this.#but({ conditions: [...conditions, toSql(this.#table, condition, 0, computed)] });
+    const { key } = this.#table.definition;
+    const byKey = this.#plan.byKey || (filter === key[0]?.name && (operator === '=' || operator === 'in'));
+    return this.#but({ conditions: [...conditions, toSql(this.#table, condition, 0, computed)], byKey });
   }
 
   search(text: string | null | undefined, fields: readonly string[]): RecordQuery {
@@ -127,6 +129,13 @@ export class RecordQuery implements DynamicQuery {
     return run(ranges.map((range) => joined([...conditions, range], 'and')));
   }
 
+  /** Like `#withRanges`, with the table that the rows are best read from. */
+  #withRows<T>(run: (ranges: Sql[], table: Table) => Promise<T>): Promise<T> {
+    const table = this.#table;
+    const isList = table.policy && !this.#plan.byKey;
+    return this.#withRanges(async (ranges) => run(ranges, isList ? await table.forList() : table));
+  }
+
   #refine(select: Select, ordered: boolean, condition: Sql): Select {
     const { sorts, limit, offset } = this.#plan;
     let query = select.where(condition.$castTo<SqlBool>());
@@ -141,14 +150,13 @@ export class RecordQuery implements DynamicQuery {
       const result = table.database.execute(table.all);
       return (result instanceof Promise ? await result : result).rows.map(table.read);
     }
-    const read = (): Promise<DynamicRecord[]> => this.#withRanges((ranges) => this.#read(ranges));
+    const read = (): Promise<DynamicRecord[]> => this.#withRows((ranges, from) => this.#read(ranges, from));
     const { sorts, offset } = this.#plan;
     const hasNoOrder = sorts.length === 0 && table.definition.key.length === 0;
     return hasNoOrder && offset !== undefined ? inStoredOrder(table, read) : read();
   }
 
-  async #read(ranges: readonly Sql[]): Promise<DynamicRecord[]> {
-    const table = this.#table;
+  async #read(ranges: readonly Sql[], table: Table): Promise<DynamicRecord[]> {
     const { sorts, after, loads, forUpdate, limit = Infinity, offset } = this.#plan;
     const { select, read } = readingOf(table, this.#plan);
     const ordered = sorts.length > 0 || after !== undefined || this.#isSliced;
@@ -203,8 +211,8 @@ export class RecordQuery implements DynamicQuery {
   }
 
   async count(): Promise<number> {
-    const { rows } = await this.#withRanges((ranges) => {
-      const matching = this.#refine(this.#table.from().select(sql`1`.as('one')), false, joined(ranges, 'or'));
+    const { rows } = await this.#withRows((ranges, table) => {
+      const matching = this.#refine(table.from().select(sql`1`.as('one')), false, joined(ranges, 'or'));
       return this.#table.database.send(sql`select count(*) from ${matching} as matching`);
     });
     return Number(rows[0]?.[0]);
@@ -221,10 +229,8 @@ export class RecordQuery implements DynamicQuery {
 
   #grouped(keys: Grouping['keys'], totals: Grouping['totals']): GroupQuery {
     const rows = (columns: readonly Sql[]): Promise<Sql> =>
-      this.#withRanges(async (ranges) => {
-        const select = this.#table
-          .from()
-          .select(columns.map((column, at) => sql`${column}`.as(columnAt(at))));
+      this.#withRows(async (ranges, table) => {
+        const select = table.from().select(columns.map((column, at) => sql`${column}`.as(columnAt(at))));
         return sql`${this.#refine(select, this.#isSliced, joined(ranges, 'or'))}`;
       });
     return new GroupQuery({ table: this.#table, keys, totals, rows });

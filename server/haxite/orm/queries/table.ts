@@ -48,7 +48,9 @@ export function exactly(
 /** What one user's reads and writes of a table must pass. Each write is a function that runs once it is allowed. */
 export interface TablePolicy extends RecordPolicy {
   other(model: AnyModel): Table;
-  visible(depth: number, forList?: boolean): Sql;
+  visible(depth: number): Sql;
+  /** Like `visible(0)`, for one query that may go through many rows. */
+  listed(): Promise<Sql>;
   adopt(record: Row): void;
   add<T>(records: readonly Row[], insert: () => Promise<T>): Promise<T>;
   change<T>(record: Row, update: () => Promise<T>): Promise<T>;
@@ -92,6 +94,13 @@ export class Table {
     return Object.assign(table, { policy, read: (row: unknown[]) => table.adopt(this.read(row)) });
   }
 
+  /** This table for one query that may go through many rows. */
+  async forList(): Promise<Table> {
+    const listed = await this.policy?.listed();
+    const visible = (depth: number): Sql => (listed && depth === 0 ? listed : this.visible(depth));
+    return Object.assign(Object.create(this) as Table, { visible });
+  }
+
   /** Another model's table, for the same user. */
   other(model: AnyModel): Table {
     return this.policy?.other(model) ?? tableOf(model, this.database);
@@ -124,14 +133,13 @@ export class Table {
     return asGiven ? value : encode(field, value, stored);
   }
 
-  /** `byKey` says that the query will name its few rows, so that the policy is best tested on each. */
-  from(byKey = false): Select {
+  from(): Select {
     const all = this.database.builder.selectFrom(this.name.as(this.model.table)) as unknown as Select;
-    return this.policy ? all.where(this.policy.visible(0, !byKey).$castTo<SqlBool>()) : all;
+    return this.policy ? all.where(this.visible(0).$castTo<SqlBool>()) : all;
   }
 
-  select(byKey = false): Select {
-    return this.from(byKey).select(
+  select(): Select {
+    return this.from().select(
       this.definition.fields.map((field) => this.readable(field, this.column(field))),
     );
   }

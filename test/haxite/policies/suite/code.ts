@@ -1,5 +1,9 @@
+import fc from 'fast-check';
 import { allowed, NotAllowedError, RowInUseError, transaction } from 'haxite';
 import { expect, test } from 'vitest';
+import { listSql } from '../../../../server/haxite/orm/policies/lists.js';
+import { is } from '../../../../server/haxite/orm/queries/conditions.js';
+import { tableOf } from '../../../../server/haxite/orm/queries/table.js';
 import {
   effects,
   Event,
@@ -37,6 +41,55 @@ export function code(the) {
     );
     for await (const venue of either) expect(venue.id).toBe(ours.venue.id);
     expect(await either.count()).toBe(1);
+  });
+
+  test('a rule gives a list the rows that it gives a plain query, through few keys or many', async () => {
+    const { ours, theirs } = the;
+    const many = Array.from({ length: 1001 }, (_, at) => ({
+      organisationId: ours.organisation.id,
+      title: `${at}`,
+    }));
+    await Event.insertMany(many);
+    await Ticket.create({
+      eventId: (await Event.orderBy('id', 'desc').first())!.id,
+      name: 'last',
+      price: '1',
+    });
+    await Tag.create({ name: 'shared', events: await Event.where({ organisationId: ours.organisation.id }) });
+    await Venue.create({ name: 'unused' });
+    const tests = {
+      tickets: [
+        is('event.organisation.members.userId', '=', ours.user.id),
+        is('event.venue.name', '=', 'Theirs hall'),
+        is('event.tags.name', '=', 'shared'),
+        is('sold', '=', false),
+      ],
+      tags: [
+        is('events.organisation.members.user.login', '=', 'Ours-login'),
+        is('events.title', '=', '7'),
+        is('organisation.name', '=', 'Theirs club'),
+      ],
+      venues: [
+        is.has('events'),
+        is('events.tickets.id', '=', theirs.ticket.id),
+        is('organisationId', '=', null),
+      ],
+    };
+    for (const model of [Ticket, Tag, Venue]) {
+      const one = fc.constantFrom(...tests[model.table]);
+      const part = fc.oneof(
+        one,
+        one.map((each) => is.not(each)),
+      );
+      const pairs = fc.tuple(fc.constantFrom('and', 'or'), part, part).map(([join, a, b]) => is[join](a, b));
+      for (const rule of [...tests[model.table], ...fc.sample(pairs, { seed: 16, numRuns: 6 })]) {
+        const ids = async (filter) => (await (model as any).where(filter).orderBy('id')).map(({ id }) => id);
+        expect(await ids(await listSql(tableOf(model), rule)), JSON.stringify(rule)).toEqual(
+          await ids(() => rule),
+        );
+      }
+    }
+    expect(await as(Ticket).count()).toBe(2);
   });
 
   test('a guest, an admin and code with no user get what the policy says', async () => {
