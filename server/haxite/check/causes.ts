@@ -8,6 +8,7 @@ import type { Diagnostic } from './typescript.js';
 export type Cause =
   | { kind: 'noMember'; name: string; known: string[]; object: string; hasNoValue: boolean; from: string }
   | { kind: 'absent'; what: string; end?: number }
+  | { kind: 'noNumber'; end?: number }
   | { kind: 'count'; wanted: string; given: number; isShort: boolean }
   | { kind: 'unknownKey'; name: string; known: string[] }
   | { kind: 'lacking'; keys: string[] }
@@ -24,6 +25,7 @@ export interface Call {
 }
 
 const noMember = new Set([2339, 2551]);
+const noNumber = new Set([2362, 2363]);
 const wrongCount = new Set([2554, 2555]);
 const unknownKey = new Set([2353, 2561]);
 const wrongType = new Set([2322, 2345, 2375, 2379, 2559, 2560, 2739, 2740, 2741, 2769, 2820]);
@@ -51,6 +53,10 @@ export async function explain(
 
   const what = absences.get(code);
   if (what) return { cause: { kind: 'absent', what, end: (await firstMissing(compiler, starting))?.end } };
+  if (noNumber.has(code))
+    return {
+      cause: { kind: 'noNumber', end: starting.find(({ parent }) => ts.ast.isBinaryExpression(parent))?.end },
+    };
   if (noMember.has(code)) return { cause: await missingMember(compiler, token) };
   if (wrongOperands.has(code)) {
     const { SyntaxKind: kinds } = ts.ast;

@@ -12,7 +12,7 @@ export function refusalIn(
   { lines }: Diagnostic,
   mark?: Mark,
 ): { message: string; isNew: boolean } | undefined {
-  const [, warns, sentence] = /"haxite( warns)?: ([^"]*)"/.exec(lines.at(mark ? 0 : -1) ?? '') ?? [];
+  const [, warns, sentence] = /'"haxite( warns)?: ([^"]*)"/.exec(lines.at(mark ? 0 : -1) ?? '') ?? [];
   if (!sentence) return undefined;
   const said = sentence.replace(/'([^']*)'/g, warns ? '"$1"' : '$&').replaceAll('`', '"');
   return { message: `${mark ? shown(mark.subject) : 'This'} ${said}.`, isNew: warns !== undefined };
@@ -57,7 +57,12 @@ export function rewordTemplate(
   );
 }
 
-function aboutGenerated(object: string, name: string): string | undefined {
+export function aboutVariable(name: string, known: string[]): string {
+  return `There is no variable "${name}".${didYouMean(name, known) || ' Declare it in @data.'}`;
+}
+
+/** For a name that is missing from a part of `t` or of `css`. */
+export function aboutGenerated(object: string, name: string): string | undefined {
   const [, root, path] = /^(t|css)(?:\.(.*))?$/.exec(object) ?? [];
   if (root === 't') return `There is no text "${path ? `${path}.` : ''}${name}".`;
   if (root !== 'css') return undefined;
@@ -66,8 +71,8 @@ function aboutGenerated(object: string, name: string): string | undefined {
 
 function aboutMember({ role, subject, owner = '' }: Mark, cause: Cause & { kind: 'noMember' }): string {
   const { name, known } = cause;
-  const hint = didYouMean(name, role === 'variable' ? [...owner.split(' '), ...known] : known);
-  if (role === 'variable') return `There is no variable "${name}".${hint || ' Declare it in @data.'}`;
+  if (role === 'variable') return aboutVariable(name, [...owner.split(' '), ...known]);
+  const hint = didYouMean(name, known);
   if (role === 'filter' || role === 'test') return `There is no ${role} "${name}".${hint}`;
   if (role === 'import') return `${owner || 'That template'} has no "${name}" to import.${hint}`;
   if (role === 'call' && /^named\d+$/.test(name))
@@ -84,6 +89,7 @@ function aboutMark(mark: Mark, cause: Cause): string | undefined {
     const isPath = !/[…|]/.test(subject);
     return `${shown(subject)} may be ${cause.what}. Test it first with {% if ${isPath ? `${subject} ` : ''}%}.`;
   }
+  if (cause.kind === 'noNumber') return undefined;
   if (role === 'view')
     return `${shown(subject)} may not be a template's name. Declare it as a union of names.`;
   if (role === 'field') {
@@ -94,7 +100,9 @@ function aboutMark(mark: Mark, cause: Cause): string | undefined {
     return `${shown(subject)} is ${cause.actual}, which this loop cannot go through.`;
   if (role !== 'given' && role !== 'original') return undefined;
   const [who, where] =
-    role === 'given' ? [subject, 'here'] : ['This template', 'in the template that it stands in for'];
+    role === 'given'
+      ? [subject === '…' ? 'That template' : subject, 'here']
+      : ['This template', 'in the template that it stands in for'];
   if (cause.kind === 'lacking') return `${who} needs ${quoted(cause.keys)}, which is not available ${where}.`;
   if (cause.kind !== 'mismatch' || !cause.field) return `${who} needs other data than there is ${where}.`;
   return `${who} needs "${cause.field}" to be ${cause.expected}, but ${where} it is ${unlike(cause)}.`;
@@ -141,7 +149,11 @@ const meanings: [codes: number[], say: (value: string) => string][] = [
   [[1117], () => 'This key is given twice.'],
   [[2341, 2445, 18013], (value) => `${value} is private to its class.`],
   [[2349], () => 'This is not a function, so it takes no brackets.'],
-  [[2356, 2362, 2363], (value) => `${value} is not a number, so it cannot be used in arithmetic.`],
+  [
+    [2356, 2362, 2363],
+    (value) =>
+      `${value} is not a number, so it cannot be used in arithmetic. Convert a decimal with the filter float.`,
+  ],
   [
     [2461, 2488, 2493],
     () => 'This loop has several names, but its items are not pairs or lists of that length.',

@@ -113,7 +113,7 @@ async function describe(
     mark =
       cause.kind === 'count' && cause.isShort
         ? callMark
-        : markAt(generated, offset, cause.kind === 'absent' ? cause.end : undefined);
+        : markAt(generated, offset, 'end' in cause ? cause.end : undefined);
   if (unknown) {
     const at = unknown.offset ?? offset;
     return finding(placed(at, unknown.offset && generated ? markAt(generated, at) : mark), unknown.message);
@@ -137,14 +137,14 @@ function placeOf(file: string, at = { lineno: 0, colno: 0 }): Place {
 }
 
 /** What the code at `offset` stands for. */
-function markAt({ marks, text }: TypeFile, offset: number, absent?: number): Mark | undefined {
+function markAt({ marks, text }: TypeFile, offset: number, operandEnd?: number): Mark | undefined {
   const around = marks.filter(({ role, start, end }) => role !== 'text' && start <= offset && offset < end);
   // The compiler places an error inside any round brackets.
   const starting = around.filter(({ start }) => /^\(*$/.test(text.slice(start, offset)));
   return (
     around.find(({ role }) => role === 'echo') ??
-    // In `a.b.c`, the part that may be missing is known by where it ends.
-    starting.findLast(({ role, end }) => role === 'value' && end <= (absent ?? 0)) ??
+    // In `a.b.c` and in `a * b`, the part that an operator refuses is known by where it ends.
+    starting.findLast(({ role, end }) => role === 'value' && end <= (operandEnd ?? 0)) ??
     // An error at the start of an argument is about the argument, whatever it begins with.
     starting.find(({ role }) => ['argument', 'loop', 'view', 'given'].includes(role)) ??
     starting.findLast(({ role, subject }) => role === 'value' && subject !== '…') ??

@@ -30,8 +30,8 @@ export class Items {
 `,
   'views/parts/titled.njk': '{# @data { title: string } #}{% extends "shell.njk" %}',
   'views/parts/page.html': '{# @data { title: string } #}{{ title }}',
-  'views/parts/a.njk': '{# @data {} #}A',
-  'views/parts/b.njk': '{# @data {} #}B',
+  'views/parts/a.njk': '{# @data {} #}{{ t.skip }}',
+  'views/parts/b.njk': '{# @data { id: number } #}{{ user.login if user }}',
   'views/parts/icon.svg': '<svg></svg>',
   'views/parts/greeting.njk': '{# @data {} #}{{ user.login if user }}',
   'views/parts/outer.njk': '{# @data {} #}{% include "./greeting.njk" %}',
@@ -91,6 +91,7 @@ export const warnings = [
     '{# @params user: string #}{% macro m(user) %}{% include ‸"parts/greeting.njk" %}{% endmacro %}',
     hides('user'),
   ],
+  ['{% for user in items %}{% include ‸"parts/" ~ kind %}{% endfor %}', hides('user')],
   ['{% set user = 1 %}{% import ‸"parts/lib.njk" as lib with context %}', hides('user')],
   [
     `<form method="post" action="{{ url('items.save') }}"><input name="nickname">{{ errors.‸title }}</form>`,
@@ -143,6 +144,8 @@ export const warnings = [
 /** Mistakes beside the idioms, which stay errors. */
 export const errors = [
   ['{% include ‸"parts/x" + kind %}', "may not be a template's name"],
+  ['{% set id = "1" %}{% include ‸"parts/" ~ kind %}', 'needs "id" to be number'],
+  ['{{ (‸item.name * id) | number }}', '"item.name" is not a number'],
   ["{{ ‸t.rules['was_' + kind] }}", 'may not exist'],
   ["{{ url(‸'blog.' + kind) }}", 'url needs a name that the compiler knows'],
   ['{% if items.length > 0 %}{{ ‸items[1].name }}{% endif %}', '"items[1]" may be undefined.'],
@@ -194,5 +197,6 @@ export const files = {
     '{# @data { name: string } #}{{ nmae }}',
     '1:32: warning: There is no variable "nmae".',
   ],
+  'views/odd/empty.njk': ['{# @data {} #}{{ t[] }}', '1:19: These brackets are empty.'],
   'views/odd/broken.html': ['{% if a %}', '1:4: warning: This {% if %} is never closed'],
 };

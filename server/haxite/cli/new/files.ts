@@ -45,8 +45,8 @@ function manifestFor(own: Manifest, name: string, haxite: string): object {
     scripts: {
       ...pick(own.scripts, ['predev', 'pretest', 'test', 'start']),
       dev: 'haxite dev',
-      check: 'haxite check',
-      build: 'haxite build',
+      check: 'haxite check --strict',
+      build: 'haxite build --strict',
     },
     dependencies: { haxite, ...pick(own.dependencies, libraries) },
     devDependencies: pick(own.devDependencies, developmentTools),
@@ -59,6 +59,14 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({ plugins: [haxite()] });
 `;
+
+/** Has an editor check templates. In the site's own tsconfig.json, a content mapper would stop a plain `tsc`. */
+export const viewsConfig = {
+  extends: '../tsconfig.json',
+  contentMappers: [{ package: 'haxite' }],
+  include: ['.', '../server', '../.haxite/types/*.d.ts', '../.haxite/editor/*.d.ts'],
+  exclude: ['../.haxite/types/views.d.ts'],
+};
 
 const readme = (name: string): string => `# ${name}
 
@@ -82,6 +90,7 @@ export function writtenFiles(packageRoot: string, name: string, haxite: string):
   return {
     'package.json': asJson(manifestFor(read('package.json') as Manifest, name, haxite)),
     'tsconfig.json': asJson(tsconfig),
+    'views/tsconfig.json': asJson(viewsConfig),
     'vitest.config.ts': vitestConfig,
     // npm leaves this file out of a package.
     '.gitignore': 'node_modules/\n.haxite/\n/dist/\n/data/\n.env\n',

@@ -154,7 +154,7 @@ export function spell(node: Expression): string {
     case 'Filter':
       return `${spell(node.args.children[0] ?? node.name)} | ${node.name.value}`;
     case 'LookupVal': {
-      const key = spell(node.val);
+      const key = node.val ? spell(node.val) : '';
       return (
         spell(node.target) + (/^'[\p{L}_$][\p{L}\d_$]*'$/u.test(key) ? `.${key.slice(1, -1)}` : `[${key}]`)
       );

@@ -25,6 +25,8 @@ function link(
 ): Link {
   const { template } = scope;
   const at = startOf(node);
+  const locals = (kind === 'extends' ? scope.home : scope).localNames().map(quote);
+  const hiding = shares ? ['OwnNames$', ...locals].join(' | ') : 'never';
   if (node.typename === 'Literal' && typeof node.value === 'string') {
     const name = resolveName(node.value, template.name);
     const reference = {
@@ -39,8 +41,6 @@ function link(
     };
     template.references.push(reference);
     if (shares) {
-      const locals = (kind === 'extends' ? scope.home : scope).localNames().map(quote);
-      const hiding = ['OwnNames$', ...locals].join(' | ');
       template.probes.push(
         code`h.unhidden<Expected${String(reference.id)}, Globals$, ${hiding}>(${verdict(at, name)});\n`,
       );
@@ -55,7 +55,7 @@ function link(
     checkOnly(
       optional
         ? code`h.print(${value});\n`
-        : code`h.giveTo(${checked}, ${marked(at, 'given', spell(node), visible)});\n`,
+        : code`h.giveTo(${checked}, ${marked(at, 'given', spell(node), visible)}, h.value<${hiding}>(), ${verdict(at, spell(node))});\n`,
     );
   return { name: code`h.resolveName(${value}, self.name)`, give };
 }

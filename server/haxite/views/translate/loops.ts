@@ -72,7 +72,8 @@ export function translateLoop(node: For, around: Scope): Code {
     scope.open(),
     checkOnly(declarations),
     runOnly(`if (${items}) {\n${items} = h.sequence(${items});\n`),
-    [start, loop, body, '}\n'],
+    // An editor would otherwise remark on a name that is not used.
+    [start, checkOnly(`void [${typed.join()}];\n`), loop, body, '}\n'],
     runOnly('}\n'),
     otherwise,
     runOnly(scope.entangled ? `here = ${around.frame};\n` : ''),

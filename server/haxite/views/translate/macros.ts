@@ -56,6 +56,7 @@ function translateFunction(
     runOnly(`if (Object.hasOwn(named, "caller")) ${own('caller')} = named.caller;\n`),
     caller,
     parameters,
+    checkOnly(`void [${formals.map(({ name }) => scope.typedName(name)).join()}];\n`),
     scope.declare(),
     scope.statement(node.body),
     runOnly(scope.entangled ? 'here = before;\n' : ''),
@@ -85,7 +86,8 @@ export function translateMacro(node: Macro, scope: Scope): Code {
   const declared = declaredParameters(node, formals, scope.template);
   const typeOf = (parameter: string, side: 'Given' | 'Taken' = 'Given'): Code => {
     const type = declared.get(parameter)?.type;
-    if (type) return code`(${marked(type, 'verbatim', type.text, type.text)})`;
+    const written = type && marked(type, 'verbatim', type.text, type.text);
+    if (written) return /=>|\bextends\b/.test(type.text) ? code`(${written})` : written;
     if (parameter === 'caller') return '((...args: any[]) => Haxite.Html)';
     const kind = kindOfDefault(formals.find((formal) => formal.name === parameter));
     return kind ? `h$.${side}<${kind}>` : 'any';

@@ -137,7 +137,7 @@ export class Scope {
       const id = this.template.unique(name);
       this.typed.set(name, id);
       return checkOnly(
-        code`let ${marked(at, 'local', name, id)}; ${id} = ${outer ?? `h.initial($, ${quote(name)})`};\n`,
+        code`let ${marked(at, 'local', name, id)}; ${id} = ${outer ?? `h.initial($, ${quote(name)})`}; void ${id};\n`,
       );
     });
   }
@@ -150,11 +150,12 @@ export class Scope {
       const reason = `Nunjucks hides "${name}" from the body of a {% call %} whose macro is in the same file`;
       this.template.remark(node, `${reason}. Move the macro to another file.`);
     }
+    // With the `!`, the compiler does not quote this code in its messages, which an editor shows as they are.
     const checked = marked(
       node,
       typed ? 'local' : 'variable',
       name,
-      typed ?? `$${property(name)}`,
+      typed ?? `$!${property(name)}`,
       this.localNames().join(' '),
     );
     return either(this.lexicalName(name) ?? this.#find(name), checked);

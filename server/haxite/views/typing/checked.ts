@@ -216,14 +216,23 @@ export declare function visible<T, Locals>(variables: T, locals: Locals): Merged
 export declare function give<Data>(variables: Data & object): void;
 
 type ViewName = keyof Haxite.Views | `${keyof Haxite.Views}.njk`;
-type Needs<Name> = Name extends keyof Haxite.Views
-  ? (data: Haxite.Views[Name]) => void
+type DataOf<Name> = Name extends keyof Haxite.Views
+  ? Haxite.Views[Name]
   : Name extends `${infer Bare}.njk`
-    ? Needs<Bare>
+    ? DataOf<Bare>
     : never;
+/** The globals that `Unhiding` has added to a template's data. */
+type GlobalsIn<Data> = Data extends unknown
+  ? keyof { [Key in keyof Data as Required<Data>[Key] extends `haxite warns: ${string}` ? Key : never]: 0 } &
+      keyof Haxite.ViewGlobals
+  : never;
+type Declared<Data> = { [Key in keyof Data as Exclude<Key, GlobalsIn<Data>>]: Data[Key] };
+type Needs<Name> = Name extends unknown
+  ? (data: IfStrict<Declared<DataOf<Name>>, DataOf<Name>>) => void
+  : never;
 
-/** Checks a computed name: the variables must suit every template that it can be. */
-export declare function giveTo<Name extends ViewName>(
+/** Checks a computed name: the variables must suit every template that it can be, and hide none of their globals. */
+export declare function giveTo<Name extends ViewName, Own>(
   name: Name,
   variables: (ViewName extends Name
     ? unknown
@@ -231,6 +240,8 @@ export declare function giveTo<Name extends ViewName>(
       ? Data
       : never) &
     object,
+  own: Own,
+  verdict: Unless<true, ViewName extends Name ? never : Hiding<GlobalsIn<DataOf<Name>> & Own>>,
 ): void;
 
 /** The variables that a block sees at each level of inheritance. */
@@ -243,11 +254,11 @@ export declare function inherit<T, Blocks, Name extends string>(
 
 export declare const tests: Tests;
 
+type Hiding<Name> =
+  `reads the global '${Name & string}', which a variable of this template hides. Rename the variable`;
+
 export declare function unhidden<Expected, Globals, Own>(
-  verdict: Unless<
-    true,
-    `reads the global '${Expected & keyof Globals & Own & string}', which a variable of this template hides. Rename the variable`
-  >,
+  verdict: Unless<true, Hiding<Expected & keyof Globals & Own>>,
 ): void;
 
 /** The data that a handler may give: it must not carry a property that hides a global which the page reads. */
@@ -274,4 +285,13 @@ type Fields<Route> = [Route] extends [never]
 /** Checks a key of `errors` against the routes of the template's forms, or else against all routes. */
 export declare function field<Data, Route>(
   name: IfStrict<'errors' extends keyof Data ? string : Fields<Route>, string>,
+): void;
+
+/** For the editor: the variables that no tag of the template makes, in any of its blocks. */
+export type Visible<Variables, Blocks> = Without<Variables, 'haxite:form'> &
+  Record<KeysOf<Blocks[keyof Blocks]>, unknown>;
+
+/** For the editor: only compiles if `T` has no such property. */
+export declare function lacks<T, Name extends string>(
+  verdict: Name extends keyof T | keyof Object ? false : true,
 ): void;

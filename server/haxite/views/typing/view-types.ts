@@ -127,7 +127,7 @@ export function templateModule(set: TemplateSet, template: Analysis, path: strin
   ];
 }
 
-function specifier(target: string, from: string): string {
+export function specifier(target: string, from: string): string {
   const path = relative(dirname(from), target).replaceAll(sep, '/').replace(/\.ts$/, '.js');
   return quote(path.startsWith('../') ? path : `./${path}`);
 }
