@@ -120,7 +120,9 @@ export class SiteAnalysis {
     const ownLocales = filesIn(locales.site);
     this.localeFiles = [...ownLocales, ...filesIn(...locales.base)];
     const texts = cache.run('texts', stampOf(this.localeFiles, defaultLanguage), async () => {
-      const { textTypes } = await import('../texts/index.js');
+      const { textTypes, textTypesMap } = await import('../texts/index.js');
+      const map = textTypesMap(await this.catalogue(), join(project.generated, 'types'));
+      writeIfChanged(`${this.#pathOf('texts')}.map`, map);
       return { value: true, written: [this.#write('texts', textTypes(await this.catalogue()))] };
     });
     this.hasTexts = (await this.#attempt(texts, ownLocales[0] ?? locales.site)) ?? false;

@@ -6,7 +6,7 @@ export { coverageOf } from './coverage.js';
 export { escapeHtml } from './escape-html.js';
 export { languageName } from './language-tags.js';
 export { loadCatalogue, type CatalogueOptions } from './load-catalogue.js';
-export { textTypes } from './text-types.js';
+export { textTypes, textTypesMap } from './text-types.js';
 export { loadTexts, textsFrom, type Html, type Texts, type TextsOptions, type TextTree } from './texts.js';
 export { localNumber, plainNumber } from './local-numbers.js';
 export { instantOf, localTime, offsetAt } from './local-times.js';

@@ -1,3 +1,4 @@
+import type { Place } from '../problems/places.js';
 import {
   isDefined,
   ownLanguage,
@@ -7,6 +8,7 @@ import {
 } from './catalogue.js';
 import { idTree, type IdTree } from './id-tree.js';
 import { lineage } from './language-tags.js';
+import { sourceMap } from './source-map.js';
 
 const typeNames: Record<ArgumentType, string> = {
   value: 'string | number | bigint',
@@ -18,29 +20,51 @@ const maxHoverLength = 400;
 
 /** Gives the declaration file that fills `Haxite.Texts`, with each default text as its hover comment. */
 export function textTypes(catalogue: Catalogue): string {
+  return linesOf(catalogue)
+    .map(({ code }) => `${code}\n`)
+    .join('');
+}
+
+/** Gives the source map of that file in `folder`, by which an editor goes from a text's id to its locale file. */
+export function textTypesMap(catalogue: Catalogue, folder: string): string {
+  const lines = linesOf(catalogue).map(({ code, origin }) => ({
+    column: code.indexOf('readonly ') + 9,
+    origin,
+  }));
+  return sourceMap(folder, 'texts.d.ts', lines);
+}
+
+type Line = { code: string; origin?: Place };
+
+function linesOf(catalogue: Catalogue): Line[] {
   const defaults = lineage(catalogue.defaultLanguage);
-  const members = (tree: IdTree, indent: string): string[] =>
+  const plain = (...lines: string[]): Line[] => lines.map((code) => ({ code }));
+  const members = (tree: IdTree, indent: string): Line[] =>
     [...tree].flatMap(([key, node]) => {
       const property = `${indent}readonly ${propertyName(key)}:`;
-      if (typeof node !== 'number') return [`${property} {`, ...members(node, `${indent}  `), `${indent}};`];
+      if (typeof node !== 'number') {
+        const inner = members(node, `${indent}  `);
+        return [
+          { code: `${property} {`, origin: inner.find((line) => line.origin)?.origin },
+          ...inner,
+          ...plain(`${indent}};`),
+        ];
+      }
       const text = catalogue.texts[node]!;
       if (!isDefined(text, defaults)) return [];
-      return [`${indent}/** ${hover(text, defaults)} */`, `${property} ${typeOf(text)};`];
+      const origin = text.translations[ownLanguage(text, defaults) ?? text.original]!;
+      return [
+        ...plain(`${indent}/** ${hover(origin.source)} */`),
+        { code: `${property} ${typeOf(text)};`, origin },
+      ];
     });
 
   return [
-    '// Generated from the locale files.',
-    "import type { Html } from 'haxite/texts';",
-    '',
-    'declare global {',
-    '  namespace Haxite {',
-    '    interface Texts {',
-    members(idTree(catalogue.texts), '      ').join('\n'),
-    '    }',
-    '  }',
-    '}',
-    '',
-  ].join('\n');
+    ...plain('// Generated from the locale files.', "import type { Html } from 'haxite/texts';", ''),
+    ...plain('declare global {', '  namespace Haxite {', '    interface Texts {'),
+    ...members(idTree(catalogue.texts), '      '),
+    ...plain('    }', '  }', '}'),
+  ];
 }
 
 function typeOf({ html, args }: CatalogueText): string {
@@ -53,8 +77,7 @@ function propertyName(key: string): string {
   return /^[a-z_$][\w$]*$/i.test(key) ? key : JSON.stringify(key);
 }
 
-function hover(text: CatalogueText, defaults: string[]): string {
-  const { source } = text.translations[ownLanguage(text, defaults) ?? text.original]!;
+function hover(source: string): string {
   // A text must neither end its comment nor start a tag such as @deprecated.
   return source
     .slice(0, maxHoverLength)

@@ -123,7 +123,7 @@ it.each([
   ['{{ post.ti‸tle }}', 'server/site/models/post.ts', 'title:'],
   ['{{ parts.pr‸ice(1) }}', 'views/parts.njk', 'price(amount)'],
   ['{% include "blog/by‸line.njk" %}', 'views/blog/byline.njk', ''],
-  ['{{ t.blog.ti‸tle }}', '.haxite/types/texts.d.ts', 'title'],
+  ['{{ t.blog.ti‸tle }}', 'locales/blog.xml', '<en>Blog'],
   ['{{ css.site.ca‸rd }}', '.haxite/types/assets.d.ts', 'card'],
   ["{{ url('blog.li‸st') }}", '.haxite/types/routes.d.ts', '"blog.list"'],
 ])('goes to the definition of %s', async (body, file, text) => {

@@ -86,3 +86,34 @@ test("the framework's texts are neither unused nor untranslated, but overrides a
     'de.json:2:3 error: "haxite.b" uses {m}, but the English text has {n}.',
   ]);
 });
+
+test('a select has the cases of the original, apart from genders', async () => {
+  const select = (...cases) => `{v, select, ${cases.map((each) => `${each} {x}`).join(' ')} other {y}}`;
+  const en = {
+    a: select('admin'),
+    b: select('admin', 'guest'),
+    c: select('male', 'female'),
+    d: select(),
+    e: select('admin'),
+  };
+  const fr = { a: select('chef'), b: select('admin'), c: select('female'), d: select('any'), e: 'Tous' };
+  expect(await check({ 'en.json': en, 'fr.json': fr })).toEqual([
+    'fr.json:2:3 warning: "a" has the case "chef" of {v}, but the English text has "admin". Cases are not translated.',
+    'fr.json:3:3 warning: "b" lacks the case "guest" of {v}, which the English text has.',
+  ]);
+});
+
+test('markup in a plain text is reported, and prose with brackets is not', async () => {
+  const en = {
+    a: 'A <b>b</b>',
+    b: 'A<br/>b',
+    c: 'A&nbsp;b',
+    d: 'Type <name>, R&D; 1 < 2',
+    eHtml: '<b>e</b>',
+  };
+  const xml = '<texts><t id="f"><en>End with &lt;/b&gt;</en></t></texts>';
+  const shown = (await check({ 'en.json': en, 'texts.xml': xml })).map(
+    (line) => /would see (\S+)/.exec(line)?.[1],
+  );
+  expect(shown).toEqual(['</b>', '<br/>', '&nbsp;']);
+});
