@@ -10,7 +10,7 @@ export function matches(
   is: DynamicConditions,
   table: Table,
   text: string,
-  operator: 'contains' | '=' = 'contains',
+  operator: 'matches' | '=' = 'matches',
 ): Condition {
   const fields = operator === '=' ? table.labelFields.filter(isText) : table.searchFields.filter(isSortable);
   const words = operator === '=' ? [text.trim()] : text.trim().split(/\s+/, mostWords);

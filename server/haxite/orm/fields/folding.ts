@@ -5,11 +5,12 @@
 export const foldedRanges =
   '[\u00c0-\u021f\u0300-\u036f\u0386-\u03ce\u0400-\u042f\u0450\u0451\u045d\u1e00-\u1ef9\u2018\u2019]';
 
-/** Letters that Unicode does not split into a plain letter and an accent. */
-const plainLetters: Record<string, string> = {
-  ...{ æ: 'ae', œ: 'oe', ß: 'ss', þ: 'th', ĳ: 'ij', ð: 'd', đ: 'd', ħ: 'h', ı: 'i', ł: 'l', ŀ: 'l' },
-  ...{ ø: 'o', ŧ: 't', ſ: 's', ё: 'е', ѐ: 'е', ѝ: 'и', '\u2018': "'", '\u2019': "'" },
-};
+/** Letters that Unicode does not split into a plain letter and an accent, each followed by what it becomes. */
+const plainLetters = new Map(
+  "æae œoe ßss þth ĳij ðd đd ħh ıi łl ŀl øo ŧt ſs ёе ѐе ѝи ‘' ’'"
+    .split(' ')
+    .map((pair) => [pair[0], pair.slice(1)]),
+);
 
 /** Lower case letter by letter, as databases do it. `toLowerCase` alone writes Σ and İ by their context. */
 export function withoutCase(text: string): string {
@@ -19,7 +20,7 @@ export function withoutCase(text: string): string {
 function withoutAccent(letter: string): string {
   // Й and Ї are letters of their own.
   const base = /\p{Script=Cyrillic}/u.test(letter) ? letter : letter.normalize('NFD').replace(/\p{M}/gu, '');
-  return plainLetters[base] ?? base;
+  return plainLetters.get(base) ?? base;
 }
 
 function replacements(fold: (letter: string) => string): Map<string, string> {

@@ -1,13 +1,12 @@
 // One field compared with a value, so that it means the same on every database.
 import { sql, type RawBuilder } from 'kysely';
 import { asBuffer, sqlTimestamp, type Dialect } from '../database/driver.js';
-import { foldedText } from '../database/folding-sql.js';
+import { holdsFolded } from '../database/folding-sql.js';
 import { literal } from '../database/literals.js';
 import { explain } from '../errors.js';
 import { checkValue } from '../fields/check.js';
 import { decimalDigits, isWideDecimal } from '../fields/decimal.js';
 import { Verbatim } from '../fields/exact.js';
-import { folded } from '../fields/folding.js';
 import { encode } from '../fields/stored.js';
 import { isComparable, isTextual, type Kind, type ValueType } from '../fields/value-type.js';
 import type { FieldDefinition } from '../models/definition.js';
@@ -139,16 +138,11 @@ function textMatch(
   return sql`${column} like ${pattern}${sql.raw(dialect === 'sqlite' ? " escape '\\'" : '')}`;
 }
 
-/** A field as it is searched. */
-const searched = ({ dialect, column }: Operand): Sql => foldedText(dialect, column);
-
-function wordMatch(operand: Operand, text: unknown): Sql {
-  const { dialect, label, field } = operand;
+/** The one place where a field is searched. */
+function wordMatch({ dialect, label, field, column }: Operand, text: unknown): Sql {
   if (typeof text !== 'string')
     throw new TypeError(`"matches" needs text to look for in ${label}.${field.name}.`);
-  if (checkValue({ kind: 'text' }, text)) return never;
-  const position = sql.raw(dialect === 'postgres' ? 'strpos' : 'instr');
-  return sql`${position}(${searched(operand)}, ${folded(text)}) > 0`;
+  return checkValue({ kind: 'text' }, text) ? never : holdsFolded(dialect, column, text);
 }
 
 function order(operand: Operand, operator: Operator, value: unknown): Sql {

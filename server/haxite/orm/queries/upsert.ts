@@ -94,7 +94,9 @@ async function findAndSave(
   } catch (error) {
     if (isFound || !isClash(error)) throw error;
     // By now the hooks of `first` have run, so it holds the values that clashed.
-    return attempt(newDraft(), Boolean(set.ignoreCase));
+    return await attempt(newDraft(), Boolean(set.ignoreCase));
+  } finally {
+    Tracked.state(first).isUpsert = false;
   }
 }
 

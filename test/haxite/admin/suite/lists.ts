@@ -35,6 +35,15 @@ export function lists(the) {
     expect(await names(`q=%23${(await Item.where({ name: 'axb' }).first())!.id}`)).toEqual(['axb']);
   });
 
+  test('search ignores accents, and text is sorted alphabetically until the table is large', async () => {
+    await Item.insertMany(['Zola', 'Éluard', 'de Staël'].map((name) => ({ name })));
+    expect(await names('q=eluard')).toEqual(['Éluard']);
+    expect(await names('')).toEqual(['de Staël', 'Éluard', 'Zola']);
+    expect((await the.admin.get('/db/items/export?sort=-name')).text).toMatch(/Zola[^]*Éluard[^]*de Staël/);
+    await Item.insertMany(range(5000).map(() => ({ name: 'ü' })));
+    expect((await names('')).slice(0, 3)).toEqual(['Zola', 'de Staël', 'Éluard']);
+  });
+
   test('filters by boolean, enum, days and relations', async () => {
     const [shelf, label] = [await Shelf.create({ name: 'Top' }), await Label.create({ name: 'New' })];
     await Item.create({ name: 'a', onSale: true, shelf, seen: new Date('2024-03-01T23:59:59.999Z') });

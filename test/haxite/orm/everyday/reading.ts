@@ -4,7 +4,7 @@ import { caselessText, foldedText } from '../../../../server/haxite/orm/database
 import { folded, foldingTables, withoutCase } from '../../../../server/haxite/orm/fields/folding.js';
 import { queriesOf } from '../sites.js';
 import type { Context } from '../suite/context.js';
-import { seed, titles, walk } from './seed.js';
+import { randomFrom, seed, titles, walk } from './seed.js';
 import { Club, Figure, Genre, Poster, Sale, Show, Ticket } from './shop.js';
 
 const wordsOf = async (query: PromiseLike<Figure[]>) => (await query).map(({ words }) => words);
@@ -121,6 +121,20 @@ export function readingTests(context: Context) {
     expect(await wordsOf(Figure.where('words', 'contains', 'eluard'))).toEqual([]);
     expect(() => Figure.orderBy('whole', 'a-z' as never)).toThrow('"a-z" sorts text');
     expect(() => sorted.search('a', [])).toThrow('the fields to look in');
+  });
+
+  test('a search finds just the texts that hold it once both are folded', async () => {
+    const random = randomFrom(7);
+    const alphabet = Array.from("aAeEéÉæÆǽoœsSßẞiIİıςΣόеЁ\u0301’'^]\\-[.*$_ \n😀");
+    const draw = (most: number) =>
+      Array.from({ length: 1 + random(most) }, () => alphabet[random(alphabet.length)]).join('');
+    const long = 'é'.repeat(3000);
+    const texts = [...Array.from({ length: 150 }, () => draw(12)), `${long}a`, `${long}b`];
+    await Figure.insertMany(texts.map((words) => ({ words })));
+    for (const part of [...alphabet, ...Array.from({ length: 80 }, () => draw(3)), 'ae', 'ss', `${long}A`]) {
+      const expected = texts.filter((text) => folded(text).includes(folded(part)));
+      expect(await wordsOf(Figure.where('words', 'matches', part).orderBy('id')), part).toEqual(expected);
+    }
   });
 
   test('each word of a search may be in another field', async () => {

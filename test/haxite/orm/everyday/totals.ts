@@ -176,6 +176,21 @@ export function totalTests(context: Context) {
     expect(() => Sale.all().groupBy('seats', (of) => ({ seats: of.count() }))).toThrow('"seats" twice');
   });
 
+  test('values that differ only at their end are groups of their own', async () => {
+    const rows = ['a', 'A', 'a ', 'a'].map((end) => ({
+      words: 'x'.repeat(20_000) + end,
+      huge: 2n ** 62n,
+      flag: true,
+      instant: new Date(1),
+    }));
+    await Figure.insertMany(rows);
+    const count = (...names: string[]) => Figure.all().groupBy(names as never[], (of) => ({ n: of.count() }));
+    expect((await count('words').orderBy('n')).map(({ n }) => n)).toEqual([1, 1, 2]);
+    expect(await count('huge', 'flag', 'instant')).toEqual([
+      { huge: 2n ** 62n, flag: true, instant: new Date(1), n: 4 },
+    ]);
+  });
+
   test('totals of several relations come in one query, and do not multiply each other', async () => {
     await seed();
     const query = withSold()

@@ -5,7 +5,7 @@ import type { Database } from '../../internal.js';
 import { isNumeric } from '../cells.js';
 import { exactValue } from '../exact-values.js';
 import { rowsAfter, rowsFrom } from '../list/paging.js';
-import type { Selection } from '../list/selection.js';
+import { alphabetised, type Selection } from '../list/selection.js';
 import type { Field, Row, Table } from '../table.js';
 import { toText } from '../values.js';
 import { disarm } from './formulas.js';
@@ -21,7 +21,8 @@ export function cellText(field: Field, value: unknown): string | null {
   return isNumeric(field) && !Number.isNaN(Number(text)) ? text : disarm(text);
 }
 
-async function* lines(database: Database, table: Table, selection: Selection): AsyncGenerator<string> {
+async function* lines(database: Database, table: Table, asked: Selection): AsyncGenerator<string> {
+  const selection = await database.run(() => alphabetised(table, asked));
   const { fields } = table;
   yield stringify([fields.map(({ name }) => name)], { ...format, bom: true });
   let last: Row | undefined;

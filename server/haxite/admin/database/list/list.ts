@@ -8,7 +8,7 @@ import type { Submission } from '../submission.js';
 import { isSortable, type Field, type Table } from '../table.js';
 import { filtersOf, type Filter } from './filters.js';
 import { pageOf } from './paging.js';
-import { selectionOf, type Selection } from './selection.js';
+import { alphabetised, selectionOf, type Selection } from './selection.js';
 
 interface Column {
   label: string;
@@ -72,7 +72,7 @@ export function actionsOf(c: Context, table: Table): ListPage['actions'] {
 }
 
 export async function listPage(c: Context, table: Table, sent: Submission): Promise<ListPage> {
-  const selection = selectionOf(c, table, sent);
+  const selection = await alphabetised(table, selectionOf(c, table, sent));
   const { kept, narrowed } = selection;
   const { rows, previous, next, last } = await pageOf(table, selection, sent).catch((error: unknown) => {
     // A filter's value may be of a type that only the database can check.

@@ -5,7 +5,7 @@ import { exactValue } from '../exact-values.js';
 import { idOf, idOfValue, keyOf, nullId, valueOfId } from '../row-ids.js';
 import { textIn, type Submission } from '../submission.js';
 import type { Field, Row, Table } from '../table.js';
-import type { Selection } from './selection.js';
+import type { Order, Selection } from './selection.js';
 
 type Position = Record<string, unknown>;
 type Arguments = Record<string, string>;
@@ -21,6 +21,11 @@ export interface Page {
 const pageSize = 50;
 const longestValueInAddress = 200;
 
+function sortedBy(query: DynamicQuery, { field, descending, alphabetical }: Order): DynamicQuery {
+  const [up, down] = alphabetical ? (['a-z', 'z-a'] as const) : (['asc', 'desc'] as const);
+  return field ? query.orderBy(field.name, descending ? down : up) : query;
+}
+
 /**
  * The rest of an order, as queries to read one after another. Each is one range of an index, which a
  * single condition over ties and nulls would not be.
@@ -34,7 +39,7 @@ function rangesAfter(table: Table, { query, order }: Selection, position?: Posit
 
   const { name, nullable } = field;
   const nulls = nullable ? [byKey(query.where(name, '=', null))] : [];
-  const filled = (nullable ? query.where(name, '!=', null) : query).orderBy(name, direction);
+  const filled = sortedBy(nullable ? query.where(name, '!=', null) : query, order);
   if (!position) return descending ? [filled, ...nulls] : [...nulls, filled];
   if (position[name] === null)
     return [...nulls.map((rows) => rows.after(position)), ...(descending ? [] : [filled])];
@@ -55,8 +60,7 @@ export async function rowsAfter(
 
 /** A table with no key has nothing to start after. */
 export async function rowsFrom({ query, order }: Selection, offset: number, count: number): Promise<Row[]> {
-  const sorted = order.field ? query.orderBy(order.field.name, order.descending ? 'desc' : 'asc') : query;
-  return sorted.offset(offset).limit(count);
+  return sortedBy(query, order).offset(offset).limit(count);
 }
 
 const sortedValue = (field: Field, row: Row): string =>
@@ -95,7 +99,7 @@ export async function pageOf(table: Table, selection: Selection, sent: Submissio
   const position = anchor ? await positionOf(table, field, anchor, textIn(sent, 'at')) : undefined;
   const backwards = position ? before !== undefined : textIn(sent, 'page') === 'last';
 
-  const order = { field, descending: descending !== backwards };
+  const order = { ...selection.order, descending: descending !== backwards };
   const found = await rowsAfter(table, { ...selection, order }, position, pageSize + 1).catch(
     (error: unknown) => {
       // The address holds a value that no row could have.

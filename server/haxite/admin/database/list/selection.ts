@@ -2,16 +2,18 @@
 import { checkValue, Refusal, Unreadable, type Context, type DynamicQuery } from '../../internal.js';
 import { startOfDay, zoneOf } from '../../time-zone.js';
 import { mayUse, usableLinks } from '../access.js';
-import { linkedTo, matches } from '../conditions.js';
+import { countOf, linkedTo, matches } from '../conditions.js';
 import { nullId, valueOfId } from '../row-ids.js';
 import { textIn, type Submission } from '../submission.js';
-import { isSortable, named, type Field, type Table } from '../table.js';
+import { isSortable, isText, named, type Field, type Table } from '../table.js';
 import { isDay } from '../values.js';
 
 export interface Order {
   /** Undefined for the order of the key. */
   field: Field | undefined;
   descending: boolean;
+  /** Case and accents are ignored. */
+  alphabetical?: boolean | undefined;
 }
 
 export interface Selection {
@@ -94,4 +96,14 @@ export function selectionOf(c: Context, table: Table, sent: Submission): Selecti
   const sort = textIn(sent, 'sort');
   if (sort) kept['sort'] = sort;
   return { query, narrowed, kept, order: orderOf(table, sort) ?? refuse('sort') };
+}
+
+const mostSortedAlphabetically = 5000;
+
+/** Sorts text as people expect. No index serves that order, so a large table keeps the order of its index. */
+export async function alphabetised(table: Table, selection: Selection): Promise<Selection> {
+  const { order } = selection;
+  if (!order.field || !isText(order.field)) return selection;
+  const { precision } = await countOf(table.query(), mostSortedAlphabetically);
+  return { ...selection, order: { ...order, alphabetical: precision === 'exact' } };
 }
