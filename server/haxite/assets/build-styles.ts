@@ -50,6 +50,7 @@ export async function buildStyles(job: StylesJob): Promise<BuiltStyles> {
         pieces.push(fillUrls(compiled.css, compiled.urls, job.staticFiles));
         for (const rule of compiled.imports) imports.add(rule);
         built.globalClasses = built.globalClasses.concat(compiled.globalClasses);
+        if (compiled.facts) ((built.styles ??= {})[`${bundle}.css`] ??= []).push(compiled.facts);
         if (!compiled.module) return;
         built.css[style.moduleName!] = compiled.module.classes;
         built.cssTypes[style.moduleName!] = compiled.module.types;

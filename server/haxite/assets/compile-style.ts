@@ -1,7 +1,9 @@
-import postcss, { type Root } from 'postcss';
+import postcss, { type AtRule, type Root } from 'postcss';
 import type { Made } from './build-cache.js';
 import { compileSass } from './compile-sass.js';
 import { classesOf, placeOf } from './css-nodes.js';
+import type { StyleFacts } from './manifest.js';
+import { readStyle } from './read-style.js';
 import { scopeModule, type ScopedModule } from './scope-module.js';
 import { urlGap, type UrlReference } from './style-urls.js';
 
@@ -20,6 +22,7 @@ export interface CompiledStyle {
   urls: UrlReference[];
   globalClasses: string[];
   module?: ScopedModule;
+  facts?: StyleFacts;
 }
 
 /** Compiles one style file, and scopes it if it is a module. */
@@ -32,14 +35,15 @@ export async function compileStyle({
   const { css, sourceMap, inputs } = compileSass(file, root, production);
   const tree = postcss.parse(css, { from: file, map: { prev: sourceMap } });
   const urls = takeUrls(tree);
-  const imports: string[] = [];
-  tree.walkAtRules('import', (rule) => void imports.push(`${rule.remove().toString()};`));
+  const imports: AtRule[] = [];
+  tree.walkAtRules('import', (rule) => void imports.push(rule.remove()));
   const module = moduleName === undefined ? undefined : await scopeModule(tree, file, moduleName);
   const scoped = new Set(Object.values(module?.classes ?? {}).map((names) => names.split(' ')[0]));
   const globalClasses = [...classesOf(tree).keys()].filter((name) => !scoped.has(name));
   // A last statement such as `@layer a` needs its semicolon once another file follows it.
   tree.raws.semicolon = true;
-  return { value: { css: tree.toString(), imports, urls, globalClasses, module }, inputs };
+  const value = { css: tree.toString(), imports: imports.map((rule) => `${rule.toString()};`), urls, globalClasses, module };
+  return { value: { ...value, facts: production ? undefined : readStyle(tree.prepend(imports)) }, inputs };
 }
 
 function takeUrls(tree: Root): UrlReference[] {

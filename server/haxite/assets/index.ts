@@ -3,4 +3,4 @@ export type { BrowserRoute } from './call.js';
 export { assetTypes } from './asset-types.js';
 export { assetsFrom, loadAssets, type Assets } from './assets.js';
 export type { BrowserTexts } from './browser-module.js';
-export type { Manifest } from './manifest.js';
+export type { Manifest, StyleFacts } from './manifest.js';

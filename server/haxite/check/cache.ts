@@ -51,6 +51,31 @@ export class StepCache {
     return outcome.value;
   }
 
+  /** Remembers one value for each key. `stamp` is given the value too, since that may name what it depends on. */
+  async each<T>(
+    step: string,
+    keys: readonly string[],
+    stamp: (key: string, value: T) => string,
+    compute: (key: string) => T | Promise<T>,
+  ): Promise<Map<string, T>> {
+    const known = new Map(this.last<[string, [string, T]][]>(step));
+    const entries = new Map<string, [stamp: string, value: T]>();
+    let isChanged = known.size !== keys.length;
+    for (const key of keys) {
+      let entry = known.get(key);
+      if (!entry || entry[0] !== stamp(key, entry[1])) {
+        const value = await compute(key);
+        [entry, isChanged] = [[stamp(key, value), value], true];
+      }
+      entries.set(key, entry);
+    }
+    if (isChanged) {
+      const entry: Entry<unknown> = { value: [...entries], inputs: this.version, outputs: '' };
+      writeIfChanged(join(this.folder, `${step}.json`), JSON.stringify(entry));
+    }
+    return new Map([...entries].map(([key, [, value]]) => [key, value]));
+  }
+
   /** What the step gave when it last worked. */
   last<T>(step: string): T | undefined {
     const known = this.#read<T>(step);

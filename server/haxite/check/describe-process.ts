@@ -7,10 +7,11 @@ import { viewOptions } from '../app/pages.js';
 import { foldersOf } from '../app/parts.js';
 import { findProject, frameworkFolder, type Project } from '../app/project.js';
 import '../index.js';
-import { callTypes, routeTypes, type Route } from '../dispatch/index.js';
+import { callTypes, policyHeader, routeTypes, type Route } from '../dispatch/index.js';
 import { formTypes, labelTextIds } from '../forms/index.js';
 import { conflictsIn, lostFills, unmigratedChanges } from '../orm/index.js';
 import { ProblemsError, SiteError, type Problem } from '../problems/problem.js';
+import { describeRoutes } from './describe-routes.js';
 import type { SiteDescription, SiteReport } from './describe-site.js';
 
 /** Makes `c.user`, and `user` in templates, the site's own extension of `User`. */
@@ -61,7 +62,9 @@ async function describe(root: string): Promise<SiteDescription> {
   return {
     defaultLanguage: site.defaultLanguage ?? 'en',
     folders: foldersOf(project, site),
-    routes: routes.map(({ method, path, name }) => ({ method, path, name })),
+    routes: await describeRoutes(routes),
+    policy: policyHeader(site.contentSecurityPolicy),
+    signInPath: site.signInPath,
     routeTypes: routeTypes(routes) + callTypes(routes) + formTypes(routes),
     labelTextIds: labelTextIds(routes),
     modelTypes: modelTypes(project, userExport),

@@ -4,15 +4,27 @@ import { extname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Folders } from '../app/parts.js';
 import type { Project } from '../app/project.js';
-import type { RouteSummary } from '../dispatch/index.js';
+import type { RouteFacts } from '../pages/route-facts.js';
 import type { Problem } from '../problems/problem.js';
 import type { ReadOptions } from '../views/typing/index.js';
+
+export interface DescribedRoute extends RouteFacts {
+  name: string;
+  /** `Class.method`, and its file where two classes have one name. */
+  source: string;
+  file?: string;
+  /** The names of its guards. */
+  guards: string[];
+}
 
 /** What only the site's running code can tell. */
 export interface SiteDescription {
   defaultLanguage: string;
   folders: Folders;
-  routes: RouteSummary[];
+  routes: DescribedRoute[];
+  /** The Content-Security-Policy header. */
+  policy: string;
+  signInPath?: string;
   routeTypes: string;
   modelTypes: string;
   /** The texts that forms would take their labels from. */

@@ -2,10 +2,11 @@ import { readFileSync } from 'node:fs';
 import { frameworkFolder, type Project } from '../app/project.js';
 import { formatProblem, type Finding, type Problem } from '../problems/problem.js';
 import { stampOf } from './cache.js';
-import { classProblems } from './classes.js';
+import { messageProblems } from './code/code-problems.js';
+import type { CodeFacts } from './code/read-code.js';
 import { isInside, isOwn } from './inputs.js';
-import { linkProblems } from './links.js';
-import { messageIdProblems } from './message-ids.js';
+import { pageProblems } from './page-problems.js';
+import { readSiteCode } from './page-setting.js';
 import { codeProblems } from './places.js';
 import { SiteAnalysis } from './analysis.js';
 import { typeProblems } from './type-problems.js';
@@ -21,8 +22,14 @@ export async function findProblems(
   { strict = false }: CheckOptions = {},
 ): Promise<Problem[]> {
   const analysis = await SiteAnalysis.of(project);
-  const { site, manifest, views, inputs } = analysis;
-  const [typed, texts] = await Promise.all([typeProblems(analysis, strict), textProblems(analysis, strict)]);
+  const { site, views, inputs } = analysis;
+  const [typed, texts] = await Promise.all([
+    typeProblems(analysis, strict),
+    readSiteCode(analysis).then(async (code) => [
+      ...(await pageProblems(analysis, code)),
+      ...(await textProblems(analysis, [...code.values()], strict)),
+    ]),
+  ]);
 
   const hasCodeErrors = typed.some(({ file }) => inputs.code.includes(file));
   const found: Finding[] = [
@@ -30,10 +37,8 @@ export async function findProblems(
     ...typed,
     ...texts,
     ...views.findings,
-    ...(site ? linkProblems(views.links, site, inputs.public.keys()) : []),
     ...(site ? codeProblems(project, inputs.code, site.mistakes) : []),
     ...(site?.migrationRisks ?? []).map((risk): Problem => (strict ? { ...risk, severity: 'error' } : risk)),
-    ...(manifest ? classProblems(views, manifest, [...inputs.assets, ...inputs.public.values()]) : []),
   ];
   const all = found.map(({ gap, ...problem }): Problem =>
     gap ? { ...problem, severity: strict ? 'error' : 'warning' } : problem,
@@ -44,7 +49,7 @@ export async function findProblems(
   );
 }
 
-async function textProblems(analysis: SiteAnalysis, strict: boolean): Promise<Problem[]> {
+async function textProblems(analysis: SiteAnalysis, code: CodeFacts[], strict: boolean): Promise<Finding[]> {
   if (!analysis.hasTexts) return [];
   const { project, inputs, viewFiles, localeFiles, defaultLanguage } = analysis;
   const files = [...inputs.code.filter((file) => !file.endsWith('.json')), ...viewFiles].filter(
@@ -57,13 +62,12 @@ async function textProblems(analysis: SiteAnalysis, strict: boolean): Promise<Pr
       const { checkTexts } = await import('../texts/check-texts.js');
       const sources = files.map((file) => ({ file, text: readFileSync(file, 'utf8') }));
       const catalogue = await analysis.catalogue();
-      const code = sources.filter(({ file }) => /(?<!\.test)\.ts$/.test(file));
       const ids = new Map(catalogue.texts.map(({ id, args }) => [id, args.map(([name]) => name)]));
       const labels = { file: '', text: JSON.stringify(analysis.site?.labelTextIds ?? []) };
       return {
         value: [
           ...checkTexts(catalogue, { strict, sources: [...sources, labels] }),
-          ...messageIdProblems(code, ids, strict),
+          ...messageProblems(code.flatMap(({ messages }) => messages), ids),
         ],
       };
     },

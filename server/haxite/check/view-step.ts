@@ -5,10 +5,19 @@ import { structureProblems, TemplateSet, viewTypes } from '../views/typing/index
 import type { Finding, TypeFile } from '../views/typing/index.js';
 import { writeIfChanged, type Outcome } from './cache.js';
 import { filesIn, isInside, isOwn } from './inputs.js';
-import { readMarkup, type Markup } from './markup.js';
 import type { SiteDescription } from './describe-site.js';
 
-export interface ViewAnalysis extends Markup {
+/** A template that the site's author edits. */
+export interface OwnTemplate {
+  name: string;
+  /** For a language variant, the name of the template that it stands in for; otherwise its own. */
+  baseName: string;
+  file: string;
+  isChecked: boolean;
+}
+
+export interface ViewAnalysis {
+  own: OwnTemplate[];
   findings: Finding[];
   names: string[];
 }
@@ -39,20 +48,17 @@ export function writeViewTypes(project: Project, { set, files }: TranslatedViews
   }
 
   const own = [...set.templates.values()].filter(({ file }) => isOwn(project, file));
-  const pages = own.map((template) => ({
-    ...readMarkup(template.file, template.source),
-    checked: set.isChecked(template),
-  }));
-  const checked = pages.filter((page) => page.checked);
   const value = {
     findings: structureProblems(set, (file) => isOwn(project, file)),
     names: [...set.templates.values()]
       .filter((template) => !set.baseOf(template))
       .map(({ name }) => name.replace(/\.njk$/, '')),
-    classes: checked.flatMap((page) => page.classes),
-    links: checked.flatMap((page) => page.links),
-    inline: pages.map((page) => page.inline).join(''),
-    foreignStyles: pages.some((page) => page.foreignStyles),
+    own: own.map((template) => ({
+      name: template.name,
+      baseName: (set.baseOf(template) ?? template).name,
+      file: template.file,
+      isChecked: set.isChecked(template),
+    })),
   };
   return { value, written: [...files.keys()] };
 }

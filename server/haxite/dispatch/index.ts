@@ -28,5 +28,5 @@ export { del, get, patch, post, put } from './routes/decorators.js';
 export { linker, routesByName, type Url } from './routes/links.js';
 export { mount, type Routes } from './routes/mount.js';
 export type { Route, RouteSummary } from './routes/route.js';
-export { SecurityHeaders, type ContentSecurityPolicy } from './security-headers.js';
+export { policyHeader, SecurityHeaders, type ContentSecurityPolicy } from './security-headers.js';
 export { globalsOutsideRequest } from './request/view-globals.js';

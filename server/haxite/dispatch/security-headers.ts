@@ -12,22 +12,27 @@ const strictPolicy: ContentSecurityPolicy = {
   'frame-ancestors': "'none'",
 };
 
+/** The Content-Security-Policy header of a site with these directives of its own. */
+export function policyHeader(given: ContentSecurityPolicy = {}): string {
+  const own = Object.entries(given).filter(([, sources]) => sources !== undefined);
+  return Object.entries({ ...strictPolicy, ...Object.fromEntries(own) })
+    .map(([directive, sources]) => `${directive} ${sources}`.trim())
+    .join('; ');
+}
+
 /** The security headers of every response. */
 export class SecurityHeaders {
   readonly #plain: Record<string, string>;
   readonly #secure: Record<string, string>;
 
   constructor(given: ContentSecurityPolicy = {}) {
-    const policy = Object.fromEntries(Object.entries(given).filter(([, sources]) => sources !== undefined));
     this.#plain = {
-      'content-security-policy': Object.entries({ ...strictPolicy, ...policy })
-        .map(([directive, sources]) => `${directive} ${sources}`.trim())
-        .join('; '),
+      'content-security-policy': policyHeader(given),
       'x-content-type-options': 'nosniff',
       // Under no-referrer, browsers send "Origin: null" with this site's own forms.
       'referrer-policy': 'same-origin',
       'cross-origin-opener-policy': 'same-origin',
-      ...(policy['frame-ancestors'] === undefined && { 'x-frame-options': 'DENY' }),
+      ...(given['frame-ancestors'] === undefined && { 'x-frame-options': 'DENY' }),
     };
     this.#secure = { ...this.#plain, 'strict-transport-security': 'max-age=31536000' };
   }

@@ -1,0 +1,30 @@
+import type { Finding } from '../problems/problem.js';
+import type { SiteAnalysis } from './analysis.js';
+import { assetProblems } from './asset-problems.js';
+import { handlerProblems, languageProblems } from './code/code-problems.js';
+import type { CodeFacts } from './code/read-code.js';
+import { pageSetting, warningAt } from './page-setting.js';
+import { templateProblems, templatesOf } from './templates/template-problems.js';
+import { judgeTemplates } from './templates/verdicts.js';
+import { readTextFacts, textPageProblems } from './text-pages.js';
+
+/** Finds what would be wrong on a page: in its links, forms, ids and classes, and under its policy. */
+export async function pageProblems(analysis: SiteAnalysis, code: Map<string, CodeFacts>): Promise<Finding[]> {
+  const { site, manifest } = analysis;
+  // What stopped either is an error already.
+  if (!site || !manifest) return [];
+  const setting = await pageSetting(analysis, site, manifest, code);
+  const texts = analysis.hasTexts ? await readTextFacts(analysis) : { languages: [], marked: [] };
+  const judged = await judgeTemplates(analysis, setting, texts);
+  const hasUnreadStyles = judged.some((page) => page.hasUnreadStyles);
+  const languages = [...judged, ...setting.code].flatMap((each) => each.languages);
+  const ownPolicy = 'The code sets a Content-Security-Policy of its own, so what that blocks is checked only on real pages.';
+  return [
+    ...templateProblems(analysis, judged, setting),
+    ...handlerProblems(setting, (route) => templatesOf(route, judged, setting).flatMap(({ errorNames }) => errorNames)),
+    ...assetProblems(analysis, setting, hasUnreadStyles),
+    ...(await textPageProblems(texts, setting, hasUnreadStyles)),
+    ...(analysis.hasTexts ? languageProblems(languages, texts.languages) : []),
+    ...setting.code.flatMap(({ policy }) => (policy ? [warningAt(policy, ownPolicy)] : [])),
+  ];
+}
