@@ -5,8 +5,8 @@ import { readConfig } from '../app/config.js';
 import { listenError, localOrigin } from '../app/listen.js';
 import { findProject } from '../app/project.js';
 import { exitOnSignal } from '../app/shutdown.js';
-import { Browsers } from '../dev/browsers.js';
-import { forward, forwardUpgrade } from '../dev/proxy.js';
+import { Browsers, withFindings } from '../dev/browsers.js';
+import { forward, forwardUpgrade, type ScriptFor } from '../dev/proxy.js';
 import { Supervisor } from '../dev/supervisor.js';
 import { watch } from '../dev/watch.js';
 
@@ -20,8 +20,13 @@ export async function dev(): Promise<void> {
   const server = createServer((request, response) => {
     if (browsers.serve(request, response)) return;
     void supervisor.port().then((port) => {
-      if (port === undefined) browsers.sendFailure(request, response);
-      else forward(request, response, port, browsers.scriptFor(request));
+      if (port === undefined) return browsers.sendFailure(request, response);
+      const plain = browsers.scriptFor(request);
+      if (plain === undefined) return forward(request, response, port);
+      const sent = { uri: request.url ?? '/', origin: `http://${request.headers.host}` };
+      const forPage: ScriptFor = async (html, policy) =>
+        withFindings(plain, await supervisor.inspect({ ...sent, html, policy }), html);
+      forward(request, response, port, { plain, forPage });
     });
   });
   server.on('upgrade', (request, socket: Socket, head) => {

@@ -19,6 +19,24 @@ function isPageRequest({ headers }: IncomingMessage): boolean {
   return destination === 'document' || destination === 'iframe';
 }
 
+function sectionsOf(problems: readonly Problem[], root: string, source?: string): string {
+  const section = (problem: Problem): string =>
+    `<section><h2>${escapeHtml(formatProblem(problem, root))}</h2>` +
+    `<pre tabindex="0">${escapeHtml(excerptOf(problem, source))}</pre></section>`;
+  return problems.slice(0, mostShown).map(section).join('');
+}
+
+/** Gives a page's script tag the report on that page, if it has an error. */
+export function withFindings(script: string, problems: readonly Problem[], html: string): string {
+  if (!problems.some(({ severity }) => severity === 'error')) return script;
+  const rest = problems.length - mostShown;
+  // The address of a page is no path of a file, so it is given a form that stays as it is.
+  const placed = problems.map((problem) => ({ ...problem, file: problem.file && `page ${problem.file}` }));
+  const sections = sectionsOf(placed, '', html) + (rest > 0 ? `<p>${rest} more are not shown.</p>` : '');
+  const report = `<h1>On this page, as it was sent</h1>${sections}`;
+  return script.replace('></script>', (end) => ` data-report="${escapeHtml(report)}"${end}`);
+}
+
 /** The open pages: gives them the reload script, and tells them of each change and mistake. */
 export class Browsers {
   readonly #listeners = new Set<ServerResponse>();
@@ -46,13 +64,9 @@ export class Browsers {
   }
 
   report(problems: Problem[], root: string, siteRuns: boolean): void {
-    const shown = problems.slice(0, mostShown);
-    const section = (problem: Problem): string =>
-      `<section><h2>${escapeHtml(formatProblem(problem, root))}</h2>` +
-      `<pre tabindex="0">${escapeHtml(excerptOf(problem))}</pre></section>`;
-    const rest = problems.length - shown.length;
-    const report = shown.map(section).join('') + (rest > 0 ? `<p>${rest} more are in the terminal.</p>` : '');
-    this.#reportText = asText(shown, root);
+    const rest = problems.length - mostShown;
+    const report = sectionsOf(problems, root) + (rest > 0 ? `<p>${rest} more are in the terminal.</p>` : '');
+    this.#reportText = asText(problems.slice(0, mostShown), root);
     this.#publish({ ...this.#state, version: siteRuns ? this.#version : undefined, report });
   }
 

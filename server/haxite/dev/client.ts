@@ -1,7 +1,8 @@
 // Runs in the browser, on each page that `haxite dev` serves.
 import type { PageState } from './messages.js';
 
-const { version, method } = document.querySelector<HTMLElement>('script[src="/__haxite/client.js"]')!.dataset;
+const script = document.querySelector<HTMLElement>('script[src="/__haxite/client.js"]')!;
+const { version, method, report: pageReport = '' } = script.dataset;
 let events: EventSource | undefined;
 let panel: HTMLElement | undefined;
 let shownReport = '';
@@ -48,7 +49,7 @@ function showReport(report: string): void {
 function follow(state: PageState): void {
   if (state.version !== undefined && state.version !== version) return reload();
   swapSheets(state.sheets);
-  showReport(state.report);
+  showReport(state.report + pageReport);
 }
 
 /** A browser opens six connections to a site at most, so a hidden tab gives up its own and catches up later. */

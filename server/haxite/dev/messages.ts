@@ -1,3 +1,4 @@
+import type { SentPage } from '../pages/inspect.js';
 import type { Problem } from '../problems/problem.js';
 
 /** What a page's look depends on, besides its markup. */
@@ -13,6 +14,17 @@ export type Order = 'start' | 'reload';
 
 /** The site's answer to an order. */
 export type Outcome = { port: number; styles: Styles } | { problems: Problem[] };
+
+/** Asks the site's process to apply the rules for pages to one that it has sent. */
+export interface Question {
+  id: number;
+  page: SentPage;
+}
+
+export interface Findings {
+  id: number;
+  found: Problem[];
+}
 
 /** From the supervisor to each open page. */
 export interface PageState {

@@ -31,10 +31,10 @@ function readLines(file: string): string[] {
   }
 }
 
-/** The lines around a mistake, with a mark under its column. */
-export function excerptOf({ file, line, column }: Problem): string {
+/** The lines around a mistake, with a mark under its column. `source` is for one that is in no file. */
+export function excerptOf({ file, line, column }: Problem, source?: string): string {
   const { linesAround, width } = excerptSize;
-  const lines = file === '' ? [] : readLines(file);
+  const lines = file === '' ? [] : (source?.split(/\r\n?|\n/) ?? readLines(file));
   const first = Math.max(1, line - linesAround);
   const left = column > width ? column - width / 2 : 0;
   const digits = String(line + linesAround).length;

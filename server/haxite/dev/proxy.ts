@@ -17,7 +17,10 @@ function withScript(page: Buffer, script: string): Buffer {
   return Buffer.concat([page.subarray(0, at), Buffer.from(script), page.subarray(at)]);
 }
 
-async function relay(answer: IncomingMessage, response: ServerResponse, script?: string): Promise<void> {
+/** Gives the script tag for a page, with what is wrong on it. */
+export type ScriptFor = (html: string, policy: string | undefined) => Promise<string>;
+
+async function relay(answer: IncomingMessage, response: ServerResponse, script?: ScriptFor): Promise<void> {
   const { connection: _connection, 'keep-alive': _keepAlive, ...headers } = answer.headers;
   const status = answer.statusCode ?? 502;
   const isPage =
@@ -28,7 +31,8 @@ async function relay(answer: IncomingMessage, response: ServerResponse, script?:
     response.writeHead(status, headers).flushHeaders();
     return void pipeline(answer, response, () => {});
   }
-  const page = withScript(await buffer(answer), script);
+  const sent = await buffer(answer);
+  const page = withScript(sent, await script(sent.toString(), headers['content-security-policy']?.toString()));
   delete headers['transfer-encoding'];
   response.writeHead(status, { ...headers, 'content-length': page.length, 'cache-control': 'no-store' });
   response.end(page);
@@ -39,7 +43,7 @@ export function forward(
   request: IncomingMessage,
   response: ServerResponse,
   port: number,
-  script?: string,
+  script?: { plain: string; forPage: ScriptFor },
 ): void {
   const headers = { ...headersOf(request), connection: 'close' } as IncomingMessage['headers'];
   if (script) for (const name of notForPages) delete headers[name];
@@ -47,12 +51,12 @@ export function forward(
   function fail(): void {
     if (response.headersSent) return void response.destroy();
     response.writeHead(502, { 'content-type': `text/${script ? 'html' : 'plain'}; charset=utf-8` });
-    response.end(`${script ?? ''}The site’s process ended before it answered.\n`);
+    response.end(`${script?.plain ?? ''}The site’s process ended before it answered.\n`);
   }
   const { method, url: path } = request;
   const onward = send({ host: '127.0.0.1', port, method, path, headers, agent: false }, (answer) => {
     answered = true;
-    relay(answer, response, script).catch(fail);
+    relay(answer, response, script?.forPage).catch(fail);
   });
   // The site may refuse a request, and hang up, before it has read the body.
   onward.on('error', () => answered || fail());

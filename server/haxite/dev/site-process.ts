@@ -1,7 +1,8 @@
 import type { ChildProcess } from 'node:child_process';
+import type { SentPage } from '../pages/inspect.js';
 import type { Problem } from '../problems/problem.js';
 import { forkModule } from './fork.js';
-import type { Order, Outcome } from './messages.js';
+import type { Findings, Order, Outcome } from './messages.js';
 import { placeless } from './problems.js';
 
 /** How long a process gets to finish its requests or its start before it is killed. */
@@ -16,6 +17,8 @@ export class SiteProcess {
   readonly #ended: Promise<Outcome>;
   #answer: ((outcome: Outcome) => void) | undefined;
   #stopped = false;
+  #questions = 0;
+  readonly #waiting = new Map<number, (found: Problem[]) => void>();
 
   constructor(root: string, scratchFolder: string, origin: string) {
     const child = forkModule('site-server', [scratchFolder, origin], {
@@ -27,7 +30,8 @@ export class SiteProcess {
     this.#loaded = new Promise((loaded) => child.once('message', loaded));
 
     let lastWords: Problem[] | undefined;
-    child.on('message', (outcome: Outcome | 'loaded') => {
+    child.on('message', (outcome: Outcome | Findings | 'loaded') => {
+      if (typeof outcome === 'object' && 'found' in outcome) return this.#waiting.get(outcome.id)?.(outcome.found);
       if (typeof outcome !== 'object' || !('port' in outcome || 'problems' in outcome)) return;
       if (this.#answer) this.#answer(outcome);
       else if ('problems' in outcome) lastWords = outcome.problems;
@@ -37,6 +41,7 @@ export class SiteProcess {
         const message = `The site’s process ended with ${signal ?? `code ${code}`}. See the terminal.`;
         const problems = lastWords ?? [placeless(message)];
         if (!this.#stopped && !this.#answer) this.onCrash(problems);
+        for (const answer of this.#waiting.values()) answer([]);
         ended({ problems });
       });
     });
@@ -54,6 +59,15 @@ export class SiteProcess {
     const outcome = await Promise.race([answer, this.#ended]);
     this.#answer = undefined;
     return outcome;
+  }
+
+  /** Gives what is wrong on a page that this process has sent, or nothing if it ends first. */
+  async inspect(page: SentPage): Promise<Problem[]> {
+    if (!this.alive) return [];
+    const id = ++this.#questions;
+    const found = new Promise<Problem[]>((resolve) => this.#waiting.set(id, resolve));
+    this.#child.send({ id, page }, () => {});
+    return found.finally(() => this.#waiting.delete(id));
   }
 
   async stop(): Promise<void> {

@@ -12,15 +12,19 @@ import { exitOnSignal } from '../app/shutdown.js';
 import { announceAdmin, takeOverStart } from '../app/start.js';
 import type { Assets } from '../assets/index.js';
 import type { App } from '../dispatch/index.js';
+import { inspect, runningSite } from '../pages/inspect.js';
+import type { Site } from '../pages/site.js';
 import { ProblemsError, SiteError } from '../problems/problem.js';
-import { addressHeader, type Order, type Outcome } from './messages.js';
-import { asText, problemsOf, print } from './problems.js';
+import { addressHeader, type Findings, type Order, type Outcome, type Question } from './messages.js';
+import { asText, placeless, problemsOf, print } from './problems.js';
 
 const project = findProject();
 const { root } = project;
 const [scratchFolder, origin] = process.argv.slice(2);
 let sheetNames: string[] = [];
 let starting: Promise<App> | undefined;
+/** Read when the first page after an update is inspected. */
+let known: Site | undefined;
 
 function explain(error: unknown): string {
   const problems = problemsOf(error, root);
@@ -73,6 +77,7 @@ async function obey(order: Order): Promise<Outcome> {
   const { server } = app.fastify;
   if (!server.listening) await new Promise((listening) => server.once('listening', listening));
   if (order === 'reload') await app.reload();
+  known = undefined;
   const { assets } = app;
   const sheets = sheetNames.flatMap((name) => sheetOf(assets, name));
   return {
@@ -90,6 +95,15 @@ function sheetOf(assets: Assets, name: string): string[] {
   }
 }
 
+async function answer({ id, page }: Question): Promise<Findings> {
+  try {
+    const app = await starting;
+    return { id, found: app ? inspect(page, (known ??= runningSite(app, project))).problems : [] };
+  } catch (error) {
+    return { id, found: [placeless(`This page could not be checked. ${String(error)}`)] };
+  }
+}
+
 const failure = (error: unknown): Outcome => ({ problems: problemsOf(error, root) });
 
 const exit = exitOnSignal(async () => {
@@ -100,9 +114,8 @@ const exit = exitOnSignal(async () => {
 });
 process.on('disconnect', () => exit(0));
 process.on('uncaughtException', (error) => process.send?.(failure(error), () => process.exit(1)));
-process.on('message', (order: Order) => {
-  void obey(order)
-    .catch(failure)
-    .then((outcome) => process.send?.(outcome, () => {}));
+process.on('message', (message: Order | Question) => {
+  const answering = typeof message === 'string' ? obey(message).catch(failure) : answer(message);
+  void answering.then((outcome) => process.send?.(outcome, () => {}));
 });
 process.send?.('loaded');

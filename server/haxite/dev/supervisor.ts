@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Project } from '../app/project.js';
+import type { SentPage } from '../pages/inspect.js';
 import type { Problem } from '../problems/problem.js';
 import type { Browsers } from './browsers.js';
 import { Checker } from './checker.js';
@@ -64,6 +65,10 @@ export class Supervisor {
     if (!this.#updating && Date.now() > this.#retryAt) this.apply('code');
     await this.#updating;
     return this.#failure.length > 0 ? undefined : this.#running?.port;
+  }
+
+  async inspect(page: SentPage): Promise<Problem[]> {
+    return (await this.#process?.inspect(page)) ?? [];
   }
 
   async stop(): Promise<void> {

@@ -22,8 +22,10 @@ export interface SentPage {
   origin: string;
 }
 
-export interface Inspection extends Pick<Verdict, 'links' | 'ids'> {
+export interface Inspection extends Pick<Verdict, 'ids'> {
   page: Page;
+  /** Those with no fault. */
+  links: Verdict['links'];
   /** Each has the page's address as its file. A warning says that a rule could not be applied. */
   problems: Problem[];
 }
@@ -61,5 +63,6 @@ export function inspect({ uri, html, policy, origin }: SentPage, site: Site): In
     ...unreadStyles.map(({ at, text }): Problem => ({ ...page.placeOf(at), message: unreadMessage(text), severity: 'warning' })),
   ];
   const distinct = new Map(problems.toReversed().map((problem) => [problem.message, problem]));
-  return { page, links, ids, problems: [...distinct.values()].sort((a, b) => a.line - b.line || a.column - b.column) };
+  const broken = new Set(faults.map(({ link }) => link));
+  return { page, links: links.filter((link) => !broken.has(link)), ids, problems: [...distinct.values()].sort((a, b) => a.line - b.line || a.column - b.column) };
 }

@@ -2,6 +2,7 @@ import { parseSetCookie } from 'cookie';
 import type { OutgoingHttpHeaders } from 'node:http';
 import { randomPassword, User } from '../accounts/index.js';
 import type { App } from '../dispatch/index.js';
+import type { CrawlOptions, CrawlReport } from './crawl.js';
 
 type Headers = Readonly<Record<string, string>>;
 type FormValue = string | number | boolean;
@@ -86,6 +87,16 @@ export class Visitor {
     }
     const { statusCode: status, headers, body: text } = response;
     return { status, headers, text, location: headers.location, json: () => response.json() };
+  }
+
+  /**
+   * Follows the site's links from `/`, in each language, and applies the rules of `haxite check` to every page.
+   *
+   * @example expect((await app.visitor().crawl()).problems).toEqual([]);
+   */
+  async crawl(options: CrawlOptions = {}): Promise<CrawlReport> {
+    const { crawl } = await import('./crawl.js');
+    return crawl(this.#app, this, options);
   }
 
   /** Signs in with no password. A login that nobody has is made first; `level` sets the user's level. */

@@ -13,12 +13,15 @@ export interface Anchor {
   href?: string | undefined;
 }
 
+/** An anchor that always leads somewhere. */
+export type Link = Anchor & { href: string };
+
 /** What every page of the database manager shows around its content. */
 export interface Frame {
-  tables: (Anchor & { current: boolean })[];
-  trail: Anchor[];
+  tables: (Link & { current: boolean })[];
+  trail: Link[];
   /** The time zone, and the page that changes it. */
-  zone: Anchor & { href: string };
+  zone: Link;
 }
 
 /** Enough to name things in any language. */
@@ -62,11 +65,11 @@ export function rowAnchor(c: Context, table: Table, row: Row): Anchor {
   return { label: rowLabel(table, row), href };
 }
 
-export function tableAnchor(c: Context, table: Table): Anchor & { href: string } {
+export function tableAnchor(c: Context, table: Table): Link {
   return { label: tableLabel(c, table), href: adminUrl(c)('db.list', { _table: table.slug }) };
 }
 
-export function frameOf(c: Context, tables: Tables, current: Table | undefined, trail: Anchor[] = []): Frame {
+export function frameOf(c: Context, tables: Tables, current: Table | undefined, trail: Link[] = []): Frame {
   const words = c.t.haxite.admin.db;
   return {
     tables: [...tables.values()]

@@ -10,6 +10,13 @@ import { routeMark, type CodeFacts, type Redirect } from './read-code.js';
 
 const looksLikeId = /^[a-z][\w-]*(\.[\w-]+)+$|^[a-z][a-z\d]*[A-Z]\w*$/;
 
+/** One word in lower case is taken for an id only if it is nearly a text's id, or the run-together words that end one. */
+function isNearId(word: string, ids: string[]): boolean {
+  if (!/^[a-z]{5,}$/.test(word)) return false;
+  const endings = ids.map((id) => id.slice(id.lastIndexOf('.') + 1)).filter((ending) => /[A-Z]/.test(ending));
+  return didYouMean(word, [...ids, ...endings]) !== '';
+}
+
 /** `texts` has each text's id, with the names of its arguments. */
 export function messageProblems(
   messages: CodeFacts['messages'],
@@ -25,8 +32,7 @@ export function messageProblems(
     }
     const needed = args?.find((name) => !(kind === 'bound' && name === 'limit'));
     const isId = looksLikeId.test(id);
-    // One word in lower case is taken for an id only where a text has nearly that id.
-    if (args ? !needed : !isId && !(meant && /^[a-z]{5,}$/.test(id))) return [];
+    if (args ? !needed : !isId && !isNearId(id, [...texts.keys()])) return [];
     const message = needed
       ? `The text "${id}" needs {${needed}}, which nothing gives it here.`
       : `There is no text "${id}", so visitors would see this id.${meant}`;

@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
+import { z } from 'zod';
 import type { FieldError } from '../../orm/index.js';
 
 export interface ZodIssue extends StandardSchemaV1.Issue {
@@ -14,9 +15,21 @@ export interface ZodIssue extends StandardSchemaV1.Issue {
   params?: { textArgs?: FieldError['args'] };
 }
 
-/** How Zod's own English messages begin. Any other message was written by the site. */
-const stockMessage =
-  /^(Invalid (input|option|string|number|key|element|discriminator)\b|Too (small|big):|Unrecognized keys?:|Invalid (email address|URL|UUID(v\d)?|GUID|ISO \w+|IPv\d \w+|E\.164 number|JWT|base64\S* string|emoji|nanoid|cuid2?|ULID)$)/;
+const { localeError } = z.locales.en();
+
+function zodsMessage(issue: object): string {
+  const said = localeError(issue as never);
+  return (typeof said === 'string' ? said : said?.message) ?? '';
+}
+
+/** Whether the message is the one that Zod gives for the issue's code. Any other was written by the site. */
+function isStock(issue: ZodIssue): boolean {
+  const [one, other] = [zodsMessage({ ...issue, input: '' }), zodsMessage({ ...issue, input: [] })];
+  if (issue.message === one || issue.message === zodsMessage({ code: 'custom' })) return true;
+  // An issue does not keep its input, so a message that names the input's type is compared up to that name.
+  const end = one.split('').findIndex((character, at) => character !== other[at]);
+  return end > 0 && issue.message.startsWith(one.slice(0, end));
+}
 
 const expectations: Record<string, string> = {
   int: 'integer',
@@ -52,7 +65,7 @@ export function messageFor(
   isText: (id: string) => boolean,
 ): FieldError {
   const args = { limit: Number(issue.minimum ?? issue.maximum), ...issue.params?.textArgs };
-  if (isText(issue.message) || (vendor === 'zod' && !stockMessage.test(issue.message)))
+  if (isText(issue.message) || (vendor === 'zod' && !isStock(issue)))
     return { message: issue.message, args };
   if (value instanceof File && issue.code === 'invalid_value')
     return { message: 'haxite.argument.fileType', args: { types: issue.values?.join(', ') } };
