@@ -42,7 +42,13 @@ export async function compileStyle({
   const globalClasses = [...classesOf(tree).keys()].filter((name) => !scoped.has(name));
   // A last statement such as `@layer a` needs its semicolon once another file follows it.
   tree.raws.semicolon = true;
-  const value = { css: tree.toString(), imports: imports.map((rule) => `${rule.toString()};`), urls, globalClasses, module };
+  const value = {
+    css: tree.toString(),
+    imports: imports.map((rule) => `${rule.toString()};`),
+    urls,
+    globalClasses,
+    module,
+  };
   return { value: { ...value, facts: production ? undefined : readStyle(tree.prepend(imports)) }, inputs };
 }
 

@@ -11,7 +11,10 @@ function methodOf({ owner, source }: Route): { source: string; method: Method } 
   const name = source.slice(source.indexOf('.') + 1);
   let holder: object | null = owner;
   while (holder && !Object.hasOwn(holder, name)) holder = Object.getPrototypeOf(holder) as object | null;
-  return { source: `${(holder ?? owner).constructor.name}.${name}`, method: Reflect.get(owner, name) as Method };
+  return {
+    source: `${(holder ?? owner).constructor.name}.${name}`,
+    method: Reflect.get(owner, name) as Method,
+  };
 }
 
 /** Only the debugger knows which file a function is in. */
@@ -25,8 +28,12 @@ async function filesOf(methods: Method[]): Promise<Map<Method, string>> {
   const files = new Map<Method, string>();
   for (const [index, method] of methods.entries()) {
     const { result } = await session.post('Runtime.evaluate', { expression: `haxiteMethods[${index}]` });
-    const { internalProperties = [] } = await session.post('Runtime.getProperties', { objectId: result.objectId ?? '' });
-    const location: Runtime.RemoteObject | undefined = internalProperties.find(({ name }) => name === '[[FunctionLocation]]')?.value;
+    const { internalProperties = [] } = await session.post('Runtime.getProperties', {
+      objectId: result.objectId ?? '',
+    });
+    const location: Runtime.RemoteObject | undefined = internalProperties.find(
+      ({ name }) => name === '[[FunctionLocation]]',
+    )?.value;
     const url = urls.get((location?.value as { scriptId?: string } | undefined)?.scriptId ?? '') ?? '';
     files.set(method, url.startsWith('file:') ? fileURLToPath(url) : url);
   }
@@ -37,7 +44,9 @@ async function filesOf(methods: Method[]): Promise<Map<Method, string>> {
 export async function describeRoutes(routes: readonly Route[]): Promise<DescribedRoute[]> {
   const found = routes.map((route) => ({ route, ...methodOf(route) }));
   const lastOf = new Map(found.map(({ source, method }) => [source, method]));
-  const shared = new Set(found.filter(({ source, method }) => lastOf.get(source) !== method).map(({ source }) => source));
+  const shared = new Set(
+    found.filter(({ source, method }) => lastOf.get(source) !== method).map(({ source }) => source),
+  );
   const unclear = found.filter(({ source }) => shared.has(source)).map(({ method }) => method);
   const files = unclear.length > 0 ? await filesOf(unclear) : undefined;
   return found.map(({ route, source, method }) => ({

@@ -67,7 +67,10 @@ async function textProblems(analysis: SiteAnalysis, code: CodeFacts[], strict: b
       return {
         value: [
           ...checkTexts(catalogue, { strict, sources: [...sources, labels] }),
-          ...messageProblems(code.flatMap(({ messages }) => messages), ids),
+          ...messageProblems(
+            code.flatMap(({ messages }) => messages),
+            ids,
+          ),
         ],
       };
     },

@@ -3,6 +3,7 @@ import type { SiteAnalysis } from './analysis.js';
 import { assetProblems } from './asset-problems.js';
 import { handlerProblems, languageProblems } from './code/code-problems.js';
 import type { CodeFacts } from './code/read-code.js';
+import { isOwn } from './inputs.js';
 import { pageSetting, warningAt } from './page-setting.js';
 import { templateProblems, templatesOf } from './templates/template-problems.js';
 import { judgeTemplates } from './templates/verdicts.js';
@@ -18,10 +19,14 @@ export async function pageProblems(analysis: SiteAnalysis, code: Map<string, Cod
   const judged = await judgeTemplates(analysis, setting, texts);
   const hasUnreadStyles = judged.some((page) => page.hasUnreadStyles);
   const languages = [...judged, ...setting.code].flatMap((each) => each.languages);
-  const ownPolicy = 'The code sets a Content-Security-Policy of its own, so what that blocks is checked only on real pages.';
+  const ownPolicy =
+    'The code sets a Content-Security-Policy of its own, so what that blocks is checked only on real pages.';
   return [
-    ...templateProblems(analysis, judged, setting),
-    ...handlerProblems(setting, (route) => templatesOf(route, judged, setting).flatMap(({ errorNames }) => errorNames)),
+    // What a library's template writes is not the site's to mend.
+    ...templateProblems(analysis, judged, setting).filter(({ file }) => isOwn(analysis.project, file)),
+    ...handlerProblems(setting, (route) =>
+      templatesOf(route, judged, setting).flatMap(({ errorNames }) => errorNames),
+    ),
     ...assetProblems(analysis, setting, hasUnreadStyles),
     ...(await textPageProblems(texts, setting, hasUnreadStyles)),
     ...(analysis.hasTexts ? languageProblems(languages, texts.languages) : []),

@@ -37,9 +37,18 @@ export const gapAt = ({ file, line, column }: Place, message: string): Finding =
   gap: true,
 });
 
-export const warningAt = (place: Place, message: string): Finding => ({ ...gapAt(place, message), severity: 'warning', gap: false });
+export const warningAt = (place: Place, message: string): Finding => ({
+  ...gapAt(place, message),
+  severity: 'warning',
+  gap: false,
+});
 
-export function addressFinding(place: Place, message: string, isUnanswered: boolean | undefined, setting: PageSetting): Finding {
+export function addressFinding(
+  place: Place,
+  message: string,
+  isUnanswered: boolean | undefined,
+  setting: PageSetting,
+): Finding {
   return isUnanswered && setting.mayHaveMoreRoutes
     ? warningAt(place, `${message} This is right only if setup() adds the route.`)
     : gapAt(place, message);
@@ -51,7 +60,12 @@ export function readSiteCode({ project, inputs, cache }: SiteAnalysis): Promise<
     (file) => /(?<!\.test|\.d)\.ts$/.test(file) && isOwn(project, file) && !isInside(frameworkFolder, file),
   );
   const stamps = new Map(files.map((file) => [file, stampOf([file])]));
-  return cache.each('code', files, (file) => stamps.get(file) ?? '', async (file) => (await import('./code/read-code.js')).readCode(file));
+  return cache.each(
+    'code',
+    files,
+    (file) => stamps.get(file) ?? '',
+    async (file) => (await import('./code/read-code.js')).readCode(file),
+  );
 }
 
 export async function pageSetting(
@@ -64,7 +78,12 @@ export async function pageSetting(
   const sources = new Map(listServed(project).map((source) => [source.file, source]));
   const readable = [...sources.keys()].filter((file) => /\.(css|m?[jt]sx?)$/.test(file));
   const stamps = new Map(readable.map((file) => [file, stampOf([file])]));
-  const read = await cache.each('served', readable, (file) => stamps.get(file) ?? '', (file) => readServed(sources.get(file) ?? { file }));
+  const read = await cache.each(
+    'served',
+    readable,
+    (file) => stamps.get(file) ?? '',
+    (file) => readServed(sources.get(file) ?? { file }),
+  );
   const served = [...sources.values()].map((source): FileFacts => read.get(source.file) ?? source);
 
   const code = [...codeByFile].filter(([file]) => !isInside(project.assets, file)).map(([, facts]) => facts);
@@ -73,9 +92,16 @@ export async function pageSetting(
   const site = siteOf({ routes, manifest, files: served, pathsOf: (asset) => [assetPath(asset)] });
   let words: Set<string> | undefined;
   site.mentions = (word) => {
-    const files = [...inputs.code, ...inputs.framework.filter((file) => /[\\/]admin[\\/].*\.[jt]s$/.test(file))];
-    const wordsIn = (file: string): string[] => (/\.[jt]s$/.test(file) && readFileSync(file, 'utf8').match(/[\w-]+/g)) || [];
-    return (words ??= new Set([...files.flatMap(wordsIn), ...description.routes.flatMap(({ shape }) => Object.keys(shape?.fields ?? {}))])).has(word);
+    const files = [
+      ...inputs.code,
+      ...inputs.framework.filter((file) => /[\\/]admin[\\/].*\.[jt]s$/.test(file)),
+    ];
+    const wordsIn = (file: string): string[] =>
+      (/\.[jt]s$/.test(file) && readFileSync(file, 'utf8').match(/[\w-]+/g)) || [];
+    return (words ??= new Set([
+      ...files.flatMap(wordsIn),
+      ...description.routes.flatMap(({ shape }) => Object.keys(shape?.fields ?? {})),
+    ])).has(word);
   };
 
   const handlers = new Map<string, Handler | undefined>();
@@ -94,7 +120,18 @@ export async function pageSetting(
     description,
     manifest,
     site,
-    stamp: stampOf([], [routes, Object.keys(manifest.files), manifest.css, defined, hooks, [...site.scripts.classes], site.scripts.ids]),
+    stamp: stampOf(
+      [],
+      [
+        routes,
+        Object.keys(manifest.files),
+        manifest.css,
+        defined,
+        hooks,
+        [...site.scripts.classes],
+        site.scripts.ids,
+      ],
+    ),
     routes: new Map(description.routes.toReversed().map((route) => [route.name, route])),
     served,
     code,

@@ -32,7 +32,10 @@ async function relay(answer: IncomingMessage, response: ServerResponse, script?:
     return void pipeline(answer, response, () => {});
   }
   const sent = await buffer(answer);
-  const page = withScript(sent, await script(sent.toString(), headers['content-security-policy']?.toString()));
+  const page = withScript(
+    sent,
+    await script(sent.toString(), headers['content-security-policy']?.toString()),
+  );
   delete headers['transfer-encoding'];
   response.writeHead(status, { ...headers, 'content-length': page.length, 'cache-control': 'no-store' });
   response.end(page);

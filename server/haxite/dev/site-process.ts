@@ -31,7 +31,8 @@ export class SiteProcess {
 
     let lastWords: Problem[] | undefined;
     child.on('message', (outcome: Outcome | Findings | 'loaded') => {
-      if (typeof outcome === 'object' && 'found' in outcome) return this.#waiting.get(outcome.id)?.(outcome.found);
+      if (typeof outcome === 'object' && 'found' in outcome)
+        return this.#waiting.get(outcome.id)?.(outcome.found);
       if (typeof outcome !== 'object' || !('port' in outcome || 'problems' in outcome)) return;
       if (this.#answer) this.#answer(outcome);
       else if ('problems' in outcome) lastWords = outcome.problems;

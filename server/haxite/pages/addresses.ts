@@ -145,7 +145,8 @@ export function argumentFault(route: RouteFacts, address: Address): string | und
     if (missing && readsQuery && !trackingArgument.test(name))
       return `${where} takes no "${shown(name)}".${didYouMean(missing.key, missing.known)}`;
     const need = field && refusalOf(field, value);
-    if (need) return `${shown(pathOf(address))} leads to ${where}, whose "${name}" must be ${need}, and not "${value}".`;
+    if (need)
+      return `${shown(pathOf(address))} leads to ${where}, whose "${name}" must be ${need}, and not "${value}".`;
   }
   return undefined;
 }

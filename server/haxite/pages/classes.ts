@@ -28,7 +28,8 @@ export function stylesOf(page: Page, links: readonly Link[], site: Site): PageSt
     const [address] = meaningsOf(page, text, site);
     const sheet = address && site.styles.sheets.get(pathOf(address));
     if (sheet) add(sheet, at, pathOf(address));
-    else if (!address || !site.addresses.find(address, 'GET').fault) found.unread.push({ text: shown(text), at });
+    else if (!address || !site.addresses.find(address, 'GET').fault)
+      found.unread.push({ text: shown(text), at });
   }
   function add(sheet: Sheet, at: number, path = '/'): void {
     if (found.sheets.includes(sheet)) return;
@@ -60,13 +61,20 @@ export function classFaults(page: Page, { sheets, unread }: PageStyles, site: Si
   function faultOf(name: string): Pick<Fault, 'message' | 'needsPage'> | undefined {
     if (!isKnown(name) || loaded.some((sheet) => hasClass(sheet, name))) return undefined;
     if (site.scripts.classes.has(name) || conventional.test(name) || isInlineHook(name)) return undefined;
-    const path = site.styles.moduleClasses.get(name.replace(/[-_]+(.)/g, (_, letter: string) => letter.toUpperCase()));
+    const path = site.styles.moduleClasses.get(
+      name.replace(/[-_]+(.)/g, (_, letter: string) => letter.toUpperCase()),
+    );
     if (unread.length > 0) return undefined;
     const holder = all.find((sheet) => hasClass(sheet, name));
     if (holder)
-      return { message: `The class "${name}" is only in ${holder.name}, which this page does not link.`, needsPage: true };
+      return {
+        message: `The class "${name}" is only in ${holder.name}, which this page does not link.`,
+        needsPage: true,
+      };
     if (path)
-      return { message: `The class "${name}" belongs to a style module, which renames it. Write {{ ${path} }}.` };
+      return {
+        message: `The class "${name}" belongs to a style module, which renames it. Write {{ ${path} }}.`,
+      };
     const known = all.flatMap(({ classes }) => [...classes]);
     return { message: `No stylesheet or script has the class "${name}".${didYouMean(name, known)}` };
   }

@@ -42,12 +42,23 @@ function controlOf(element: Element): Control[] {
 
 function linksOfForm(form: Element, members: Element[]): Link[] {
   const request = scriptedRequest(form);
-  const here = { name: 'action', value: form.isOpen ? unknownText : '', start: form.at, at: form.at, end: form.at };
+  const here = {
+    name: 'action',
+    value: form.isOpen ? unknownText : '',
+    start: form.at,
+    at: form.at,
+    end: form.at,
+  };
   const action = attributeOf(form, 'action') ?? here;
   const own = submissionOf(form, form, request ?? action);
   if (request) own.method = request.name.replace(/.*-/, '').toUpperCase();
-  const buttons = members.filter((each) => attributeOf(each, 'formaction') ?? attributeOf(each, 'formmethod'));
-  return [own, ...buttons.map((button) => submissionOf(button, form, attributeOf(button, 'formaction') ?? action))];
+  const buttons = members.filter(
+    (each) => attributeOf(each, 'formaction') ?? attributeOf(each, 'formmethod'),
+  );
+  return [
+    own,
+    ...buttons.map((button) => submissionOf(button, form, attributeOf(button, 'formaction') ?? action)),
+  ];
 }
 
 function submissionsOf(page: Page, link: Link, site: Site): (Submission | undefined)[] {
@@ -57,7 +68,8 @@ function submissionsOf(page: Page, link: Link, site: Site): (Submission | undefi
     const { route } = site.addresses.find(address, link.method);
     if (!route?.shape) return undefined;
     // A form with no action, whose page takes no arguments, is for a script.
-    if (link.text === '' && link.method === 'GET' && Object.keys(route.shape.fields).length === 0) return undefined;
+    if (link.text === '' && link.method === 'GET' && Object.keys(route.shape.fields).length === 0)
+      return undefined;
     // A browser replaces the query of a GET form's action.
     const keepsQuery = link.method !== 'GET' || link.attribute.name.includes('hx-');
     const query = keepsQuery ? address.query.map(([name]) => name) : [];
@@ -72,15 +84,27 @@ const fieldsOfPage = ({ addresses }: Site, address: Address): string[] =>
 
 const labelOf = ({ method, path }: RouteFacts): string => `${method} ${path}`;
 
-function controlFault(page: Page, { element, name, at, type }: Control, { route }: Submission): Fault | undefined {
+function controlFault(
+  page: Page,
+  { element, name, at, type }: Control,
+  { route }: Submission,
+): Fault | undefined {
   const { field, missing } = lookUp(route.shape, keysOf(route.shape, name));
   if (missing) {
     const meant = didYouMean(missing.key, missing.known);
-    return { at, message: `The schema of ${labelOf(route)} has no "${shown(name)}", so its value is dropped.${meant}` };
+    return {
+      at,
+      message: `The schema of ${labelOf(route)} has no "${shown(name)}", so its value is dropped.${meant}`,
+    };
   }
   if (!field) return undefined;
   const takesFile = field.type === 'file';
-  if (isKnown(type) && !element.name.includes('-') && field.type !== 'unknown' && takesFile !== (type === 'file')) {
+  if (
+    isKnown(type) &&
+    !element.name.includes('-') &&
+    field.type !== 'unknown' &&
+    takesFile !== (type === 'file')
+  ) {
     const need = takesFile ? 'is a file, so its input needs type="file"' : 'is not a file';
     return { at, message: `In the schema of ${labelOf(route)}, "${shown(name)}" ${need}.` };
   }
@@ -89,14 +113,21 @@ function controlFault(page: Page, { element, name, at, type }: Control, { route 
     const value = attributeOf(holder, 'value');
     const need = value && !attributeOf(holder, 'disabled') && refusalOf(field, value.value);
     if (need)
-      return { at: value.at, message: `For ${labelOf(route)}, "${shown(name)}" must be ${need}, and not "${value.value}".` };
+      return {
+        at: value.at,
+        message: `For ${labelOf(route)}, "${shown(name)}" must be ${need}, and not "${value.value}".`,
+      };
   }
   return undefined;
 }
 
 function enctypeFault(form: Element, { element, method, attribute }: Link, controls: Control[]): Fault[] {
   const file = controls.find(({ type }) => type === 'file');
-  const encodings = [keywordOf(element, 'formenctype'), keywordOf(form, 'hx-encoding'), keywordOf(form, 'enctype')];
+  const encodings = [
+    keywordOf(element, 'formenctype'),
+    keywordOf(form, 'hx-encoding'),
+    keywordOf(form, 'enctype'),
+  ];
   const encoding = encodings.find(Boolean) ?? '';
   const isForScript = method === 'GET' && attribute.value === '';
   if (!file || !method || isForScript || form.isOpen || !isKnown(encoding)) return [];
@@ -107,7 +138,9 @@ function enctypeFault(form: Element, { element, method, attribute }: Link, contr
 
 function noPageFault({ route, link, given }: Submission, controls: Control[]): Fault[] {
   if (route.method === 'GET' || route.form !== undefined || link.attribute.name.includes('hx-')) return [];
-  const others = Object.entries(route.shape.fields).filter(([name]) => ![...paramsOf(route), ...given].includes(name));
+  const others = Object.entries(route.shape.fields).filter(
+    ([name]) => ![...paramsOf(route), ...given].includes(name),
+  );
   const canBeRefused = ({ name, type, element }: Control): boolean => {
     if (fixedTypes.has(type) || buttonTypes.has(type) || element.name === 'select') return false;
     if (!isKnown(name)) return isKnown(type) && others.some(([, { isFree }]) => !isFree);
@@ -129,15 +162,22 @@ function strayNames(page: Page, controls: Control[], { mentions }: Site): Fault[
 }
 
 export function formFaults(page: Page, site: Site): Fault[] {
-  const members = new Map(page.elements.filter(({ name }) => name === 'form').map((form) => [form, [] as Element[]]));
-  for (const element of members.size > 0 ? page.elements : []) members.get(formOf(page, element) as Element)?.push(element);
+  const members = new Map(
+    page.elements.filter(({ name }) => name === 'form').map((form) => [form, [] as Element[]]),
+  );
+  for (const element of members.size > 0 ? page.elements : [])
+    members.get(formOf(page, element) as Element)?.push(element);
 
   const faults: Fault[] = [];
   // In a template, one form comes once for each branch, and a control in any of them counts.
   const sent = new Map<string, { submission: Submission; names: string[] }>();
   for (const [form, elements] of members) {
     if (form.form) {
-      faults.push({ at: form.at, message: 'This form is inside another, so a browser ignores it.', needsPage: true });
+      faults.push({
+        at: form.at,
+        message: 'This form is inside another, so a browser ignores it.',
+        needsPage: true,
+      });
       continue;
     }
     const controls = elements.flatMap(controlOf);

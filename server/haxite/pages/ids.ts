@@ -49,7 +49,9 @@ export function referencesOf(page: Page, links: readonly Link[]): Reference[] {
   const named = page.elements
     .flatMap(({ name, attributes }) =>
       // A custom element gives `for` or `list` a meaning of its own.
-      attributes.filter((each) => referring.has(each.name) && (!name.includes('-') || each.name.startsWith('aria-'))),
+      attributes.filter(
+        (each) => referring.has(each.name) && (!name.includes('-') || each.name.startsWith('aria-')),
+      ),
     )
     .flatMap((attribute) =>
       ['for', 'form', 'list'].includes(attribute.name) && page.html.includes(`id="${attribute.value}"`)
@@ -73,7 +75,12 @@ function couldMeet(one: string, other: string): boolean {
 }
 
 /** Where more ids may come, only a near miss of a known one is a mistake. */
-export function idFault(id: string, { ids, isOpen }: Ids, { scripts }: Site, where = 'This page'): string | undefined {
+export function idFault(
+  id: string,
+  { ids, isOpen }: Ids,
+  { scripts }: Site,
+  where = 'This page',
+): string | undefined {
   if ([...ids, ...scripts.ids].some((other) => couldMeet(id, other))) return undefined;
   const withoutNumbers = (text: string): string => text.replace(/\d+/g, unknownText);
   const others = ids.filter((other) => !isOpen || withoutNumbers(other) !== withoutNumbers(id));
@@ -88,7 +95,12 @@ export function scopedIdFaults(page: Page, { styles }: Site): Fault[] {
     attributes.flatMap(({ name, value, at }) => {
       const path = name === 'id' && styles.moduleIds.get(value);
       if (!path) return [];
-      return [{ at, message: `A style module renames the id "${value}", so its rules miss this one. Write {{ ${path} }}.` }];
+      return [
+        {
+          at,
+          message: `A style module renames the id "${value}", so its rules miss this one. Write {{ ${path} }}.`,
+        },
+      ];
     }),
   );
 }

@@ -48,7 +48,8 @@ export function runningSite(app: App, project: Project): Site {
     files: [...listServed(project), ...sheets].map(readServed),
     pathsOf: (asset) => namesOf(asset).map((name) => urlPrefix + name),
   });
-  site.addresses.isAdded = (method, url) => !url.startsWith(urlPrefix) && Boolean(app.fastify.findRoute({ method, url }));
+  site.addresses.isAdded = (method, url) =>
+    !url.startsWith(urlPrefix) && Boolean(app.fastify.findRoute({ method, url }));
   return site;
 }
 
@@ -57,12 +58,25 @@ export function inspect({ uri, html, policy, origin }: SentPage, site: Site): In
   const page: Page = { ...readHtml([html]), addresses, policy, placeOf: placesIn(uri, html) };
   const { faults, references, unreadStyles, links, ids } = judge(page, { ...site, origin });
   // A piece of a page is put into another, whose ids and styles are not known here.
-  const found = page.isDocument ? [...faults, ...references] : faults.filter(({ name }) => name === undefined);
+  const found = page.isDocument
+    ? [...faults, ...references]
+    : faults.filter(({ name }) => name === undefined);
   const problems = [
-    ...found.flatMap(({ at, message }): Problem[] => (message ? [{ ...page.placeOf(at), message, severity: 'error' }] : [])),
-    ...unreadStyles.map(({ at, text }): Problem => ({ ...page.placeOf(at), message: unreadMessage(text), severity: 'warning' })),
+    ...found.flatMap(({ at, message }): Problem[] =>
+      message ? [{ ...page.placeOf(at), message, severity: 'error' }] : [],
+    ),
+    ...unreadStyles.map(({ at, text }): Problem => ({
+      ...page.placeOf(at),
+      message: unreadMessage(text),
+      severity: 'warning',
+    })),
   ];
   const distinct = new Map(problems.toReversed().map((problem) => [problem.message, problem]));
   const broken = new Set(faults.map(({ link }) => link));
-  return { page, links: links.filter((link) => !broken.has(link)), ids, problems: [...distinct.values()].sort((a, b) => a.line - b.line || a.column - b.column) };
+  return {
+    page,
+    links: links.filter((link) => !broken.has(link)),
+    ids,
+    problems: [...distinct.values()].sort((a, b) => a.line - b.line || a.column - b.column),
+  };
 }

@@ -1,6 +1,14 @@
 // The rule for links: something answers each address on this site, by that method and with those arguments.
 import { argumentFault, linkFault, readAddress, type Address } from './addresses.js';
-import { attributeOf, keywordOf, valueOf, type Attribute, type Element, type Fault, type Page } from './page.js';
+import {
+  attributeOf,
+  keywordOf,
+  valueOf,
+  type Attribute,
+  type Element,
+  type Fault,
+  type Page,
+} from './page.js';
 import type { Site } from './site.js';
 import { isKnown } from './unknown.js';
 
@@ -61,7 +69,13 @@ function linksIn(page: Page, element: Element, attribute: Attribute): Link[] {
   if (name === 'href' && element.name === 'a') {
     const methodFrom = attributeOf(element, 'data-turbo-method') ?? attributeOf(element, 'data-method');
     const method = methodFrom?.value.toUpperCase() ?? 'GET';
-    return [{ ...link(value), method: isKnown(method) && !scriptedRequest(element) ? method : undefined, methodFrom }];
+    return [
+      {
+        ...link(value),
+        method: isKnown(method) && !scriptedRequest(element) ? method : undefined,
+        methodFrom,
+      },
+    ];
   }
   if (plainAttributes.has(name)) return element.name === 'base' ? [] : [link(value)];
   if (name === 'data' && element.name === 'object') return [link(value)];
@@ -69,14 +83,17 @@ function linksIn(page: Page, element: Element, attribute: Attribute): Link[] {
   if (name === 'formaction') return [submissionOf(element, formOf(page, element), attribute)];
   if (name === 'srcset' || name === 'imagesrcset') return matches(/[\s,]*(\S*[^\s,])(?:,|\s[^,]*|$)/dg);
   if (name === 'style') return matches(/\burl\(\s*["']?([^"')\s]+)/dgi);
-  if (name === 'content' && keywordOf(element, 'http-equiv') === 'refresh') return matches(/url\s*=\s*'?([^']+)/dgi);
+  if (name === 'content' && keywordOf(element, 'http-equiv') === 'refresh')
+    return matches(/url\s*=\s*'?([^']+)/dgi);
   const method = scripted.exec(name)?.[1]?.toUpperCase();
   return method ? [{ ...link(value), method, addsArguments: true }] : [];
 }
 
 /** Every address that a page names, on this site or another. */
 export const linksOf = (page: Page): Link[] =>
-  page.elements.flatMap((element) => element.attributes.flatMap((attribute) => linksIn(page, element, attribute)));
+  page.elements.flatMap((element) =>
+    element.attributes.flatMap((attribute) => linksIn(page, element, attribute)),
+  );
 
 /** What an address may mean on this page: a relative one has a meaning for each path that shows the page. */
 export function meaningsOf(page: Page, text: string, { origin }: Site): Address[] {
@@ -93,7 +110,8 @@ export function linkFaults(page: Page, links: readonly Link[], site: Site): (Fau
     if (/^\s*(#|$)/.test(text) && method !== 'POST') return [];
     const faults = meaningsOf(page, text, site).map((address) => {
       const found = site.addresses.find(address, method);
-      const message = addsArguments && found.route ? argumentFault(found.route, address) : linkFault(found, address);
+      const message =
+        addsArguments && found.route ? argumentFault(found.route, address) : linkFault(found, address);
       return message ? { at, message, link, isUnanswered: found.isUnanswered } : undefined;
     });
     return faults[0] && faults.every(Boolean) ? [faults[0]] : [];

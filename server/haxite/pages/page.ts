@@ -55,7 +55,8 @@ export interface Fault {
 export const attributeOf = ({ attributes }: Element, name: string): Attribute | undefined =>
   attributes.find((attribute) => attribute.name === name);
 
-export const valueOf = (element: Element, name: string): string | undefined => attributeOf(element, name)?.value;
+export const valueOf = (element: Element, name: string): string | undefined =>
+  attributeOf(element, name)?.value;
 
 /** The value of an attribute such as `type`, whose case does not matter. */
 export const keywordOf = (element: Element, name: string): string | undefined =>

@@ -51,22 +51,37 @@ export const allowsOnlySelf = (policy: string, directive: string): boolean =>
   sourcesFor(policy, directive)?.join() === "'self'";
 
 function matchesSource(source: string, address: string): boolean {
-  const [, scheme = 'https', host = '', path = ''] = /^(?:([\w+.-]+):)?(?:\/\/([^/?#]*))?([^?#]*)/.exec(address) ?? [];
+  const [, scheme = 'https', host = '', path = ''] =
+    /^(?:([\w+.-]+):)?(?:\/\/([^/?#]*))?([^?#]*)/.exec(address) ?? [];
   const [, wantedScheme, wantedHost, wantedPath = ''] =
     /^(?:([a-z][\w+.-]*):(?:\/\/|$))?([^/]+)?(\/.*)?$/i.exec(source) ?? [];
   const schemes = wantedScheme ? [wantedScheme, `${wantedScheme}s`] : ['http', 'https'];
   if (source.startsWith("'") || !schemes.includes(scheme.toLowerCase())) return false;
   if (!wantedHost || wantedHost === '*' || !isKnown(host)) return true;
-  if (!couldBe(wantedHost.toLowerCase().replaceAll('*', unknownText), host.toLowerCase() + (wantedHost.endsWith(':*') ? ':' : '')))
+  if (
+    !couldBe(
+      wantedHost.toLowerCase().replaceAll('*', unknownText),
+      host.toLowerCase() + (wantedHost.endsWith(':*') ? ':' : ''),
+    )
+  )
     return false;
-  return !wantedPath || !isKnown(path) || (wantedPath.endsWith('/') ? path.startsWith(wantedPath) : path === wantedPath);
+  return (
+    !wantedPath ||
+    !isKnown(path) ||
+    (wantedPath.endsWith('/') ? path.startsWith(wantedPath) : path === wantedPath)
+  );
 }
 
 const blocked = (what: string, directive: string, remedy: string): string =>
   `The site's Content-Security-Policy blocks ${what}. ${remedy} ${directive.replace(/-(elem|attr)$/, '')} in contentSecurityPolicy.`;
 
 /** Why the policy refuses to load an address, if it does. */
-export function blockOf(policy: string | undefined, directive: string, text: string, origin?: string): string | undefined {
+export function blockOf(
+  policy: string | undefined,
+  directive: string,
+  text: string,
+  origin?: string,
+): string | undefined {
   const sources = policy === undefined ? undefined : sourcesFor(policy, directive);
   const address = text.trim();
   if (!sources || knownStart(address) === '' || /^(#|about:)/.test(address)) return undefined;
@@ -82,7 +97,8 @@ export function directiveOf({ element, attribute: { name } }: Link): string | un
   if (name === 'action' || name === 'formaction') return 'form-action';
   if (name.includes('hx-')) return 'connect-src';
   if (['poster', 'srcset', 'imagesrcset', 'style'].includes(name)) return 'img-src';
-  if (element.name !== 'link') return Object.hasOwn(byElement, element.name) ? byElement[element.name] : undefined;
+  if (element.name !== 'link')
+    return Object.hasOwn(byElement, element.name) ? byElement[element.name] : undefined;
   const relations = keywordOf(element, 'rel')?.split(/\s+/) ?? [];
   return Object.entries(byRelation).find(([relation]) => relations.includes(relation))?.[1];
 }
@@ -90,7 +106,8 @@ export function directiveOf({ element, attribute: { name } }: Link): string | un
 function allowsInline(policy: string, directive: string, element?: Element): boolean {
   const sources = sourcesFor(policy, directive);
   // Hashes are not compared, since a template's text is known only in part.
-  if (!sources || sources.some((source) => source.startsWith(element ? "'sha" : "'unsafe-hashes"))) return true;
+  if (!sources || sources.some((source) => source.startsWith(element ? "'sha" : "'unsafe-hashes")))
+    return true;
   if (!sources.some((source) => /^'(nonce|sha)/.test(source))) return sources.includes("'unsafe-inline'");
   return element !== undefined && (element.isOpen || attributeOf(element, 'nonce') !== undefined);
 }
@@ -103,7 +120,8 @@ function inlineFaults(policy: string, element: Element): Fault[] {
       faults.push({ at, message: blocked(what, directive, `Move it to ${home}, or change`) });
   }
   const { name, at, content } = element;
-  const isRun = name === 'script' && runnableType.test(keywordOf(element, 'type') ?? '') && !attributeOf(element, 'src');
+  const isRun =
+    name === 'script' && runnableType.test(keywordOf(element, 'type') ?? '') && !attributeOf(element, 'src');
   if (content?.trim() && isRun) judge(at, 'this inline script', 'script-src-elem', element);
   if (content?.trim() && name === 'style') judge(at, 'this <style>', 'style-src-elem', element);
   for (const { name: key, value, start } of element.attributes.filter((each) => each.value.trim())) {

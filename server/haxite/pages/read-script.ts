@@ -30,8 +30,11 @@ export function readScript(file: string, source: string): ScriptFacts {
     if (value?.type === 'SpreadElement') return words(value.argument);
     if (value?.type === 'ArrayExpression') return value.elements.flatMap((item) => words(item ?? undefined));
     if (value?.type === 'ObjectExpression')
-      return value.properties.flatMap((each) => (each.type === 'ObjectProperty' ? words(each.value as Node) : []));
-    if (isMember(value)) return words(syntax.property(value.object as Node, nameOf(value) ?? '') ?? (value.object as Node));
+      return value.properties.flatMap((each) =>
+        each.type === 'ObjectProperty' ? words(each.value as Node) : [],
+      );
+    if (isMember(value))
+      return words(syntax.property(value.object as Node, nameOf(value) ?? '') ?? (value.object as Node));
     return texts(value).flatMap(({ text }) => wordsIn(text));
   };
   const request = (node: Node | undefined, method: string | undefined, directive?: string): void => {
@@ -41,7 +44,12 @@ export function readScript(file: string, source: string): ScriptFacts {
   /** A name such as `className` or `activeClass` says what its value is. */
   function assign(name = '', value: Node | undefined): void {
     if (/class|^cls$/i.test(name)) facts.classes.push(...words(value));
-    if (name === 'id') facts.ids.push(...texts(value).map(({ text }) => text).filter((text) => isKnown(text[0] ?? '')));
+    if (name === 'id')
+      facts.ids.push(
+        ...texts(value)
+          .map(({ text }) => text)
+          .filter((text) => isKnown(text[0] ?? '')),
+      );
   }
 
   function readText(text: string): void {
@@ -57,7 +65,8 @@ export function readScript(file: string, source: string): ScriptFacts {
     if (node.type === 'StringLiteral') readText(node.value);
     else if (node.type === 'TemplateLiteral') readText(node.quasis.map(({ value }) => value.raw).join(' '));
     else if (node.type === 'ObjectProperty') assign(nameOf(node), node.value as Node);
-    else if (node.type === 'VariableDeclarator' && nameOf(node.id) !== 'id') assign(nameOf(node.id), node.init ?? undefined);
+    else if (node.type === 'VariableDeclarator' && nameOf(node.id) !== 'id')
+      assign(nameOf(node.id), node.init ?? undefined);
     else if (node.type === 'AssignmentExpression') {
       const target = node.left as Node;
       assign(nameOf(target), node.right);
@@ -72,14 +81,19 @@ export function readScript(file: string, source: string): ScriptFacts {
     if (owner === 'classList' && name === 'add') {
       for (const argument of node.arguments)
         facts.added.push(...words(argument).map((word) => ({ ...placeOf(argument.start ?? 0), name: word })));
-    } else if (owner === 'classList' || /class/i.test(name)) facts.classes.push(...node.arguments.flatMap(words));
+    } else if (owner === 'classList' || /class/i.test(name))
+      facts.classes.push(...node.arguments.flatMap(words));
     else if (name === 'setAttribute') assign(nameOf(first), second);
     else if (name === 'fetch' && (owner === undefined || owner === 'window')) {
       const named = syntax.property(second, 'method');
       const options = syntax.resolve(second);
       const isPlain = !options || (options.type === 'ObjectExpression' && options.properties.every(nameOf));
       const [only, other] = named ? texts(named) : [{ text: 'GET' }];
-      request(first, isPlain && only && !other && isKnown(only.text) ? only.text.toUpperCase() : undefined, 'connect-src');
+      request(
+        first,
+        isPlain && only && !other && isKnown(only.text) ? only.text.toUpperCase() : undefined,
+        'connect-src',
+      );
     } else if (owner === 'location' && /^(assign|replace)$/.test(name)) request(first, 'GET');
     else if (name === 'EventSource') request(first, 'GET', 'connect-src');
     else if (name === 'sendBeacon') request(first, 'POST', 'connect-src');

@@ -57,7 +57,9 @@ function fieldFacts(field: ArgumentField, around: Shape[]): FieldFacts {
 
 function shapeFacts(shape: Shape, around: Shape[] = []): ShapeFacts {
   if (around.includes(shape)) return { fields: {}, open: true };
-  const fields = [...shape.fields].map(([name, field]) => [name, fieldFacts(field, [...around, shape])] as const);
+  const fields = [...shape.fields].map(
+    ([name, field]) => [name, fieldFacts(field, [...around, shape])] as const,
+  );
   return { fields: Object.fromEntries(fields), open: shape.open };
 }
 

@@ -41,7 +41,10 @@ export interface SiteSources {
 /** The files of assets/ and public/. */
 export function listServed({ assets, public: served }: Project): SourceFile[] {
   const inPublic = (prefix: string): SourceFile[] =>
-    listFiles(join(served, prefix), () => false).map((name) => ({ file: join(served, prefix, name), path: prefix + name }));
+    listFiles(join(served, prefix), () => false).map((name) => ({
+      file: join(served, prefix, name),
+      path: prefix + name,
+    }));
   return [
     ...listFiles(assets).map((asset) => ({ file: join(assets, asset), asset })),
     ...inPublic('/'),
@@ -62,7 +65,8 @@ export function siteOf({ routes, manifest, files, pathsOf }: SiteSources): Site 
   for (const name of built)
     for (const path of pathsOf(name)) sheets.set(path, sheetOf(name, manifest.styles?.[name] ?? []));
   for (const { asset, path = '', style } of files) {
-    if (style) for (const each of asset ? pathsOf(asset) : [path]) sheets.set(each, sheetOf(asset ?? path, [style]));
+    if (style)
+      for (const each of asset ? pathsOf(asset) : [path]) sheets.set(each, sheetOf(asset ?? path, [style]));
   }
   const styledIds = Object.values(manifest.styles ?? {}).flatMap((sheet) => sheet.flatMap(({ ids }) => ids));
   const scripts = files.flatMap(({ script }) => script ?? []);
@@ -73,7 +77,9 @@ export function siteOf({ routes, manifest, files, pathsOf }: SiteSources): Site 
     ]),
     styles: { sheets, ...moduleNames(manifest, new Set(styledIds)) },
     scripts: {
-      classes: new Set(scripts.flatMap(({ classes, added }) => [...classes, ...added.map(({ name }) => name)])),
+      classes: new Set(
+        scripts.flatMap(({ classes, added }) => [...classes, ...added.map(({ name }) => name)]),
+      ),
       ids: scripts.flatMap(({ ids }) => ids),
     },
   };

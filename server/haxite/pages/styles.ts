@@ -25,7 +25,9 @@ export function sheetOf(name: string, files: readonly StyleFacts[]): Sheet {
     name,
     classes: new Set(files.flatMap(({ classes }) => classes)),
     classParts: files.flatMap(({ classParts }) => classParts),
-    imports: files.flatMap(({ urls }) => urls.filter(({ directive }) => directive === 'style-src-elem').map(({ url }) => url)),
+    imports: files.flatMap(({ urls }) =>
+      urls.filter(({ directive }) => directive === 'style-src-elem').map(({ url }) => url),
+    ),
   };
 }
 
@@ -43,7 +45,8 @@ export function moduleNames({ css }: Manifest, ids: ReadonlySet<string>): Omit<S
   const names = { moduleClasses: new Map<string, string>(), moduleIds: new Map<string, string>() };
   for (const [module, members] of Object.entries(css).reverse()) {
     for (const [key, scoped] of Object.entries(members)) {
-      if (ids.has(scoped)) names.moduleIds.set(scoped.slice(scoped.indexOf('_', 1) + 1), `css.${module}.${key}`);
+      if (ids.has(scoped))
+        names.moduleIds.set(scoped.slice(scoped.indexOf('_', 1) + 1), `css.${module}.${key}`);
       else names.moduleClasses.set(key, `css.${module}.${key}`);
     }
   }

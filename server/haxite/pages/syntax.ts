@@ -32,9 +32,13 @@ const require = createRequire(import.meta.url);
 const mostTexts = 32;
 
 export const isCall = (node: Node | undefined): node is Call =>
-  node?.type === 'CallExpression' || node?.type === 'OptionalCallExpression' || node?.type === 'NewExpression';
+  node?.type === 'CallExpression' ||
+  node?.type === 'OptionalCallExpression' ||
+  node?.type === 'NewExpression';
 
-export const isMember = (node: Node | undefined): node is NodeOf<'MemberExpression' | 'OptionalMemberExpression'> =>
+export const isMember = (
+  node: Node | undefined,
+): node is NodeOf<'MemberExpression' | 'OptionalMemberExpression'> =>
   node?.type === 'MemberExpression' || node?.type === 'OptionalMemberExpression';
 
 /** The name of a variable, the last name of `a.b.c`, or the key of a property. */
@@ -68,7 +72,12 @@ function parse(file: string, source: string): Program | undefined {
   if (file.endsWith('x')) plugins.push('jsx');
   const babel = require('@babel/parser') as typeof Babel;
   try {
-    return babel.parse(source, { sourceType: 'unambiguous', plugins, errorRecovery: true, attachComment: false }).program;
+    return babel.parse(source, {
+      sourceType: 'unambiguous',
+      plugins,
+      errorRecovery: true,
+      attachComment: false,
+    }).program;
   } catch {
     // The compiler or the bundler reports a syntax error.
     return undefined;
@@ -90,8 +99,10 @@ export class Syntax {
     for (const node of this.nodes) {
       if (node.type === 'FunctionDeclaration') bind(node.id?.name, node);
       if (node.type === 'VariableDeclaration')
-        for (const { id, init } of node.declarations) bind(nameOf(id), node.kind === 'const' ? init : undefined);
-      const patterns = node.type === 'ObjectPattern' || node.type === 'ArrayPattern' ? descendantsOf(node) : [];
+        for (const { id, init } of node.declarations)
+          bind(nameOf(id), node.kind === 'const' ? init : undefined);
+      const patterns =
+        node.type === 'ObjectPattern' || node.type === 'ArrayPattern' ? descendantsOf(node) : [];
       for (const bound of 'params' in node ? (node.params as Node[]) : patterns)
         bind(nameOf(bound.type === 'AssignmentPattern' ? (bound.left as Node) : bound));
     }
@@ -99,7 +110,11 @@ export class Syntax {
 
   /** Looks through constants and type assertions. */
   resolve(node: Node | undefined, depth = 0): Node | undefined {
-    if (node?.type === 'TSAsExpression' || node?.type === 'TSSatisfiesExpression' || node?.type === 'TSNonNullExpression')
+    if (
+      node?.type === 'TSAsExpression' ||
+      node?.type === 'TSSatisfiesExpression' ||
+      node?.type === 'TSNonNullExpression'
+    )
       return this.resolve(node.expression, depth);
     const value = node?.type === 'Identifier' && depth < 8 ? this.#values.get(node.name) : undefined;
     return value ? this.resolve(value, depth + 1) : node;
@@ -108,7 +123,8 @@ export class Syntax {
   /** The value of one key of an object that is written out. */
   property(node: Node | undefined, key: string): Node | undefined {
     const object = this.resolve(node);
-    const found = object?.type === 'ObjectExpression' && object.properties.find((each) => nameOf(each) === key);
+    const found =
+      object?.type === 'ObjectExpression' && object.properties.find((each) => nameOf(each) === key);
     return found ? (found.type === 'ObjectProperty' ? (found.value as Node) : found) : undefined;
   }
 
@@ -120,7 +136,9 @@ export class Syntax {
     const inner = (part: Node): Text[] => this.textsOf(part, ofCall, depth + 1);
     const join = (parts: Text[][]): Text[] =>
       parts.reduce((starts, ends) =>
-        starts.flatMap((start) => ends.map((end) => ({ text: start.text + end.text, at: start.at }))).slice(0, mostTexts),
+        starts
+          .flatMap((start) => ends.map((end) => ({ text: start.text + end.text, at: start.at })))
+          .slice(0, mostTexts),
       );
     if (depth > 8) return [{ text: unknownText, at }];
     switch (node.type) {
@@ -131,7 +149,9 @@ export class Syntax {
       case 'LogicalExpression':
         return [...(node.operator === '&&' ? [] : inner(node.left)), ...inner(node.right)];
       case 'BinaryExpression':
-        return node.operator === '+' ? join([inner(node.left), inner(node.right)]) : [{ text: unknownText, at }];
+        return node.operator === '+'
+          ? join([inner(node.left), inner(node.right)])
+          : [{ text: unknownText, at }];
       case 'TemplateLiteral':
         return join(
           node.quasis.flatMap(({ value }, index) => [

@@ -90,9 +90,14 @@ class Pass {
     const uri = url.pathname + url.search;
     const address = readAddress(uri + url.hash);
     if (!address || (this.skip && uri.search(this.skip) >= 0)) return undefined;
-    if (uri !== base && namesElement(address.fragment)) this.#fragments.push({ from, uri, id: address.fragment });
+    if (uri !== base && namesElement(address.fragment))
+      this.#fragments.push({ from, uri, id: address.fragment });
     if (!this.#known.has(uri))
-      this.waiting.push({ uri, from, kind: this.site.addresses.find(address, 'GET').route?.path ?? url.pathname });
+      this.waiting.push({
+        uri,
+        from,
+        kind: this.site.addresses.find(address, 'GET').route?.path ?? url.pathname,
+      });
     this.#known.add(uri);
     return uri;
   }
@@ -111,15 +116,17 @@ class Pass {
 
   read({ uri, from }: Stop, { status, headers, location, text: html }: Answer): void {
     // Who may see a page is the site's own choice.
-    if (status >= 400 && status !== 401 && status !== 403) return this.report(from, `${uri} answers ${status}.`);
+    if (status >= 400 && status !== 401 && status !== 403)
+      return this.report(from, `${uri} answers ${status}.`);
     const target = location === undefined ? undefined : this.add(location, uri, `${from}, through ${uri}`);
     if (target !== undefined) this.#redirects.set(uri, target);
-    if (location !== undefined || !headers['content-type']?.includes('text/html')) return;
+    if (location !== undefined || !String(headers['content-type']).includes('text/html')) return;
 
     const policy = headers['content-security-policy']?.toString();
     const { page, links, ids, problems } = inspect({ uri, html, policy, origin: this.origin }, this.site);
     if (status < 300) this.#ids.set(uri, ids);
-    for (const problem of problems) this.report(spell(problem), problem.message, problem.severity === 'warning');
+    for (const problem of problems)
+      this.report(spell(problem), problem.message, problem.severity === 'warning');
     for (const { text, at, method, addsArguments } of links)
       if (method === 'GET' && !addsArguments) this.add(text, uri, spell(page.placeOf(at)));
   }
@@ -140,16 +147,20 @@ class Pass {
 
 async function inTime(answer: Promise<Answer>): Promise<Answer | undefined> {
   let timer: NodeJS.Timeout | undefined;
-  const late = new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined), patienceMs)));
+  const late = new Promise<undefined>(
+    (resolve) => (timer = setTimeout(() => resolve(undefined), patienceMs)),
+  );
   return Promise.race([answer, late]).finally(() => clearTimeout(timer));
 }
 
 export async function crawl(app: App, client: Client, options: CrawlOptions): Promise<CrawlReport> {
   const { from = '/', limit = 200, skip } = options;
-  if (!Number.isInteger(limit) || limit < 1) throw new RangeError(`A crawl's limit is a whole number above 0, and not ${limit}.`);
+  if (!Number.isInteger(limit) || limit < 1)
+    throw new RangeError(`A crawl's limit is a whole number above 0, and not ${limit}.`);
   const starts = [from].flat();
   const foreign = starts.find((start) => !readAddress(start));
-  if (foreign !== undefined) throw new TypeError(`A crawl starts at a path of the site, such as "/", and not at "${foreign}".`);
+  if (foreign !== undefined)
+    throw new TypeError(`A crawl starts at a path of the site, such as "/", and not at "${foreign}".`);
 
   const site = runningSite(app, (app as SiteApp).project);
   const origin = originOf(app);
@@ -179,10 +190,15 @@ export async function crawl(app: App, client: Client, options: CrawlOptions): Pr
     for (let stop; pass.visited.length < limit && (stop = pass.next());) {
       const answer = await inTime(client.get(stop.uri, { accept: 'text/html,*/*', 'accept-language': lang }));
       if (answer) pass.read(stop, answer);
-      else report(stop.from, `${stop.uri} did not end its answer in ${patienceMs / 1000} seconds. If it is a stream, skip it.`);
+      else
+        report(
+          stop.from,
+          `${stop.uri} did not end its answer in ${patienceMs / 1000} seconds. If it is a stream, skip it.`,
+        );
       // A link may have chosen another language, which would win over the header.
       const { user } = await choose(undefined);
-      if (isSignedIn && !user) report(stop.from, `${stop.uri} signed the visitor out. Make it a POST, or skip it.`);
+      if (isSignedIn && !user)
+        report(stop.from, `${stop.uri} signed the visitor out. Make it a POST, or skip it.`);
       isSignedIn = user !== null;
     }
     pass.finish();
@@ -190,5 +206,10 @@ export async function crawl(app: App, client: Client, options: CrawlOptions): Pr
     for (const { uri } of pass.waiting) unvisited.add(uri);
   }
   await choose(start.lang);
-  return { problems: [...problems.values()], visited: [...visited], unvisited: [...unvisited], unchecked: [...unchecked.values()] };
+  return {
+    problems: [...problems.values()],
+    visited: [...visited],
+    unvisited: [...unvisited],
+    unchecked: [...unchecked.values()],
+  };
 }

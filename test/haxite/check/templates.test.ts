@@ -42,9 +42,8 @@ const valid = [
   '{{ "a" ~ (title or "") ~ html ~ 1 }}{{ "x" in rows }}{{ 7 // 2 ** 2 }}{{ "a" | replace(r/a/g, "b") }}{{ rows[0].id if rows[0] }}{{ html | trim }}',
   '{{ user.nickname if user }}',
   '{{ 3 | stars }}{{ brand.length }}{{ "x" | shorten(2) }}',
-  '<a href="/about?x={{ 1 }}#a">.</a><a href="/robots.txt"></a><a href="//other.example/x"></a><a href="/{{ lang }}"></a><form method="post" action="/logout">',
-  '<p class="btn-{{ 1 }} {{ "any" }} a-{% if row %}b{% else %}c{% endif %}"><!-- <a class="old" href="/old"> -->{% raw %}<a href="/raw">{% endraw %}',
-  '<style>.local { margin: 0 }</style><p class="local js-hook"><script>document.querySelector(".js-hook").innerHTML = `<a href="/x">`</script>',
+  '<a href="/about?x={{ 1 }}#content">.</a><a href="/robots.txt"></a><a href="//other.example/x"></a><a href="/{{ lang }}"></a><form method="post" action="/logout">',
+  '<p class="btn-{{ 1 }} {{ "any" }} a-{{ title }}"><!-- <a class="old" href="/old"> -->{% raw %}<a href="/raw">{% endraw %}',
 ];
 
 const support = {

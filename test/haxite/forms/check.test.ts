@@ -20,7 +20,7 @@ const rightTemplates = [
 const wrongTemplates = [
   [login("{{ f.field('login') }}{{ f.field('lgin') }}"), /Did you mean "login"\?/],
   [login(''), /has no control for its required field 'login'/],
-  [login('<input name="lgin">'), /has no control for its required field 'login'/],
+  [login('<input name="pass">'), /has no control for its required field 'login'/],
   [login("{{ f.field('login', lable='x') }}"), /f\.field takes no "lable"\. Did you mean "label"\?/],
   [login("{{ f.field('login', control='checkbox') }}"), /needs "control" to be .*given "checkbox"/],
   [event("{{ f.field('kind', value='tlak') }}"), /Did you mean "talk"\?/],

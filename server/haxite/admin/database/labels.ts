@@ -14,14 +14,14 @@ export interface Anchor {
 }
 
 /** An anchor that always leads somewhere. */
-export type Link = Anchor & { href: string };
+export type PageLink = Anchor & { href: string };
 
 /** What every page of the database manager shows around its content. */
 export interface Frame {
-  tables: (Link & { current: boolean })[];
-  trail: Link[];
+  tables: (PageLink & { current: boolean })[];
+  trail: PageLink[];
   /** The time zone, and the page that changes it. */
-  zone: Link;
+  zone: PageLink;
 }
 
 /** Enough to name things in any language. */
@@ -43,7 +43,7 @@ export function fieldLabel(c: Reader, table: Table, field: Field): string {
   return memberLabel(c, table, name);
 }
 
-export function linkLabel(c: Context, { table, target, name }: Link): string {
+export function linkLabel(c: Context, { table, target, name }: PageLink): string {
   const plain = name === target.slug && !table.settings.labels?.[name];
   return plain ? tableLabel(c, target) : memberLabel(c, table, name);
 }
@@ -65,11 +65,11 @@ export function rowAnchor(c: Context, table: Table, row: Row): Anchor {
   return { label: rowLabel(table, row), href };
 }
 
-export function tableAnchor(c: Context, table: Table): Link {
+export function tableAnchor(c: Context, table: Table): PageLink {
   return { label: tableLabel(c, table), href: adminUrl(c)('db.list', { _table: table.slug }) };
 }
 
-export function frameOf(c: Context, tables: Tables, current: Table | undefined, trail: Link[] = []): Frame {
+export function frameOf(c: Context, tables: Tables, current: Table | undefined, trail: PageLink[] = []): Frame {
   const words = c.t.haxite.admin.db;
   return {
     tables: [...tables.values()]

@@ -8,20 +8,20 @@ import {
 } from '../internal.js';
 import { mayUse, usableLinks } from './access.js';
 import type { Count } from './conditions.js';
-import { tableAnchor, type Link } from './labels.js';
+import { tableAnchor, type PageLink } from './labels.js';
 import { sizeOf } from './list/list.js';
 import type { Field, Table } from './table.js';
 import type { Tables } from './tables.js';
 
 type Trait = 'key' | 'unique' | 'indexed' | 'optional' | 'secret';
 
-interface TableSummary extends Link {
+interface TableSummary extends PageLink {
   name: string;
   count: Count;
   addHref: string;
   readOnly: boolean;
   columns: { name: string; type: string; traits: string }[];
-  relations: (Link & { kind: 'belongsTo' | 'hasMany' | 'manyToMany' })[];
+  relations: (PageLink & { kind: 'belongsTo' | 'hasMany' | 'manyToMany' })[];
 }
 
 export interface Overview {

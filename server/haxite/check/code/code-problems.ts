@@ -40,13 +40,21 @@ export function messageProblems(
   });
 }
 
-export function languageProblems(uses: readonly (Place & { tag: string })[], languages: readonly string[]): Finding[] {
+export function languageProblems(
+  uses: readonly (Place & { tag: string })[],
+  languages: readonly string[],
+): Finding[] {
   return uses
     .filter(({ tag }) => tag !== '' && !languages.includes(tag))
-    .map(({ tag, ...place }) => gapAt(place, `The site has no language "${tag}". It has ${languages.join(', ')}.`));
+    .map(({ tag, ...place }) =>
+      gapAt(place, `The site has no language "${tag}". It has ${languages.join(', ')}.`),
+    );
 }
 
-function redirectProblems({ text, mayLeave, keepsMethod, ...place }: Redirect, setting: PageSetting): Finding[] {
+function redirectProblems(
+  { text, mayLeave, keepsMethod, ...place }: Redirect,
+  setting: PageSetting,
+): Finding[] {
   const written = text
     .split(routeMark)
     .map((part, index) => {
@@ -60,7 +68,9 @@ function redirectProblems({ text, mayLeave, keepsMethod, ...place }: Redirect, s
   if (!address) {
     if (written.startsWith(unknownText) || (mayLeave && isElsewhere(written))) return [];
     const advice = isElsewhere(written) ? 'Add { external: true }.' : 'Start it with "/", or use c.url().';
-    return [gapAt(place, `"${shown(written)}" is no path of this site, so the visitor is sent home. ${advice}`)];
+    return [
+      gapAt(place, `"${shown(written)}" is no path of this site, so the visitor is sent home. ${advice}`),
+    ];
   }
   const found = setting.site.addresses.find(address, keepsMethod ? undefined : 'GET');
   const message = linkFault(found, address);
@@ -70,8 +80,15 @@ function redirectProblems({ text, mayLeave, keepsMethod, ...place }: Redirect, s
 /** `errorsReadBy` gives the names that the templates of a route read from `errors`. */
 export function handlerProblems(setting: PageSetting, errorsReadBy: (route: string) => string[]): Finding[] {
   const { code, description, handlerOf } = setting;
-  const blind = new Set(['rateLimit', 'validPattern', 'adminPage', ...code.flatMap(({ blindGuards }) => blindGuards)]);
-  const found = code.flatMap(({ redirects }) => redirects.flatMap((redirect) => redirectProblems(redirect, setting)));
+  const blind = new Set([
+    'rateLimit',
+    'validPattern',
+    'adminPage',
+    ...code.flatMap(({ blindGuards }) => blindGuards),
+  ]);
+  const found = code.flatMap(({ redirects }) =>
+    redirects.flatMap((redirect) => redirectProblems(redirect, setting)),
+  );
   /** A function that several routes share may name a field that only one of them has. */
   const fields = new Map<string, Finding | undefined>();
 
@@ -79,27 +96,49 @@ export function handlerProblems(setting: PageSetting, errorsReadBy: (route: stri
     const { member, invalid = [] } = handlerOf(route) ?? {};
     const label = `${route.method} ${route.path}`;
     if (member && route.guards.every((guard) => blind.has(guard)))
-      found.push(gapAt(member, `c.member throws for a guest, and nothing keeps guests from ${label}. Add @level(1), or use c.user.`));
+      found.push(
+        gapAt(
+          member,
+          `c.member throws for a guest, and nothing keeps guests from ${label}. Add @level(1), or use c.user.`,
+        ),
+      );
     for (const { field, ...place } of invalid) {
       const { shape } = route;
-      const isShown = field === '' || !shape || Object.keys(shape.fields).length === 0 || Object.hasOwn(shape.fields, field);
+      const isShown =
+        field === '' ||
+        !shape ||
+        Object.keys(shape.fields).length === 0 ||
+        Object.hasOwn(shape.fields, field);
       const { missing } = isShown ? {} : lookUp(shape, field.split('.'));
       const key = JSON.stringify(place);
-      if (!missing || [route.name, route.form].some((name) => name && errorsReadBy(name).includes(field))) fields.set(key, undefined);
+      if (!missing || [route.name, route.form].some((name) => name && errorsReadBy(name).includes(field)))
+        fields.set(key, undefined);
       else if (!fields.has(key)) {
         const meant = didYouMean(missing.key, missing.known);
-        fields.set(key, gapAt(place, `The schema of ${label} has no "${field}", so no field shows this message.${meant}`));
+        fields.set(
+          key,
+          gapAt(place, `The schema of ${label} has no "${field}", so no field shows this message.${meant}`),
+        );
       }
     }
   }
 
   const place = code.find(({ signInPath }) => signInPath)?.signInPath;
   const { signInPath: given } = description;
-  const isNeeded = given !== undefined || description.routes.some(({ method, guards }) => method === 'GET' && guards.includes('level'));
+  const isNeeded =
+    given !== undefined ||
+    description.routes.some(({ method, guards }) => method === 'GET' && guards.includes('level'));
   const address = place && isNeeded ? readAddress(given ?? '/login') : undefined;
   const destination = address && setting.site.addresses.find(address, 'GET');
   const fault = address && destination && linkFault(destination, address);
   if (place && fault)
-    found.push(addressFinding(place, `Guests are sent to signInPath to sign in. ${fault}`, destination?.isUnanswered, setting));
+    found.push(
+      addressFinding(
+        place,
+        `Guests are sent to signInPath to sign in. ${fault}`,
+        destination?.isUnanswered,
+        setting,
+      ),
+    );
   return [...found, ...[...fields.values()].filter((finding) => finding !== undefined)];
 }

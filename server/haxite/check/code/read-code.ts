@@ -63,11 +63,13 @@ class CodeReader {
 
   /** For `c.name`, gives `name`. */
   memberOfContext(node: Node | undefined): string | undefined {
-    if (isMember(node)) return this.#contexts.has(nameOf(node.object as Node) ?? '') ? nameOf(node) : undefined;
+    if (isMember(node))
+      return this.#contexts.has(nameOf(node.object as Node) ?? '') ? nameOf(node) : undefined;
     const pattern = node?.type === 'ObjectProperty' ? this.syntax.parents.get(node) : undefined;
     if (pattern?.type !== 'ObjectPattern') return undefined;
     const holder = this.syntax.parents.get(pattern);
-    const isOfContext = holder?.type === 'VariableDeclarator' && this.#contexts.has(nameOf(holder.init) ?? '');
+    const isOfContext =
+      holder?.type === 'VariableDeclarator' && this.#contexts.has(nameOf(holder.init) ?? '');
     return isOfContext || isContextType(pattern) ? nameOf(node) : undefined;
   }
 
@@ -84,8 +86,12 @@ class CodeReader {
       if (!isCall(node)) return [node];
       const { callee } = node;
       const isOwnMethod = isMember(callee) && callee.object.type === 'ThisExpression';
-      const target = isOwnMethod ? methods.find((each) => nameOf(each) === nameOf(callee)) : this.syntax.resolve(callee);
-      return target && (isOwnMethod || 'params' in target) ? [node, ...this.reach(target, methods, seen)] : [node];
+      const target = isOwnMethod
+        ? methods.find((each) => nameOf(each) === nameOf(callee))
+        : this.syntax.resolve(callee);
+      return target && (isOwnMethod || 'params' in target)
+        ? [node, ...this.reach(target, methods, seen)]
+        : [node];
     });
   }
 
@@ -101,7 +107,10 @@ class CodeReader {
     return {
       source,
       views: calls('render').flatMap(({ arguments: [name] }) => this.known(name).map(({ text }) => text)),
-      member: first && nameOf(first) === 'member' ? this.placeOf(isMember(first) ? first.property : first) : undefined,
+      member:
+        first && nameOf(first) === 'member'
+          ? this.placeOf(isMember(first) ? first.property : first)
+          : undefined,
       invalid: fields.map(({ text, at }) => ({ ...this.placeOf(at), field: text })),
       setsPolicy: nodes.some(namesPolicy),
     };
@@ -112,7 +121,12 @@ class CodeReader {
     const ofUrl = ({ callee, arguments: [name, args] }: Call): string[] | undefined => {
       if (this.memberOfContext(callee) !== 'url' || this.known(name).length === 0) return undefined;
       const value = syntax.resolve(args);
-      const keys = value?.type === 'ObjectExpression' ? value.properties.map((each) => nameOf(each) ?? '') : value ? [''] : [];
+      const keys =
+        value?.type === 'ObjectExpression'
+          ? value.properties.map((each) => nameOf(each) ?? '')
+          : value
+            ? ['']
+            : [];
       return this.known(name).map(({ text }) => routeMark + JSON.stringify([text, keys]) + routeMark);
     };
     const settings = syntax.resolve(options);
@@ -122,7 +136,8 @@ class CodeReader {
       ...this.placeOf(at),
       text,
       mayLeave: !isPlain || syntax.property(options, 'external') !== undefined,
-      keepsMethod: !isPlain || (status !== undefined && !(status.type === 'NumericLiteral' && status.value < 307)),
+      keepsMethod:
+        !isPlain || (status !== undefined && !(status.type === 'NumericLiteral' && status.value < 307)),
     }));
   }
 
@@ -131,10 +146,12 @@ class CodeReader {
     const isLang = (side: Node): boolean => this.memberOfContext(side) === 'lang';
     if (node.type === 'BinaryExpression' && /^[=!]==?$/.test(node.operator))
       return isLang(node.left) ? [node.right] : isLang(node.right) ? [node.left] : [];
-    if (node.type === 'SwitchStatement') return isLang(node.discriminant) ? node.cases.map(({ test }) => test) : [];
+    if (node.type === 'SwitchStatement')
+      return isLang(node.discriminant) ? node.cases.map(({ test }) => test) : [];
     if (!isCall(node) || !isMember(node.callee)) return [];
     const [owner, name, [first, , third]] = [node.callee.object as Node, nameOf(node.callee), node.arguments];
-    if (this.memberOfContext(node.callee) === 'setLanguage' || (nameOf(owner) === 'texts' && name === 'get')) return [first];
+    if (this.memberOfContext(node.callee) === 'setLanguage' || (nameOf(owner) === 'texts' && name === 'get'))
+      return [first];
     if (nameOf(owner) === 'app' && name === 'render') return [this.syntax.property(third, 'lang')];
     const list = name === 'includes' && first && isLang(first) ? this.syntax.resolve(owner) : undefined;
     return list?.type === 'ArrayExpression' ? list.elements : [];
@@ -144,7 +161,11 @@ class CodeReader {
 function isContextType(node: Node): boolean {
   const annotation = 'typeAnnotation' in node ? node.typeAnnotation : undefined;
   const type = annotation?.type === 'TSTypeAnnotation' ? annotation.typeAnnotation : undefined;
-  return type?.type === 'TSTypeReference' && type.typeName.type === 'Identifier' && type.typeName.name === 'Context';
+  return (
+    type?.type === 'TSTypeReference' &&
+    type.typeName.type === 'Identifier' &&
+    type.typeName.name === 'Context'
+  );
 }
 
 const namesPolicy = (node: Node): boolean => node.type === 'StringLiteral' && policyHeader.test(node.value);
@@ -158,7 +179,14 @@ function looksAtUser(node: Node, reader: CodeReader): boolean {
 export function readCode(file: string): CodeFacts {
   const reader = new CodeReader(file);
   const { syntax } = reader;
-  const facts: CodeFacts = { handlers: [], redirects: [], messages: [], languages: [], mails: [], blindGuards: [] };
+  const facts: CodeFacts = {
+    handlers: [],
+    redirects: [],
+    messages: [],
+    languages: [],
+    mails: [],
+    blindGuards: [],
+  };
   const inHandlers = new Set<Node>();
 
   for (const node of syntax.nodes) {
@@ -176,13 +204,18 @@ export function readCode(file: string): CodeFacts {
       facts.languages.push({ ...reader.placeOf(at), tag: text });
     if (!isCall(node)) continue;
 
-    const { callee, arguments: [first] } = node;
+    const {
+      callee,
+      arguments: [first],
+    } = node;
     const name = nameOf(callee);
     const ofContext = reader.memberOfContext(callee);
     for (const { at, ...message } of messagesIn(node, ofContext, syntax))
       facts.messages.push({ ...reader.placeOf(at), ...message });
-    if (ofContext === 'redirect' || ofContext === 'back' || ofContext === 'resume') facts.redirects.push(...reader.redirects(node));
-    else if (name === 'render' && !ofContext) facts.mails.push(...reader.known(first).map(({ text }) => text));
+    if (ofContext === 'redirect' || ofContext === 'back' || ofContext === 'resume')
+      facts.redirects.push(...reader.redirects(node));
+    else if (name === 'render' && !ofContext)
+      facts.mails.push(...reader.known(first).map(({ text }) => text));
     else if (name === 'defineMetadata') {
       // A guard that hands its context on may have the user looked at elsewhere.
       const mayLook = (each: Node): boolean =>
@@ -196,13 +229,18 @@ export function readCode(file: string): CodeFacts {
       facts.setup = setup && readSetup(setup, syntax);
     }
   }
-  const policy = syntax.nodes.find((node) => namesPolicy(node) && !inHandlers.has(node) && !leavesPolicy(node, syntax));
+  const policy = syntax.nodes.find(
+    (node) => namesPolicy(node) && !inHandlers.has(node) && !leavesPolicy(node, syntax),
+  );
   return { ...facts, policy: policy && reader.placeOf(policy) };
 }
 
 /** Helmet can be told to leave the policy alone. */
 function leavesPolicy(node: Node, { nodes }: Syntax): boolean {
   const isOff = (each: Node): boolean =>
-    each.type === 'ObjectProperty' && nameOf(each) === 'contentSecurityPolicy' && each.value.type === 'BooleanLiteral' && !each.value.value;
+    each.type === 'ObjectProperty' &&
+    nameOf(each) === 'contentSecurityPolicy' &&
+    each.value.type === 'BooleanLiteral' &&
+    !each.value.value;
   return Boolean(nameOf(node)?.endsWith('helmet')) && nodes.some(isOff);
 }

@@ -1,6 +1,14 @@
 // Reads which routes a site's `setup` function adds, without running it.
 import type { RouteFacts } from '../../pages/route-facts.js';
-import { descendantsOf, isCall, isMember, nameOf, type Call, type Node, type Syntax } from '../../pages/syntax.js';
+import {
+  descendantsOf,
+  isCall,
+  isMember,
+  nameOf,
+  type Call,
+  type Node,
+  type Syntax,
+} from '../../pages/syntax.js';
 import { isKnown } from '../../pages/unknown.js';
 
 export interface Setup {
@@ -20,12 +28,18 @@ function packageOf(plugin: Node | undefined, { nodes }: Syntax): string {
 }
 
 /** Gives nothing where the routes cannot be told. */
-function routesOf(name: string, { arguments: [first, second] }: Call, syntax: Syntax): RouteFacts[] | undefined {
+function routesOf(
+  name: string,
+  { arguments: [first, second] }: Call,
+  syntax: Syntax,
+): RouteFacts[] | undefined {
   const at = (node: Node | undefined, method: string, tail = ''): RouteFacts[] | undefined => {
     const paths = syntax.textsOf(node).map(({ text }) => text.replace(/\/$/, '') + tail);
     // Fastify's paths may also have patterns and optional parts.
     const isPlain = (path: string): boolean => isKnown(path) && /^(\/(:\w+|[^/:*(?]+))*(\/\*)?$/.test(path);
-    return paths.length > 0 && paths.every(isPlain) ? paths.map((path) => ({ method, path: path || '/' })) : undefined;
+    return paths.length > 0 && paths.every(isPlain)
+      ? paths.map((path) => ({ method, path: path || '/' }))
+      : undefined;
   };
   if (/^(get|post|put|patch|delete|head|options)$/.test(name)) return at(first, name.toUpperCase());
   if (name === 'all') return at(first, '*');
@@ -40,7 +54,9 @@ export function readSetup(given: Node, syntax: Syntax): Setup {
   const [parameter] = setup.params as Node[];
   if (parameter && parameter.type !== 'Identifier') return { routes: [], isOpen: true };
 
-  const uses = descendantsOf(setup.body as Node).filter((node) => node.type === 'Identifier' && node.name === parameter?.name);
+  const uses = descendantsOf(setup.body as Node).filter(
+    (node) => node.type === 'Identifier' && node.name === parameter?.name,
+  );
   const follow = (instance: Node): (RouteFacts[] | undefined)[] => {
     const member = syntax.parents.get(instance);
     if (!isMember(member)) return [undefined];

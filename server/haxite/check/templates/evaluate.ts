@@ -1,5 +1,12 @@
 // Works out the expressions of a template, as far as they can be known.
-import { startOf, type Call, type Caller, type Expression, type Filter, type Lookup } from '../../views/syntax/nodes.js';
+import {
+  startOf,
+  type Call,
+  type Caller,
+  type Expression,
+  type Filter,
+  type Lookup,
+} from '../../views/syntax/nodes.js';
 import type { Macro, Statement } from '../../views/syntax/nodes.js';
 import { callGlobal, globalAt, type Globals } from './globals.js';
 import type { Template } from './sources.js';
@@ -60,7 +67,9 @@ export abstract class Evaluator {
       case 'Literal':
         if (typeof node.value === 'string')
           return { ...textAt(node.value, { ...from, offset: from.offset + 1 }), isCopy: true };
-        return node.value instanceof RegExp ? this.unknown(from) : { kind: 'constant', value: node.value, from };
+        return node.value instanceof RegExp
+          ? this.unknown(from)
+          : { kind: 'constant', value: node.value, from };
       case 'Symbol': {
         const global: Unknown = { ...this.unknown(from, template.takesHtml, node.value), path: node.value };
         return this.#read(scope.variables.get(node.value) ?? global, from, template.originOf(node));
@@ -75,15 +84,29 @@ export abstract class Evaluator {
       }
       case 'Dict':
       case 'KeywordArgs': {
-        const entries = node.children.map(({ key, value }) => ['value' in key ? String(key.value) : '', inner(value)] as const);
+        const entries = node.children.map(
+          ({ key, value }) => ['value' in key ? String(key.value) : '', inner(value)] as const,
+        );
         return { kind: 'dict', entries: new Map(entries) };
       }
       case 'InlineIf':
-        return this.branch(this.test(node.cond, scope), () => inner(node.body), () => (node.else_ ? inner(node.else_) : nothing));
+        return this.branch(
+          this.test(node.cond, scope),
+          () => inner(node.body),
+          () => (node.else_ ? inner(node.else_) : nothing),
+        );
       case 'Or':
-        return this.branch(this.test(node.left, scope), () => this.#present(inner(node.left)), () => inner(node.right));
+        return this.branch(
+          this.test(node.left, scope),
+          () => this.#present(inner(node.left)),
+          () => inner(node.right),
+        );
       case 'And':
-        return this.branch(this.test(node.left, scope), () => inner(node.right), () => this.unknown(from));
+        return this.branch(
+          this.test(node.left, scope),
+          () => inner(node.right),
+          () => this.unknown(from),
+        );
       case 'Add':
       case 'Concat': {
         const parts = [inner(node.left), inner(node.right)];
@@ -123,7 +146,8 @@ export abstract class Evaluator {
       const [left, right] = [this.test(node.left, scope), this.test(node.right, scope)];
       const decides = node.typename === 'Or';
       if (left === decides || right === decides) return decides;
-      if (typeof left === 'boolean' || typeof right === 'boolean') return typeof left === 'boolean' ? right : left;
+      if (typeof left === 'boolean' || typeof right === 'boolean')
+        return typeof left === 'boolean' ? right : left;
       return { key: JSON.stringify([node.typename, left, right]), isNegated: false };
     }
     if (node.typename === 'In') {
@@ -131,16 +155,20 @@ export abstract class Evaluator {
       if (list.kind === 'list') for (const item of list.items) this.equals(subject, item);
     } else if (node.typename === 'Compare') {
       const [first, second] = node.ops;
-      const test = first && !second && /^[=!]==?$/.test(first.type)
-        ? this.equals(this.evaluate(node.expr, scope), this.evaluate(first.expr, scope))
-        : undefined;
+      const test =
+        first && !second && /^[=!]==?$/.test(first.type)
+          ? this.equals(this.evaluate(node.expr, scope), this.evaluate(first.expr, scope))
+          : undefined;
       if (test !== undefined) return first?.type.startsWith('!') ? not(test) : test;
     } else return this.#truthOf(this.evaluate(node, scope));
     return { key: this.newKey(), isNegated: false };
   }
 
   protected equals(left: Value, right: Value): Test | boolean {
-    for (const [one, other] of [[left, right], [right, left]]) {
+    for (const [one, other] of [
+      [left, right],
+      [right, left],
+    ]) {
       if (one?.kind === 'unknown' && one.path === 'lang' && other?.kind === 'text')
         this.languages.push({ tag: other.text, from: other.from });
     }
@@ -165,7 +193,9 @@ export abstract class Evaluator {
 
   /** A value that has passed a test is not null, whatever its type says. */
   #present(value: Value): Value {
-    return eachOption(value, (option) => (option.kind === 'unknown' ? { ...option, probe: undefined } : option));
+    return eachOption(value, (option) =>
+      option.kind === 'unknown' ? { ...option, probe: undefined } : option,
+    );
   }
 
   /** Each reading of a value has its own type, since a test around it may have narrowed that. */
@@ -198,7 +228,12 @@ export abstract class Evaluator {
         if (target.kind === 'list') return target.items[Number(name)] ?? this.unknown(from);
         if (target.kind !== 'unknown') return this.unknown(from);
         if (target.path === 'errors') this.errorNames.add(name);
-        return { ...target, key: `${target.key}.${name}`, path: target.path && `${target.path}.${name}`, probe: undefined };
+        return {
+          ...target,
+          key: `${target.key}.${name}`,
+          path: target.path && `${target.path}.${name}`,
+          probe: undefined,
+        };
       }),
     );
     return this.#read(found, from, isNamed ? template.originOf(node.val) : { file: '', offset: 0 });
@@ -220,7 +255,8 @@ export abstract class Evaluator {
       const known = path === undefined ? undefined : callGlobal(path, args, from, this.globals);
       if (known) return known;
       const isOwn = path === 'url' || path === 'asset' || path?.startsWith('t.');
-      const isMarkup = !isOwn && (node.name.typename === 'Symbol' || (callee.kind === 'unknown' && callee.isMarkup));
+      const isMarkup =
+        !isOwn && (node.name.typename === 'Symbol' || (callee.kind === 'unknown' && callee.isMarkup));
       const caller = args.named.get('caller');
       if (caller?.kind !== 'macro') return this.unknown(from, isMarkup);
       const positional = [this.unknown(from, true)];
@@ -233,7 +269,11 @@ export abstract class Evaluator {
     if (name === 'safe') return asSafe(value);
     if (name === 'trim' || name === 'indent') return value;
     if ((name === 'default' || name === 'd') && first)
-      return this.branch(this.#truthOf(value), () => this.#present(value), () => first);
+      return this.branch(
+        this.#truthOf(value),
+        () => this.#present(value),
+        () => first,
+      );
     if (name === 'join' && value.kind === 'list' && first && args.children.length === 2)
       return joined(value.items.flatMap((item, index) => (index > 0 ? [first, item] : [item])));
     const key = 'key' in value && !first ? `${value.key}|${name}` : undefined;
@@ -242,5 +282,7 @@ export abstract class Evaluator {
 }
 
 function isText(value: Value): boolean {
-  return value.kind === 'choice' ? value.options.some(isText) : value.kind === 'text' || value.kind === 'joined';
+  return value.kind === 'choice'
+    ? value.options.some(isText)
+    : value.kind === 'text' || value.kind === 'joined';
 }

@@ -1,6 +1,15 @@
 // Runs a template with no data: through its parents, includes and macros, and into every branch.
 import { descendants, startOf } from '../../views/syntax/nodes.js';
-import type { Block, Caller, Expression, For, Macro, Statement, Switch, Text } from '../../views/syntax/nodes.js';
+import type {
+  Block,
+  Caller,
+  Expression,
+  For,
+  Macro,
+  Statement,
+  Switch,
+  Text,
+} from '../../views/syntax/nodes.js';
 import { Evaluator, type Scope, type ValueType } from './evaluate.js';
 import type { Globals } from './globals.js';
 import type { Sources, Template } from './sources.js';
@@ -52,7 +61,9 @@ export class Expansion extends Evaluator {
   /** Calls each macro of the first template with unknown arguments, for the branches that no page takes. */
   looseOutputs(): Value[] {
     const from = { file: this.root.file, offset: 0 };
-    return this.macros.slice().map((macro) => (macro.kind === 'macro' ? macro.call(looseArguments, from) : nothing));
+    return this.macros
+      .slice()
+      .map((macro) => (macro.kind === 'macro' ? macro.call(looseArguments, from) : nothing));
   }
 
   #render(template: Template, variables: Scope['variables'], given: Blocks): Value {
@@ -67,7 +78,9 @@ export class Expansion extends Evaluator {
       const output = this.#statement(template.root, frame);
       if (parents.length === 0) return output;
       const names = choice(this.newKey(), parents);
-      const whole = this.#eachTemplate(names, frame, from, (parent) => this.#render(parent, new Map(frame.variables), blocks));
+      const whole = this.#eachTemplate(names, frame, from, (parent) =>
+        this.#render(parent, new Map(frame.variables), blocks),
+      );
       if (stringsOf(names)?.every((name) => this.#load(name, frame))) return whole;
       // Where the parent is not known, the blocks are still on the page.
       return joined([whole, ...template.blocks.map((block) => this.#block(block.name.value, 0, frame))]);
@@ -129,7 +142,10 @@ export class Expansion extends Evaluator {
   protected macro(node: Macro | Caller, scope: Scope): Value {
     const parameters = node.args.children.flatMap((each) =>
       each.typename === 'KeywordArgs'
-        ? each.children.map(({ key, value }) => ({ name: plainName(key), fallback: value as Expression | undefined }))
+        ? each.children.map(({ key, value }) => ({
+            name: plainName(key),
+            fallback: value as Expression | undefined,
+          }))
         : [{ name: plainName(each), fallback: undefined }],
     );
     return {
@@ -140,11 +156,16 @@ export class Expansion extends Evaluator {
           const isLoose = args === looseArguments;
           const absent: Value = { kind: 'constant', value: undefined, from };
           for (const [index, { name, fallback }] of parameters.entries()) {
-            const given = isLoose ? this.unknown(from, true) : (args.positional[index] ?? args.named.get(name));
+            const given = isLoose
+              ? this.unknown(from, true)
+              : (args.positional[index] ?? args.named.get(name));
             frame.variables.set(name, given ?? (fallback ? this.evaluate(fallback, frame) : absent));
           }
           if (node.typename === 'Macro')
-            frame.variables.set('caller', args.named.get('caller') ?? (isLoose ? this.unknown(from, true) : absent));
+            frame.variables.set(
+              'caller',
+              args.named.get('caller') ?? (isLoose ? this.unknown(from, true) : absent),
+            );
           return this.#statement(node.body, frame);
         }),
     };
@@ -154,7 +175,8 @@ export class Expansion extends Evaluator {
     const { template, run } = frame;
     const from = template.originOf(node);
     // `{{ 'h-card' }}` is how a template says that a name is not to be checked.
-    if (node.typename === 'Literal' && /^[\w\s-]*\w[\w\s-]*$/.test(String(node.value))) return this.unknown(from);
+    if (node.typename === 'Literal' && /^[\w\s-]*\w[\w\s-]*$/.test(String(node.value)))
+      return this.unknown(from);
     if (node.typename !== 'TemplateData') return this.evaluate(node, frame);
     const offset = template.source.indexOf(node.value, Math.max(0, from.offset - 2));
     // What `{% raw %}` holds is for another template engine.
@@ -165,29 +187,42 @@ export class Expansion extends Evaluator {
   }
 
   /** Runs each branch on its own variables, and then makes a choice of each variable that they set. */
-  #either(test: Parameters<Evaluator['branch']>[0], frame: Frame, yes: (frame: Frame) => Value, no: (frame: Frame) => Value): Value {
+  #either(
+    test: Parameters<Evaluator['branch']>[0],
+    frame: Frame,
+    yes: (frame: Frame) => Value,
+    no: (frame: Frame) => Value,
+  ): Value {
     if (typeof test === 'boolean') return test ? yes(frame) : no(frame);
     const before = frame.variables;
     const [one, other] = [new Map(before), new Map(before)];
-    const output = this.branch(test, () => yes({ ...frame, variables: one }), () => no({ ...frame, variables: other }));
+    const output = this.branch(
+      test,
+      () => yes({ ...frame, variables: one }),
+      () => no({ ...frame, variables: other }),
+    );
     for (const name of new Set([...one.keys(), ...other.keys()])) {
       const valueIn = (variables: Scope['variables']) => (): Value =>
         variables.get(name) ?? this.unknown({ file: frame.template.file, offset: 0 });
-      if (one.get(name) !== other.get(name)) before.set(name, this.branch(test, valueIn(one), valueIn(other)));
+      if (one.get(name) !== other.get(name))
+        before.set(name, this.branch(test, valueIn(one), valueIn(other)));
     }
     return output;
   }
 
   #switch(node: Switch, frame: Frame): Value {
     const subject = this.evaluate(node.expr, frame);
-    const from = (index: number) => (inner: Frame): Value => {
-      const found = node.cases[index];
-      if (!found) return this.#statement(node.default, inner);
-      // An empty case falls through to the next.
-      const body = node.cases.slice(index).find((each) => each.body.children.length > 0)?.body ?? node.default;
-      const test = this.equals(subject, this.evaluate(found.cond, inner));
-      return this.#either(test, inner, (own) => this.#statement(body, own), from(index + 1));
-    };
+    const from =
+      (index: number) =>
+      (inner: Frame): Value => {
+        const found = node.cases[index];
+        if (!found) return this.#statement(node.default, inner);
+        // An empty case falls through to the next.
+        const body =
+          node.cases.slice(index).find((each) => each.body.children.length > 0)?.body ?? node.default;
+        const test = this.equals(subject, this.evaluate(found.cond, inner));
+        return this.#either(test, inner, (own) => this.#statement(body, own), from(index + 1));
+      };
     return from(0)(frame);
   }
 
@@ -197,7 +232,8 @@ export class Expansion extends Evaluator {
     // A variable that the loop sets may have the value of any round.
     for (const inner of descendants(node.body)) {
       const names = inner.typename === 'Set' ? inner.targets.map(plainName) : [];
-      for (const name of names) if (frame.variables.has(name)) frame.variables.set(name, this.unknown(from, true));
+      for (const name of names)
+        if (frame.variables.has(name)) frame.variables.set(name, this.unknown(from, true));
     }
     const isMarkup = frame.template.takesHtml;
     const round = (item: Value): Value => {
@@ -205,7 +241,10 @@ export class Expansion extends Evaluator {
       if (node.name.typename !== 'Array') variables.set(plainName(node.name), item);
       else {
         for (const [index, name] of node.name.children.entries())
-          variables.set(plainName(name), (item.kind === 'list' && item.items[index]) || this.unknown(from, isMarkup));
+          variables.set(
+            plainName(name),
+            (item.kind === 'list' && item.items[index]) || this.unknown(from, isMarkup),
+          );
       }
       return this.#statement(node.body, { ...frame, variables });
     };
@@ -252,8 +291,11 @@ export class Expansion extends Evaluator {
       case 'Block':
         return frame.parents?.length ? nothing : this.#block(node.name.value, 0, frame);
       case 'Include':
-        return this.#eachTemplate(this.evaluate(node.template, frame), frame, template.originOf(node), (other) =>
-          this.#render(other, new Map(variables), new Map()),
+        return this.#eachTemplate(
+          this.evaluate(node.template, frame),
+          frame,
+          template.originOf(node),
+          (other) => this.#render(other, new Map(variables), new Map()),
         );
       case 'Set': {
         const source = node.value ?? node.body;

@@ -3,7 +3,16 @@ import type { Manifest } from '../../assets/index.js';
 import { addressOfRoute } from '../../pages/addresses.js';
 import type { RouteFacts } from '../../pages/route-facts.js';
 import { unknownMarkup, unknownParam, unknownText } from '../../pages/unknown.js';
-import { choice, joined, nothing, stringsOf, textAt, type Arguments, type Origin, type Value } from './values.js';
+import {
+  choice,
+  joined,
+  nothing,
+  stringsOf,
+  textAt,
+  type Arguments,
+  type Origin,
+  type Value,
+} from './values.js';
 
 export interface Globals {
   routes: ReadonlyMap<string, RouteFacts>;
@@ -34,7 +43,11 @@ function namesIn(args: Value | undefined): string[] | undefined {
 }
 
 /** Each option of a name, under the key of its choice, so that it stays in step with other tests of the same thing. */
-function forEachName(name: Value | undefined, from: Origin, make: (name: string) => Value | undefined): Value | undefined {
+function forEachName(
+  name: Value | undefined,
+  from: Origin,
+  make: (name: string) => Value | undefined,
+): Value | undefined {
   if (name?.kind === 'choice') {
     const options = name.options.map((option) => forEachName(option, from, make));
     return options.every((option) => option !== undefined) ? choice(name.key, options) : undefined;
@@ -54,11 +67,16 @@ const fieldMacro: Value = {
   },
 };
 
-function form({ positional: [name, fixed], named }: Arguments, from: Origin, { routes }: Globals): Value | undefined {
+function form(
+  { positional: [name, fixed], named }: Arguments,
+  from: Origin,
+  { routes }: Globals,
+): Value | undefined {
   const html = (text: string): Value => textAt(text, from, true);
   const caller = named.get('caller');
   const fields: Value = { kind: 'dict', entries: new Map([['field', fieldMacro]]) };
-  const body = caller?.kind === 'macro' ? caller.call({ positional: [fields], named: new Map() }, from) : nothing;
+  const body =
+    caller?.kind === 'macro' ? caller.call({ positional: [fields], named: new Map() }, from) : nothing;
   const listed = (value: Value | undefined): Value[] =>
     value?.kind === 'list' ? value.items.flatMap((item) => [item, html(' ')]) : [value ?? nothing];
   const given = named.get('attributes') ?? { kind: 'dict', entries: new Map<string, Value>() };

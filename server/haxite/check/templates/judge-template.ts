@@ -57,7 +57,8 @@ export interface TemplateSetting {
   policy: string | undefined;
 }
 
-const typedAttributes = /^(class|href|src|action|formaction|id|for|name|aria-(controls|describedby|labelledby)|hx-.*)$/;
+const typedAttributes =
+  /^(class|href|src|action|formaction|id|for|name|aria-(controls|describedby|labelledby)|hx-.*)$/;
 const plainAddresses = new Set(['href', 'src', 'poster', 'action', 'formaction']);
 const strayBraces = /\$\{\s*[a-z_][\w.]*\s*\}|\{\s*[a-z_][\w.]*\s*\}\}/gi;
 
@@ -81,7 +82,10 @@ class TemplatePage {
   }
 
   piecesIn(start: number, end: number): Piece[] {
-    return this.#pieces.slice(pieceAt(this.#pieces, start), pieceAt(this.#pieces, Math.max(start, end - 1)) + 1);
+    return this.#pieces.slice(
+      pieceAt(this.#pieces, start),
+      pieceAt(this.#pieces, Math.max(start, end - 1)) + 1,
+    );
   }
 
   /** Where the template's own HTML that starts at an offset ends. */
@@ -97,12 +101,18 @@ class TemplatePage {
     }
     if (!link || !plainAddresses.has(link.attribute.name) || !link.text.startsWith('/')) return false;
     const { end } = this.#writtenUntil(link.attribute.start);
-    const written = end >= link.attribute.end ? link.text : link.text.slice(0, Math.max(0, end - at)) + unknownText;
+    const written =
+      end >= link.attribute.end ? link.text : link.text.slice(0, Math.max(0, end - at)) + unknownText;
     const { methodFrom: from } = link;
     const isMethodPlain = from
-      ? /^(form)?method$/.test(from.name) && /^(get|post)$/i.test(from.value) && this.#writtenUntil(from.start).end >= from.end
+      ? /^(form)?method$/.test(from.name) &&
+        /^(get|post)$/i.test(from.value) &&
+        this.#writtenUntil(from.start).end >= from.end
       : true;
-    const method = isMethodPlain && (link.attribute.name !== 'formaction' || from?.name === 'formmethod') ? link.method : undefined;
+    const method =
+      isMethodPlain && (link.attribute.name !== 'formaction' || from?.name === 'formmethod')
+        ? link.method
+        : undefined;
     const address = readAddress(written);
     return address !== undefined && site.addresses.find(address, method).fault !== undefined;
   }
@@ -120,14 +130,20 @@ class TemplatePage {
         if (piece?.kind !== 'unknown' || !piece.probe || !typedAttributes.test(name)) continue;
         probes.add(piece.probe);
         if (types[piece.probe]?.mayBeAbsent && value.length === 1 && /^(href|src)$/.test(name))
-          faults.push({ at: start, message: `This value may be absent, which leaves "${name}" empty. Test it first.` });
+          faults.push({
+            at: start,
+            message: `This value may be absent, which leaves "${name}" empty. Test it first.`,
+          });
       }
     };
     for (const { attributes } of this.page.elements) attributes.forEach(read);
     for (const [start, end] of this.page.prose) {
       for (const { 0: text, index } of this.page.html.slice(start, end).matchAll(strayBraces)) {
         const name = text.replace(/[${}\s]/g, '');
-        faults.push({ at: start + index, message: `"${text}" is shown as it is. To print a value, write {{ ${name} }}.` });
+        faults.push({
+          at: start + index,
+          message: `"${text}" is shown as it is. To print a value, write {{ ${name} }}.`,
+        });
       }
     }
     return faults;
@@ -138,12 +154,15 @@ function fragmentsOf(page: Page, { links }: Verdict, site: Site): TemplateVerdic
   return links.flatMap(({ text, at, method }) => {
     const [address] = text.indexOf('#') > 0 && method === 'GET' ? meaningsOf(page, text, site) : [];
     const id = address?.fragment ?? '';
-    const route = address && namesElement(id) && knownStart(id) && site.addresses.find(address, 'GET').route?.name;
+    const route =
+      address && namesElement(id) && knownStart(id) && site.addresses.find(address, 'GET').route?.name;
     return route ? [{ ...page.placeOf(at + text.indexOf('#')), id, route }] : [];
   });
 }
 
-const distinct = <T>(items: T[]): T[] => [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];
+const distinct = <T>(items: T[]): T[] => [
+  ...new Map(items.map((item) => [JSON.stringify(item), item])).values(),
+];
 
 export function judgeTemplate(template: Template, setting: TemplateSetting): TemplateVerdict {
   const { sources, types } = setting;
@@ -174,10 +193,16 @@ export function judgeTemplate(template: Template, setting: TemplateSetting): Tem
     }));
   const faults = [
     ...faultsOf(whole, verdict.faults),
-    ...faultsOf(loose, judge(loose.page, site).faults.filter(({ needsPage }) => !needsPage)),
+    ...faultsOf(
+      loose,
+      judge(loose.page, site).faults.filter(({ needsPage }) => !needsPage),
+    ),
   ];
 
-  const notices = verdict.unreadStyles.map(({ at, text }) => ({ ...page.placeOf(at), message: unreadMessage(text) }));
+  const notices = verdict.unreadStyles.map(({ at, text }) => ({
+    ...page.placeOf(at),
+    message: unreadMessage(text),
+  }));
   if (whole.isCut || loose.isCut || expansion.isCut) {
     const message = 'This page has too many branches or calls to follow, so the HTML of some is not checked.';
     notices.push({ file: template.file, line: 1, column: 1, message });
@@ -188,13 +213,19 @@ export function judgeTemplate(template: Template, setting: TemplateSetting): Tem
     notices: distinct(notices),
     isDocument: page.isDocument,
     hasUnreadStyles: verdict.unreadStyles.length > 0,
-    hasInlineCode: page.elements.some(({ name, content }) => /^(script|style)$/.test(name) && content?.trim()),
+    hasInlineCode: page.elements.some(
+      ({ name, content }) => /^(script|style)$/.test(name) && content?.trim(),
+    ),
     ids: verdict.ids,
-    references: distinct(verdict.references.map(({ at, ...reference }) => ({ ...page.placeOf(at), ...reference }))),
+    references: distinct(
+      verdict.references.map(({ at, ...reference }) => ({ ...page.placeOf(at), ...reference })),
+    ),
     fragments: distinct(fragmentsOf(page, verdict, site)),
     languages: distinct(expansion.languages.map(({ tag, from }) => ({ ...sources.placeOf(from), tag }))),
     readsCode,
     errorNames: [...expansion.errorNames],
-    types: Object.fromEntries([...probes].filter((probe) => probe !== '0 ').map((probe) => [probe, types[probe] ?? null])),
+    types: Object.fromEntries(
+      [...probes].filter((probe) => probe !== '0 ').map((probe) => [probe, types[probe] ?? null]),
+    ),
   };
 }

@@ -9,10 +9,15 @@ import type { TemplateFault } from './judge-template.js';
 import type { Judged } from './verdicts.js';
 
 /** A feed, a plain mail or a script that a template writes. */
-const isOtherFormat = (name: string): boolean => /\.(xml|rss|atom|txt|text|json|js|css|csv|md|ics)(\.njk)?$/.test(name);
+const isOtherFormat = (name: string): boolean =>
+  /\.(xml|rss|atom|txt|text|json|js|css|csv|md|ics)(\.njk)?$/.test(name);
 
 /** The templates that the handler of a route renders, in every language. */
-export function templatesOf(name: string, judged: readonly Judged[], { description, handlerOf }: PageSetting): Judged[] {
+export function templatesOf(
+  name: string,
+  judged: readonly Judged[],
+  { description, handlerOf }: PageSetting,
+): Judged[] {
   const views = description.routes.flatMap((route) => (route.name === name && handlerOf(route)?.views) || []);
   return judged.filter(({ baseName }) => views.includes(viewName(baseName)));
 }
@@ -31,13 +36,18 @@ function idProblems(pages: readonly Judged[], judged: readonly Judged[], setting
     for (const { id, message, ...place } of page.references) {
       const key = JSON.stringify([place, id]);
       // A piece that a handler sends is put into some other page.
-      const ids = message && !page.isDocument ? { ids: (all ??= together(judged).ids), isOpen: page.ids.isOpen } : undefined;
+      const ids =
+        message && !page.isDocument
+          ? { ids: (all ??= together(judged).ids), isOpen: page.ids.isOpen }
+          : undefined;
       const fault = ids ? idFault(id, ids, site, 'The site') : message;
       if (!fault) references.set(key, undefined);
       else if (!references.has(key)) references.set(key, gapAt(place, fault));
     }
   }
-  const fragments = new Map(judged.flatMap((page) => page.fragments.map((each) => [JSON.stringify(each), each] as const)));
+  const fragments = new Map(
+    judged.flatMap((page) => page.fragments.map((each) => [JSON.stringify(each), each] as const)),
+  );
   const elsewhere = [...fragments.values()].flatMap(({ id, route, ...place }) => {
     const targets = templatesOf(route, judged, setting);
     const fault = targets.length > 0 && idFault(id, together(targets), site, `The page of "${route}"`);
@@ -50,13 +60,23 @@ function idProblems(pages: readonly Judged[], judged: readonly Judged[], setting
  * Tells the faults that fail a build even without `--strict`: an address or a class that is written out in a checked
  * template. A class is left out of them if any script or plain stylesheet has the word, or any stylesheet is foreign.
  */
-function firmness({ inputs, views }: SiteAnalysis, { description }: PageSetting): (fault: TemplateFault) => boolean {
+function firmness(
+  { inputs, views }: SiteAnalysis,
+  { description }: PageSetting,
+): (fault: TemplateFault) => boolean {
   const checked = new Set(views.own.filter(({ isChecked }) => isChecked).map(({ file }) => file));
   let doubts: { words: Set<string>; isForeign: boolean } | undefined;
   function readDoubts(): NonNullable<typeof doubts> {
-    const read = (files: string[], kind: RegExp): string => files.filter((file) => kind.test(file)).map((file) => readFileSync(file, 'utf8')).join('\n');
+    const read = (files: string[], kind: RegExp): string =>
+      files
+        .filter((file) => kind.test(file))
+        .map((file) => readFileSync(file, 'utf8'))
+        .join('\n');
     const files = [...inputs.assets, ...inputs.public.values()];
-    const templates = read(views.own.map(({ file }) => file), /./);
+    const templates = read(
+      views.own.map(({ file }) => file),
+      /./,
+    );
     const inline = templates.match(/<(script|style)[^]*?<\/\1/gi) ?? [];
     const text = [read(files, /\.(css|m?[jt]s)$/), ...inline].join('\n');
     const isForeign =
@@ -72,12 +92,19 @@ function firmness({ inputs, views }: SiteAnalysis, { description }: PageSetting)
   };
 }
 
-export function templateProblems(analysis: SiteAnalysis, judged: readonly Judged[], setting: PageSetting): Finding[] {
+export function templateProblems(
+  analysis: SiteAnalysis,
+  judged: readonly Judged[],
+  setting: PageSetting,
+): Finding[] {
   const usedFiles = new Set(judged.flatMap(({ uses }) => uses));
   const usedNames = new Set(judged.filter(({ file }) => usedFiles.has(file)).map(({ name }) => name));
-  const isPage = ({ name, baseName }: Judged): boolean => !usedNames.has(name) && !usedNames.has(baseName) && !isOtherFormat(name);
+  const isPage = ({ name, baseName }: Judged): boolean =>
+    !usedNames.has(name) && !usedNames.has(baseName) && !isOtherFormat(name);
   const hasUnreadStyles = judged.some((page) => page.hasUnreadStyles);
-  const besideInlineCode = new Set(judged.flatMap((page) => (page.hasInlineCode ? [page.file, ...page.uses] : [])));
+  const besideInlineCode = new Set(
+    judged.flatMap((page) => (page.hasInlineCode ? [page.file, ...page.uses] : [])),
+  );
   const isFirm = firmness(analysis, setting);
 
   const faults = judged.flatMap((template) =>
@@ -100,6 +127,8 @@ export function templateProblems(analysis: SiteAnalysis, judged: readonly Judged
   return [
     ...findings.values(),
     ...idProblems(judged.filter(isPage), judged, setting),
-    ...judged.filter(isPage).flatMap(({ notices }) => notices.map((notice) => warningAt(notice, notice.message))),
+    ...judged
+      .filter(isPage)
+      .flatMap(({ notices }) => notices.map((notice) => warningAt(notice, notice.message))),
   ];
 }

@@ -8,7 +8,10 @@ import type { ValueType } from './evaluate.js';
 
 const mostMembers = 50;
 
-async function describe(type: TypeScript.Type, { TypeFlags }: typeof TypeScript): Promise<ValueType | undefined> {
+async function describe(
+  type: TypeScript.Type,
+  { TypeFlags }: typeof TypeScript,
+): Promise<ValueType | undefined> {
   const members = type.isUnionType() ? await type.getTypes() : [type];
   const present = members.filter(({ flags }) => !(flags & (TypeFlags.Null | TypeFlags.Undefined)));
   const strings = present.flatMap((member) => (member.isStringLiteralType() ? member.value : []));
@@ -18,11 +21,16 @@ async function describe(type: TypeScript.Type, { TypeFlags }: typeof TypeScript)
 }
 
 /** A probe is an offset and a template's file. One whose type says nothing of use has no answer. */
-export async function valueTypes(analysis: SiteAnalysis, probes: readonly string[]): Promise<Record<string, ValueType>> {
+export async function valueTypes(
+  analysis: SiteAnalysis,
+  probes: readonly string[],
+): Promise<Record<string, ValueType>> {
   const { project } = analysis;
   const wanted = new Set(probes);
   const files = new Set(probes.map((probe) => probe.slice(probe.indexOf(' ') + 1)));
-  const typescript = (await import(pathToFileURL(resolveTypeScript(project, 'async')).href)) as typeof TypeScript;
+  const typescript = (await import(
+    pathToFileURL(resolveTypeScript(project, 'async')).href
+  )) as typeof TypeScript;
   const api = new typescript.API({ cwd: project.root });
   try {
     const opening = api.createSnapshot({ openProjects: [configOf(project)] });

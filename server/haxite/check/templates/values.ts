@@ -56,7 +56,8 @@ export type Value =
 
 export const nothing: Value = { kind: 'joined', parts: [] };
 
-export const joined = (parts: Value[]): Value => (parts.length === 1 && parts[0]) || { kind: 'joined', parts };
+export const joined = (parts: Value[]): Value =>
+  (parts.length === 1 && parts[0]) || { kind: 'joined', parts };
 
 export const textAt = (text: string, from: Origin, isSafe = false): Text => ({
   kind: 'text',
@@ -67,11 +68,18 @@ export const textAt = (text: string, from: Origin, isSafe = false): Text => ({
 });
 
 export const choice = (key: string, options: Value[]): Value =>
-  options.every((option) => option === options[0]) ? (options[0] ?? nothing) : { kind: 'choice', key, options };
+  options.every((option) => option === options[0])
+    ? (options[0] ?? nothing)
+    : { kind: 'choice', key, options };
 
 /** Applies `change` to each value that this may be. */
 export const eachOption = (value: Value, change: (option: Value) => Value): Value =>
-  value.kind === 'choice' ? choice(value.key, value.options.map((option) => eachOption(option, change))) : change(value);
+  value.kind === 'choice'
+    ? choice(
+        value.key,
+        value.options.map((option) => eachOption(option, change)),
+      )
+    : change(value);
 
 export function asSafe(value: Value): Value {
   return eachOption(value, (option) => {
@@ -98,7 +106,10 @@ export function stringsOf(value: Value): string[] | undefined {
   const inner = (value.kind === 'choice' ? value.options : value.parts).map(stringsOf);
   if (!inner.every((strings) => strings !== undefined)) return undefined;
   if (value.kind === 'choice') return inner.flat();
-  return inner.reduce((starts, ends) => starts.flatMap((start) => ends.map((end) => start + end)).slice(0, 100), ['']);
+  return inner.reduce(
+    (starts, ends) => starts.flatMap((start) => ends.map((end) => start + end)).slice(0, 100),
+    [''],
+  );
 }
 
 export const markOf = ({ isMarkup }: Unknown): string => (isMarkup ? unknownMarkup : unknownText);

@@ -16,7 +16,12 @@ export type Judged = OwnTemplate & TemplateVerdict;
 type Types = Record<string, ValueType>;
 
 /** Where each view is shown, and under which policy. */
-function showings({ description, handlerOf, code, policy }: PageSetting): (view: string) => Pick<TemplateSetting, 'addresses' | 'policy'> {
+function showings({
+  description,
+  handlerOf,
+  code,
+  policy,
+}: PageSetting): (view: string) => Pick<TemplateSetting, 'addresses' | 'policy'> {
   const addresses = new Map<string, string[]>();
   const ownPolicy = new Set<string>();
   for (const route of description.routes) {
@@ -33,13 +38,18 @@ function showings({ description, handlerOf, code, policy }: PageSetting): (view:
   });
 }
 
-export async function judgeTemplates(analysis: SiteAnalysis, setting: PageSetting, texts: TextFacts): Promise<Judged[]> {
+export async function judgeTemplates(
+  analysis: SiteAnalysis,
+  setting: PageSetting,
+  texts: TextFacts,
+): Promise<Judged[]> {
   const { cache, inputs, views, viewFiles } = analysis;
   const { description, manifest, routes, site } = setting;
   const templates = new Map(views.own.map((template) => [template.file, template]));
   const htmlTexts = new Map(texts.marked.toReversed().map(({ id, ids }) => [id, ids]));
   const showingOf = showings(setting);
-  const shownAs = (file: string): ReturnType<typeof showingOf> => showingOf(viewName(templates.get(file)?.baseName ?? ''));
+  const shownAs = (file: string): ReturnType<typeof showingOf> =>
+    showingOf(viewName(templates.get(file)?.baseName ?? ''));
   const stamps = new Map(viewFiles.map((file) => [file, stampOf([file])]));
   const common = stampOf([], [setting.stamp, [...htmlTexts], viewFiles, description.views]);
   const codeStamp = stampOf(inputs.code);
@@ -47,15 +57,21 @@ export async function judgeTemplates(analysis: SiteAnalysis, setting: PageSettin
 
   async function judgeAll(types: Types): Promise<Map<string, TemplateVerdict | null>> {
     const stampFor = (file: string, verdict: TemplateVerdict | null): string =>
-      stampOf([], [
-        common,
-        shownAs(file),
-        [file, ...(verdict?.uses ?? [])].map((each) => stamps.get(each)),
-        Object.keys(verdict?.types ?? {}).map((probe) => types[probe]),
-        verdict?.readsCode && codeStamp,
-      ]);
+      stampOf(
+        [],
+        [
+          common,
+          shownAs(file),
+          [file, ...(verdict?.uses ?? [])].map((each) => stamps.get(each)),
+          Object.keys(verdict?.types ?? {}).map((probe) => types[probe]),
+          verdict?.readsCode && codeStamp,
+        ],
+      );
     return cache.each('templates', [...templates.keys()], stampFor, async (file) => {
-      const [{ Sources }, { judgeTemplate }] = await (modules ??= Promise.all([import('./sources.js'), import('./judge-template.js')]));
+      const [{ Sources }, { judgeTemplate }] = await (modules ??= Promise.all([
+        import('./sources.js'),
+        import('./judge-template.js'),
+      ]));
       sources ??= new Sources(listSources(description.views.roots), description.views);
       const template = sources.read(templates.get(file)?.name ?? '', file);
       const globals = { routes, manifest, htmlTexts };

@@ -20,7 +20,8 @@ export interface Versions {
 
 const mostVersions = 200;
 
-const escaped = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+const escaped = (text: string): string =>
+  text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 
 export function versionsOf(output: Value): Versions {
   const result: Versions = { versions: [], pieces: [], isCut: false };

@@ -65,8 +65,7 @@ export function messageFor(
   isText: (id: string) => boolean,
 ): FieldError {
   const args = { limit: Number(issue.minimum ?? issue.maximum), ...issue.params?.textArgs };
-  if (isText(issue.message) || (vendor === 'zod' && !isStock(issue)))
-    return { message: issue.message, args };
+  if (isText(issue.message) || (vendor === 'zod' && !isStock(issue))) return { message: issue.message, args };
   if (value instanceof File && issue.code === 'invalid_value')
     return { message: 'haxite.argument.fileType', args: { types: issue.values?.join(', ') } };
   return { message: `haxite.argument.${reasonFor(issue)}`, args };
