@@ -75,7 +75,7 @@ export async function never(c: Context, args: Args<typeof EventForm>) {
 ${lines.map((line) => `{ ${line} }`).join('\n')}
 }
 export class More {
-  @post(z.object({ to: z.object({ zip: z.string(), city: z.string() }) })) @team() move(c: Context) { return c.json(1); }
+  @post(z.object({ to: z.object({ zip: z.string(), city: z.string() }) }), { form: 'SHOW' }) @team() move(c: Context) { return c.json(1); }
 }`;
 
 const site = copySite();

@@ -43,7 +43,7 @@ export function fieldLabel(c: Reader, table: Table, field: Field): string {
   return memberLabel(c, table, name);
 }
 
-export function linkLabel(c: Context, { table, target, name }: PageLink): string {
+export function linkLabel(c: Context, { table, target, name }: Link): string {
   const plain = name === target.slug && !table.settings.labels?.[name];
   return plain ? tableLabel(c, target) : memberLabel(c, table, name);
 }
