@@ -23,18 +23,20 @@ export async function findProblems(
 ): Promise<Problem[]> {
   const analysis = await SiteAnalysis.of(project);
   const { site, views, inputs } = analysis;
-  const [typed, texts] = await Promise.all([
+  const reading = readSiteCode(analysis);
+  const [typed, pages, texts] = await Promise.all([
     typeProblems(analysis, strict),
-    readSiteCode(analysis).then(async (code) => [
-      ...(await pageProblems(analysis, code)),
-      ...(await textProblems(analysis, [...code.values()], strict)),
-    ]),
+    reading.then((code) => pageProblems(analysis, code)),
+    reading.then((code) => textProblems(analysis, [...code.values()], strict)),
   ]);
+  const isAgreed = ({ file, line, column }: Finding): boolean =>
+    pages.agreed.some((place) => place.file === file && place.line === line && place.column === column);
 
   const hasCodeErrors = typed.some(({ file }) => inputs.code.includes(file));
   const found: Finding[] = [
     ...analysis.problems.filter((problem) => !(hasCodeErrors && analysis.crashes.includes(problem))),
-    ...typed,
+    ...typed.filter((finding) => !isAgreed(finding)),
+    ...pages.findings,
     ...texts,
     ...views.findings,
     ...(site ? codeProblems(project, inputs.code, site.mistakes) : []),

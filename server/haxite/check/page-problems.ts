@@ -1,7 +1,8 @@
+import type { Place } from '../problems/places.js';
 import type { Finding } from '../problems/problem.js';
 import type { SiteAnalysis } from './analysis.js';
 import { assetProblems } from './asset-problems.js';
-import { handlerProblems, languageProblems } from './code/code-problems.js';
+import { handlerProblems, invalidFields, languageProblems } from './code/code-problems.js';
 import type { CodeFacts } from './code/read-code.js';
 import { isOwn } from './inputs.js';
 import { pageSetting, warningAt } from './page-setting.js';
@@ -9,11 +10,20 @@ import { templateProblems, templatesOf } from './templates/template-problems.js'
 import { judgeTemplates } from './templates/verdicts.js';
 import { readTextFacts, textPageProblems } from './text-pages.js';
 
+export interface PageFindings {
+  findings: Finding[];
+  /** Where a template reads a name from `errors` that a handler gives, though no schema has it. */
+  agreed: Place[];
+}
+
 /** Finds what would be wrong on a page: in its links, forms, ids and classes, and under its policy. */
-export async function pageProblems(analysis: SiteAnalysis, code: Map<string, CodeFacts>): Promise<Finding[]> {
+export async function pageProblems(
+  analysis: SiteAnalysis,
+  code: Map<string, CodeFacts>,
+): Promise<PageFindings> {
   const { site, manifest } = analysis;
   // What stopped either is an error already.
-  if (!site || !manifest) return [];
+  if (!site || !manifest) return { findings: [], agreed: [] };
   const setting = await pageSetting(analysis, site, manifest, code);
   const texts = analysis.hasTexts ? await readTextFacts(analysis) : { languages: [], marked: [] };
   const judged = await judgeTemplates(analysis, setting, texts);
@@ -21,15 +31,18 @@ export async function pageProblems(analysis: SiteAnalysis, code: Map<string, Cod
   const languages = [...judged, ...setting.code].flatMap((each) => each.languages);
   const ownPolicy =
     'The code sets a Content-Security-Policy of its own, so what that blocks is checked only on real pages.';
-  return [
+  const invalid = invalidFields(setting, (route) =>
+    templatesOf(route, judged, setting).flatMap(({ errorReads }) => errorReads),
+  );
+  const findings = [
     // What a library's template writes is not the site's to mend.
     ...templateProblems(analysis, judged, setting).filter(({ file }) => isOwn(analysis.project, file)),
-    ...handlerProblems(setting, (route) =>
-      templatesOf(route, judged, setting).flatMap(({ errorNames }) => errorNames),
-    ),
+    ...handlerProblems(setting),
+    ...invalid.findings,
     ...assetProblems(analysis, setting, hasUnreadStyles),
     ...(await textPageProblems(texts, setting, hasUnreadStyles)),
     ...(analysis.hasTexts ? languageProblems(languages, texts.languages) : []),
     ...setting.code.flatMap(({ policy }) => (policy ? [warningAt(policy, ownPolicy)] : [])),
   ];
+  return { findings, agreed: invalid.agreed };
 }

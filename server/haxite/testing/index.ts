@@ -6,6 +6,7 @@ import type { SiteDefinition } from '../app/site.js';
 import type { App } from '../dispatch/index.js';
 import { Visitor, type VisitorOptions } from './visitor.js';
 
+export type { CrawlOptions, CrawlReport } from './crawl.js';
 export type { TestResponse, Visitor } from './visitor.js';
 
 /** An app that makes visitors. */

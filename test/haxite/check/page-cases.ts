@@ -34,19 +34,25 @@ export class Shop {
 // handlers
 }
 `,
-  'views/shop/list.njk': '{# @data {} #}{% extends "shell.njk" %}{% block content %}<h2 id="prices">{{ errors.whole }}</h2>{% endblock %}',
-  'views/shop/mail.njk': '{# @data {} #}<html><style>.mail { margin: 0 }</style><p class="mail" style="color: red">',
+  'views/shop/list.njk':
+    '{# @data {} #}{% extends "shell.njk" %}{% block content %}<h2 id="prices">{{ errors.whole }}</h2>{% endblock %}',
+  'views/shop/mail.njk':
+    '{# @data {} #}<html><style>.mail { margin: 0 }</style><p class="mail" style="color: red">',
   'views/shop/feed.xml.njk': '{# @data {} #}<feed><style>a{}</style><link href="/about"/></feed>',
   'views/shop/label.njk': '{# @data {} #}<label for="elsewhere">x</label>',
-  'views/shop/frame.njk': '{# @data {} #}{% extends "shell.njk" %}{% block content %}<form method="post" action="/shop">{% block fields %}{% endblock %}</form>{% endblock %}',
-  'views/shop/framed.njk': '{# @data {} #}{% extends "shop/frame.njk" %}{% block fields %}<input name="name">{% endblock %}',
+  'views/shop/frame.njk':
+    '{# @data {} #}{% extends "shell.njk" %}{% block content %}<form method="post" action="/shop">{% block fields %}{% endblock %}</form>{% endblock %}',
+  'views/shop/framed.njk':
+    '{# @data {} #}{% extends "shop/frame.njk" %}{% block fields %}<input name="name">{% endblock %}',
   'views/shop/macros.njk': `{# @data {} #}
 {# @params name: string, type?: string #}{% macro field(name, type='text') %}<label for="{{ name }}">x</label><input id="{{ name }}" name="{{ name }}" type="{{ type }}">{% endmacro %}
 {# @params href: string #}{% macro link(href) %}<a href="{{ href }}">x</a>{% endmacro %}
 {# @params action: string #}{% macro post(action) %}<form method="post" action="{{ action }}">{{ caller() }}</form>{% endmacro %}`,
-  'styles/shop.scss': '.pill-ok, .on, .off, .sm\\:wide { margin: 0 }\n[class^="icon-"] { margin: 0 }\n.hook { /* For a tool. */ }\n',
+  'styles/shop.scss':
+    '.pill-ok, .on, .off, .sm\\:wide { margin: 0 }\n[class^="icon-"] { margin: 0 }\n.hook { /* For a tool. */ }\n',
   'styles/shop.module.scss': '#banner { margin: 0 }\n',
-  'assets/shop.ts': "const open = 'is-open';\ndocument.querySelector('ul > .js-menu')?.classList.toggle(open);\ndocument.body.id = 'made';\nexport const word = 'plainword';\n",
+  'assets/shop.ts':
+    "const open = 'is-open';\ndocument.querySelector('ul > .js-menu')?.classList.toggle(open);\ndocument.body.id = 'made';\nexport const word = 'plainword';\n",
   'public/extra.css': '.extra { margin: 0 }\n',
   'public/img/a.png': '',
   'locales/shop.xml': `<texts>
@@ -66,7 +72,10 @@ export const wrongPages = [
   [`<a href="{{ '/about' if user else '‸/logn' }}">`, 'Nothing answers /logn.'],
   [`<a href="{% if user %}/account{% elif info %}‸/logn{% else %}/{% endif %}">`, 'Nothing answers /logn.'],
   [`<a {% if user %}href="/account"{% else %}href="‸/logn"{% endif %}>`, 'Nothing answers /logn.'],
-  [`{% switch row.name %}{% case 'a' %}{% case 'b' %}<a href="‸/b{{ '/' }}">{% endswitch %}`, 'Nothing answers /b.'],
+  [
+    `{% switch row.name %}{% case 'a' %}{% case 'b' %}<a href="‸/b{{ '/' }}">{% endswitch %}`,
+    'Nothing answers /b.',
+  ],
   [`<a href="‸/blog/{{ row.name }}/eidt">`, 'Did you mean "/blog/:id/edit"?'],
   [`<a href="{{ ‸url('blog.post', { id: 1 }) }}/eidt">`, 'Nothing answers /blog/…/eidt.'],
   [`<a href="‸/blog/archive">`, '"id" must be a number, and not "archive"'],
@@ -79,27 +88,48 @@ export const wrongPages = [
   [`<meta http-equiv="refresh" content="5; url=‸/abuot">`, 'Nothing answers /abuot.'],
   [`<a href="{{ ‸row.site }}">`, 'may be absent'],
   // Forms
-  [`<form method="post" action="/shop"><input name="name"><input name="‸szie"></form>`, 'Did you mean "size"?'],
+  [
+    `<form method="post" action="/shop"><input name="name"><input name="‸szie"></form>`,
+    'Did you mean "size"?',
+  ],
   [`{% call post('/shop') %}{{ field('‸nmae') }}{% endcall %}`, 'has no "nmae"'],
-  [`<form method="post" action="/shop"><input name="name"><input name="‸rows[{{ row.name }}][qyt]"></form>`, 'Did you mean "qty"?'],
-  [`<form id="f" method="post" action="/shop"><input name="name"></form><input form="f" name="‸gfit">`, 'has no "gfit"'],
+  [
+    `<form method="post" action="/shop"><input name="name"><input name="‸rows[{{ row.name }}][qyt]"></form>`,
+    'Did you mean "qty"?',
+  ],
+  [
+    `<form id="f" method="post" action="/shop"><input name="name"></form><input form="f" name="‸gfit">`,
+    'has no "gfit"',
+  ],
   [`<form hx-post="/shop"><input name="name"><textarea name="‸notes"></textarea></form>`, 'has no "notes"'],
   [`{% call(f) form('blog.list') %}{{ f.field('tag') }}<input name="‸pgae">{% endcall %}`, 'has no "pgae"'],
   [`‸<form method="post" action="/shop"><input name="size"></form>`, 'POST /shop needs "name"'],
   [`‸<form method="post" action="/shop/move"><input name="to[zip]"></form>`, 'needs "to[city]"'],
   [`‸<form action="/shop/find?q=a"><input name="page"></form>`, 'needs "q"'],
   [`‸<form method="post" action="/shop/photo">{{ field('photo', type='file') }}</form>`, 'enctype'],
-  [`<form method="post" action="/shop/photo" enctype="multipart/form-data"><input name="‸photo"></form>`, 'needs type="file"'],
-  [`<form method="post" action="/shop"><input name="name"><select name="size"><option value="‸l"></select></form>`, 'one of s, m'],
+  [
+    `<form method="post" action="/shop/photo" enctype="multipart/form-data"><input name="‸photo"></form>`,
+    'needs type="file"',
+  ],
+  [
+    `<form method="post" action="/shop"><input name="name"><select name="size"><option value="‸l"></select></form>`,
+    'one of s, m',
+  ],
   [`<form method="post" action="‸/shop/note"><input name="title"></form>`, 'no page shows it again'],
   [`<form action="{{ row.name }}"><input name="‸qqzz"></form>`, 'No schema or handler has a field "qqzz"'],
-  [`<form method="post" action="/logout">‸<form method="post" action="/logout"></form></form>`, 'inside another'],
+  [
+    `<form method="post" action="/logout">‸<form method="post" action="/logout"></form></form>`,
+    'inside another',
+  ],
   // Ids
   [`<label for="‸emial">x</label><input id="email">`, 'Did you mean "email"?'],
   [`<p id="a" aria-describedby="a ‸nowhere">`, 'no element with the id "nowhere"'],
   [`<a href="‸#pricng">x</a>{{ row.name | safe }}<h2 id="pricing">`, 'Did you mean "pricing"?'],
   [`<p id="row-{{ row.name }}" aria-controls="‸rwo-{{ row.name }}">`, '"rwo-…"'],
-  [`<a href="{{ url('shop.list') }}‸#prises">`, 'The page of "shop.list" has no element with the id "prises"'],
+  [
+    `<a href="{{ url('shop.list') }}‸#prises">`,
+    'The page of "shop.list" has no element with the id "prises"',
+  ],
   [`<p id="‸banner">`, 'Write {{ css.shop.banner }}.'],
   // Classes
   [`<p class="{% if user %}on{% else %}‸of{% endif %}">`, 'the class "of"'],
@@ -108,7 +138,10 @@ export const wrongPages = [
   [`{% for each in [row] %}<p class="{{ '‸pill-' ~ each.state }}">{% endfor %}`, 'the class "pill-bad"'],
   [`{% set look = 'on' %}{% if user %}{% set look = '‸ofb' %}{% endif %}<p class="{{ look }}">`, '"ofb"'],
   [`<p class="{{ { ok: 'on', bad: '‸ofc' }[row.state] }}">`, '"ofc"'],
-  [`{# @params big: boolean #}{% macro unused(big) %}<p class="{% if big %}‸ofd{% endif %}">{% endmacro %}`, '"ofd"'],
+  [
+    `{# @params big: boolean #}{% macro unused(big) %}<p class="{% if big %}‸ofd{% endif %}">{% endmacro %}`,
+    '"ofd"',
+  ],
   [`<p class="‸plainword">`, 'the class "plainword"'],
   [`<p class="‸extra">`, 'only in /extra.css, which this page does not link'],
   [`<p class="{{ ‸css.admin.button }}">`, 'only in admin.css'],
@@ -118,7 +151,10 @@ export const wrongPages = [
   [`<p ‸style="margin: 0">`, 'blocks this style attribute'],
   [`<a ‸onclick="go()">`, 'blocks "onclick"'],
   [`<a ‸href="javascript:go()">`, 'javascript:'],
-  [`<img alt="" src="‸https://cdn.example/{{ row.name }}">`, 'blocks https://cdn.example. Allow it under img-src'],
+  [
+    `<img alt="" src="‸https://cdn.example/{{ row.name }}">`,
+    'blocks https://cdn.example. Allow it under img-src',
+  ],
   [`<form method="post" action="‸https://pay.example/"></form>`, 'form-action'],
   [`<iframe src="‸/about"></iframe>`, 'frame-ancestors'],
   // Texts and languages
@@ -166,17 +202,25 @@ export const wrongHandlers = [
   [handler(`return c.refuse(403, ‸'blog.savde')`), 'Did you mean "blog.saved"?'],
   [handler(`return c.invalid(‸'titel', 'No.')`), 'has no "titel"'],
   [handler(`return c.invalid({ title: 'No.', ‸body: 'No.' })`), 'has no "body"'],
-  [handler(`return c.invalid('title', c.user ? 'wrongLogin' : ‸'wrongLogni')`), 'There is no text "wrongLogni"'],
+  [
+    handler(`return c.invalid('title', c.user ? 'wrongLogin' : ‸'wrongLogni')`),
+    'There is no text "wrongLogni"',
+  ],
   [handler(`return c.json(z.string().min(9, ‸'toshort'))`), 'There is no text "toshort"'],
   [handler(`return c.json(c.lang === ‸'fra')`), 'no language "fra"'],
   [handler(`return c.json(c.setLanguage(‸'de'))`), 'no language "de"'],
   [handler(`return c.json(c.‸member.id)`), 'c.member throws for a guest'],
   [handler(`const { ‸member } = c; return c.json(member.id)`, '@weekday()'), 'c.member throws'],
-  [handler(`return c.json(1)`, '@rateLimit({ max: 1, seconds: 1, by: (c) => c.‸member.id })'), 'c.member throws'],
+  [
+    handler(`return c.json(1)`, '@rateLimit({ max: 1, seconds: 1, by: (c) => c.‸member.id })'),
+    'c.member throws',
+  ],
 ];
 
 export const rightHandlers = [
-  handler('return c.redirect(c.user ? `/blog/${c.user.id}` : c.url("shop.find", { q: "a" }) + "#x", { info: "Saved." })'),
+  handler(
+    'return c.redirect(c.user ? `/blog/${c.user.id}` : c.url("shop.find", { q: "a" }) + "#x", { info: "Saved." })',
+  ),
   handler(`return c.redirect('https://other.example/', { external: true })`),
   handler(`return c.redirect('/logout', { status: 307 })`),
   handler(`return c.json([c.member.id, nameOf(c)])`, '@level(1)'),
@@ -189,11 +233,23 @@ export const rightHandlers = [
 /** Whole files. */
 export const wrongFiles = {
   'views/shop/part.html': [`<a href="‸/abuot">`, 'Nothing answers /abuot.'],
-  'views/shop/near.njk': [`{# @data {} #}<a href="../../about"></a><a href="‸fidn"></a>`, 'Nothing answers /shop/other/fidn.'],
-  'styles/hero.scss': [`.hero { ‸background: url('/img/hero.jpg'), url('/img/a.png'); }`, 'Nothing answers /img/hero.jpg.'],
+  'views/shop/near.njk': [
+    `{# @data {} #}<a href="../../about"></a><a href="‸fidn"></a>`,
+    'Nothing answers /shop/other/fidn.',
+  ],
+  'styles/hero.scss': [
+    `.hero { ‸background: url('/img/hero.jpg'), url('/img/a.png'); }`,
+    'Nothing answers /img/hero.jpg.',
+  ],
   'styles/font.scss': [`@font-face { ‸src: url(https://fonts.example/a.woff2); }`, 'font-src'],
-  'styles/tint.scss': [`.tint { ‸color: var(--acent); margin: var(--acent, 0); }`, 'Did you mean "--accent"?'],
-  'public/near.css': [`.near { background: url(img/a.png); ‸mask: url(img/b.png); }`, 'Nothing answers /img/b.png.'],
+  'styles/tint.scss': [
+    `.tint { ‸color: var(--acent); margin: var(--acent, 0); }`,
+    'Did you mean "--accent"?',
+  ],
+  'public/near.css': [
+    `.near { background: url(img/a.png); ‸mask: url(img/b.png); }`,
+    'Nothing answers /img/b.png.',
+  ],
   'assets/asks.ts': [`void fetch('/logout', { method: 'post' }); void fetch(‸'/logout');`, 'answers POST'],
   'assets/adds.ts': [`document.body.classList.add('on', ‸'is-opne');`, 'the class "is-opne"'],
   'assets/loose.js': [`import ‸'./gone.js';`, 'is not bundled'],

@@ -39,12 +39,23 @@ const mistakes = [
 
 let printed;
 // Whether a template that is not .njk has declared its data is another rule's business.
-const check = async (strict = true) => (await site.check({ strict })).filter((line) => !line.includes('is unchecked'));
+const check = async (strict = true) =>
+  (await site.check({ strict })).filter((line) => !line.includes('is unchecked'));
 
 beforeAll(async () => {
-  site.write(Object.fromEntries(Object.entries(marked).map(([file, text]) => [file, text.replaceAll('‸', '')])));
-  edit('server/site/site.ts', /^/, "import { Shop } from './shop.js';\nimport { Shop as Other } from './other.js';\n");
-  edit('server/site/site.ts', 'export class Site {', "$&\n  shop = mount(Shop);\n  other = mount(Other, '/shop/other');");
+  site.write(
+    Object.fromEntries(Object.entries(marked).map(([file, text]) => [file, text.replaceAll('‸', '')])),
+  );
+  edit(
+    'server/site/site.ts',
+    /^/,
+    "import { Shop } from './shop.js';\nimport { Shop as Other } from './other.js';\n",
+  );
+  edit(
+    'server/site/site.ts',
+    'export class Site {',
+    "$&\n  shop = mount(Shop);\n  other = mount(Other, '/shop/other');",
+  );
   printed = await check();
 });
 
@@ -75,7 +86,10 @@ describe.runIf(full)('after an edit', () => {
   const changes = async () => {
     const before = printed;
     printed = await check();
-    return { gone: before.filter((line) => !printed.includes(line)), added: printed.filter((line) => !before.includes(line)) };
+    return {
+      gone: before.filter((line) => !printed.includes(line)),
+      added: printed.filter((line) => !before.includes(line)),
+    };
   };
   const having = (...parts) => parts.map((part) => expect.stringContaining(part));
   beforeAll(async () => void (await changes()));
@@ -91,21 +105,40 @@ describe.runIf(full)('after an edit', () => {
       signInPath: '/sign-in', contentSecurityPolicy: { 'img-src': "'self' data: *.example", 'style-src': "'self' 'unsafe-inline' https://cdn.example/css/" },`;
     edit('server/site/index.ts', 'routes: Site', `${settings} $&`);
     const links = (address) => page(`<link rel="stylesheet" href="${address}"><p class="foreign">`);
-    site.write({ 'views/shop/cdn.njk': links('https://cdn.example/css/a.css'), 'views/shop/blocked.njk': links('https://cdn.example/b.css') });
+    site.write({
+      'views/shop/cdn.njk': links('https://cdn.example/css/a.css'),
+      'views/shop/blocked.njk': links('https://cdn.example/b.css'),
+    });
     const { gone, added } = await changes();
-    expect(gone).toEqual(expect.arrayContaining(having('/nowhere', 'blocks https://cdn.example', 'this <style>', 'style attribute')));
-    expect(printed).toEqual(expect.arrayContaining(having('the class "of"', 'inline script', ' Nothing answers /logn')));
+    expect(gone).toEqual(
+      expect.arrayContaining(
+        having('/nowhere', 'blocks https://cdn.example', 'this <style>', 'style attribute'),
+      ),
+    );
+    expect(printed).toEqual(
+      expect.arrayContaining(having('the class "of"', 'inline script', ' Nothing answers /logn')),
+    );
     expect(added).toEqual(
-      having('Nothing answers /sign-in', 'blocked.njk:3:30', 'the class "foreign"', 'cdn.njk:3:30: warning: Classes are not checked'),
+      having(
+        'Nothing answers /sign-in',
+        'blocked.njk:3:30',
+        'the class "foreign"',
+        'cdn.njk:3:30: warning: Classes are not checked',
+      ),
     );
   });
 
   it('says so where setup() or a policy in code leaves it in doubt', async () => {
-    const more = "app.register(async () => {}); app.addHook('onSend', async (_, reply) => void reply.header('content-security-policy', ''));";
+    const more =
+      "app.register(async () => {}); app.addHook('onSend', async (_, reply) => void reply.header('content-security-policy', ''));";
     edit('server/site/index.ts', 'setup(app) {', `$& ${more}`);
     await changes();
-    expect(printed.filter((line) => line.includes('Nothing answers') && !/warning: .*only if setup/.test(line))).toEqual([]);
-    expect(printed.filter((line) => line.includes('Content-Security-Policy'))).toEqual(having('warning: The code sets'));
+    expect(
+      printed.filter((line) => line.includes('Nothing answers') && !/warning: .*only if setup/.test(line)),
+    ).toEqual([]);
+    expect(printed.filter((line) => line.includes('Content-Security-Policy'))).toEqual(
+      having('warning: The code sets'),
+    );
     expect(printed).toEqual(expect.arrayContaining([expect.stringMatching(/\d: \/logout answers POST/)]));
   });
 });

@@ -66,7 +66,7 @@ const wrongCode = [
 
 const handlers = (
   lines,
-) => `import { defineMetadata, formOf, level, post, recordOf, type Args, type Context } from 'haxite';
+) => `import { defineMetadata, get, formOf, level, post, recordOf, type Args, type Context } from 'haxite';
 import { z } from 'zod';
 import { EventForm } from './events.js';
 import { Event, Ticket } from './models/event.js';
@@ -75,7 +75,8 @@ export async function never(c: Context, args: Args<typeof EventForm>) {
 ${lines.map((line) => `{ ${line} }`).join('\n')}
 }
 export class More {
-  @post(z.object({ to: z.object({ zip: z.string(), city: z.string() }) }), { form: 'SHOW' }) @team() move(c: Context) { return c.json(1); }
+  @get() show(c: Context) { return c.json(1); }
+  @post(z.object({ to: z.object({ zip: z.string(), city: z.string() }) }), { form: 'show' }) @team() move(c: Context) { return c.json(1); }
 }`;
 
 const site = copySite();

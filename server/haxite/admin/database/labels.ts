@@ -69,7 +69,12 @@ export function tableAnchor(c: Context, table: Table): PageLink {
   return { label: tableLabel(c, table), href: adminUrl(c)('db.list', { _table: table.slug }) };
 }
 
-export function frameOf(c: Context, tables: Tables, current: Table | undefined, trail: PageLink[] = []): Frame {
+export function frameOf(
+  c: Context,
+  tables: Tables,
+  current: Table | undefined,
+  trail: PageLink[] = [],
+): Frame {
   const words = c.t.haxite.admin.db;
   return {
     tables: [...tables.values()]

@@ -1,6 +1,6 @@
 // The rules for what the site's code says about pages.
 import { addressOfRoute, isElsewhere, linkFault, readAddress } from '../../pages/addresses.js';
-import { lookUp } from '../../pages/route-facts.js';
+import { fieldOf, lookUp } from '../../pages/route-facts.js';
 import { shown, unknownText } from '../../pages/unknown.js';
 import type { Place } from '../../problems/places.js';
 import type { Finding } from '../../problems/problem.js';
@@ -77,68 +77,67 @@ function redirectProblems(
   return message ? [addressFinding(place, message, found.isUnanswered, setting)] : [];
 }
 
-/** `errorsReadBy` gives the names that the templates of a route read from `errors`. */
-export function handlerProblems(setting: PageSetting, errorsReadBy: (route: string) => string[]): Finding[] {
-  const { code, description, handlerOf } = setting;
+function memberProblems({ code, description, handlerOf }: PageSetting): Finding[] {
   const blind = new Set([
     'rateLimit',
     'validPattern',
     'adminPage',
     ...code.flatMap(({ blindGuards }) => blindGuards),
   ]);
-  const found = code.flatMap(({ redirects }) =>
-    redirects.flatMap((redirect) => redirectProblems(redirect, setting)),
-  );
-  /** A function that several routes share may name a field that only one of them has. */
-  const fields = new Map<string, Finding | undefined>();
+  return description.routes.flatMap((route) => {
+    const place = handlerOf(route)?.member;
+    if (!place || !route.guards.every((guard) => blind.has(guard))) return [];
+    const message = `c.member throws for a guest, and nothing keeps guests from ${route.method} ${route.path}.`;
+    return [gapAt(place, `${message} Add @level(1), or use c.user.`)];
+  });
+}
 
+function signInProblems(setting: PageSetting): Finding[] {
+  const { signInPath, routes } = setting.description;
+  const place = setting.code.find((facts) => facts.signInPath)?.signInPath;
+  const isNeeded =
+    signInPath ?? routes.some(({ method, guards }) => method === 'GET' && guards.includes('level'));
+  const address = readAddress(signInPath ?? '/login');
+  if (!place || !isNeeded || !address) return [];
+  const found = setting.site.addresses.find(address, 'GET');
+  const fault = linkFault(found, address);
+  if (!fault) return [];
+  return [
+    addressFinding(place, `Guests are sent to signInPath to sign in. ${fault}`, found.isUnanswered, setting),
+  ];
+}
+
+export const handlerProblems = (setting: PageSetting): Finding[] => [
+  ...setting.code.flatMap(({ redirects }) => redirects.flatMap((each) => redirectProblems(each, setting))),
+  ...memberProblems(setting),
+  ...signInProblems(setting),
+];
+
+/**
+ * Checks the fields that `c.invalid()` names. A name that is in no schema is right if the form's page reads it from
+ * `errors`, and `agreed` lists those readings. `readsOf` gives the readings in the templates of a route.
+ */
+export function invalidFields(
+  { description, handlerOf }: PageSetting,
+  readsOf: (route: string) => (Place & { name: string })[],
+): { findings: Finding[]; agreed: Place[] } {
+  const agreed: Place[] = [];
+  // A function that several routes share may name a field that only one of them has.
+  const byPlace = new Map<string, Finding | undefined>();
   for (const route of description.routes) {
-    const { member, invalid = [] } = handlerOf(route) ?? {};
-    const label = `${route.method} ${route.path}`;
-    if (member && route.guards.every((guard) => blind.has(guard)))
-      found.push(
-        gapAt(
-          member,
-          `c.member throws for a guest, and nothing keeps guests from ${label}. Add @level(1), or use c.user.`,
-        ),
-      );
-    for (const { field, ...place } of invalid) {
-      const { shape } = route;
-      const isShown =
-        field === '' ||
-        !shape ||
-        Object.keys(shape.fields).length === 0 ||
-        Object.hasOwn(shape.fields, field);
-      const { missing } = isShown ? {} : lookUp(shape, field.split('.'));
+    const { method, path, name, form = name, shape = { fields: {}, open: true } } = route;
+    for (const { field, ...place } of handlerOf(route)?.invalid ?? []) {
+      const reads = [name, form].flatMap(readsOf).filter((read) => read.name === field);
+      agreed.push(...reads);
+      const isFree = field === '' || reads.length > 0 || Object.keys(shape.fields).length === 0;
+      const { missing } = isFree || fieldOf(shape, field) ? {} : lookUp(shape, field.split('.'));
       const key = JSON.stringify(place);
-      if (!missing || [route.name, route.form].some((name) => name && errorsReadBy(name).includes(field)))
-        fields.set(key, undefined);
-      else if (!fields.has(key)) {
-        const meant = didYouMean(missing.key, missing.known);
-        fields.set(
-          key,
-          gapAt(place, `The schema of ${label} has no "${field}", so no field shows this message.${meant}`),
-        );
+      if (!missing) byPlace.set(key, undefined);
+      else if (!byPlace.has(key)) {
+        const message = `The schema of ${method} ${path} has no "${field}", so no field shows this message.`;
+        byPlace.set(key, gapAt(place, message + didYouMean(missing.key, missing.known)));
       }
     }
   }
-
-  const place = code.find(({ signInPath }) => signInPath)?.signInPath;
-  const { signInPath: given } = description;
-  const isNeeded =
-    given !== undefined ||
-    description.routes.some(({ method, guards }) => method === 'GET' && guards.includes('level'));
-  const address = place && isNeeded ? readAddress(given ?? '/login') : undefined;
-  const destination = address && setting.site.addresses.find(address, 'GET');
-  const fault = address && destination && linkFault(destination, address);
-  if (place && fault)
-    found.push(
-      addressFinding(
-        place,
-        `Guests are sent to signInPath to sign in. ${fault}`,
-        destination?.isUnanswered,
-        setting,
-      ),
-    );
-  return [...found, ...[...fields.values()].filter((finding) => finding !== undefined)];
+  return { findings: [...byPlace.values()].filter((finding) => finding !== undefined), agreed };
 }

@@ -40,7 +40,7 @@ export abstract class Evaluator {
   /** The strings that `lang` is compared with. */
   readonly languages: { tag: string; from: Origin }[] = [];
   /** The names that are read from `errors`. */
-  readonly errorNames = new Set<string>();
+  readonly errorReads: { name: string; from: Origin }[] = [];
   #keys = 0;
 
   constructor(
@@ -227,7 +227,7 @@ export abstract class Evaluator {
         if (target.kind === 'dict') return target.entries.get(name) ?? this.unknown(from, true);
         if (target.kind === 'list') return target.items[Number(name)] ?? this.unknown(from);
         if (target.kind !== 'unknown') return this.unknown(from);
-        if (target.path === 'errors') this.errorNames.add(name);
+        if (target.path === 'errors') this.errorReads.push({ name, from: template.originOf(node.val) });
         return {
           ...target,
           key: `${target.key}.${name}`,

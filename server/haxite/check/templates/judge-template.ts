@@ -41,7 +41,7 @@ export interface TemplateVerdict {
   /** Links to an id on the page of another route. */
   fragments: (Place & { id: string; route: string })[];
   languages: (Place & { tag: string })[];
-  errorNames: string[];
+  errorReads: (Place & { name: string })[];
   /** Whether a rule searched the site's code. */
   readsCode: boolean;
   /** The values in attributes whose types are wanted, and the types that were used. */
@@ -223,7 +223,7 @@ export function judgeTemplate(template: Template, setting: TemplateSetting): Tem
     fragments: distinct(fragmentsOf(page, verdict, site)),
     languages: distinct(expansion.languages.map(({ tag, from }) => ({ ...sources.placeOf(from), tag }))),
     readsCode,
-    errorNames: [...expansion.errorNames],
+    errorReads: distinct(expansion.errorReads.map(({ name, from }) => ({ ...sources.placeOf(from), name }))),
     types: Object.fromEntries(
       [...probes].filter((probe) => probe !== '0 ').map((probe) => [probe, types[probe] ?? null]),
     ),

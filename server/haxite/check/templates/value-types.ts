@@ -1,9 +1,8 @@
 // Asks the compiler for the types of the values that templates print in attributes.
-import { pathToFileURL } from 'node:url';
 import type * as TypeScript from 'typescript/async';
 import type { SiteAnalysis } from '../analysis.js';
+import { withCompiler } from '../compiler.js';
 import { offsetOf } from '../places.js';
-import { configOf, resolveTypeScript } from '../typescript.js';
 import type { ValueType } from './evaluate.js';
 
 const mostMembers = 50;
@@ -21,21 +20,14 @@ async function describe(
 }
 
 /** A probe is an offset and a template's file. One whose type says nothing of use has no answer. */
-export async function valueTypes(
+export function valueTypes(
   analysis: SiteAnalysis,
   probes: readonly string[],
 ): Promise<Record<string, ValueType>> {
-  const { project } = analysis;
   const wanted = new Set(probes);
   const files = new Set(probes.map((probe) => probe.slice(probe.indexOf(' ') + 1)));
-  const typescript = (await import(
-    pathToFileURL(resolveTypeScript(project, 'async')).href
-  )) as typeof TypeScript;
-  const api = new typescript.API({ cwd: project.root });
-  try {
-    const opening = api.createSnapshot({ openProjects: [configOf(project)] });
-    const [snapshot, translated] = await Promise.all([opening, analysis.translated()]);
-    const [opened] = snapshot.getProjects();
+  return withCompiler(analysis.project, async (open) => {
+    const [{ ts, checker }, translated] = await Promise.all([open('all'), analysis.translated()]);
     const found: Record<string, ValueType> = {};
     for (const [path, { template, marks }] of translated.files) {
       if (!template || !files.has(template.file)) continue;
@@ -45,15 +37,12 @@ export async function valueTypes(
         const probe = `${offsetOf(template.source, lineno + 1, colno + 1)} ${template.file}`;
         if (wanted.has(probe) && !asked.has(probe)) asked.set(probe, end - 1);
       }
-      const types = asked.size > 0 ? await opened?.checker.getTypeAtPosition(path, [...asked.values()]) : [];
+      const types = asked.size > 0 ? await checker.getTypeAtPosition(path, [...asked.values()]) : [];
       for (const [index, probe] of [...asked.keys()].entries()) {
-        const type = types?.[index];
-        const described = type && (await describe(type, typescript));
+        const described = types[index] && (await describe(types[index], ts));
         if (described) found[probe] = described;
       }
     }
     return found;
-  } finally {
-    await api.close();
-  }
+  });
 }
