@@ -44,7 +44,7 @@ export class SiteAnalysis {
   localeFiles: string[] = [];
   #settings!: Settings;
   #loadedCatalogue?: Promise<Catalogue>;
-  #translatedViews?: TranslatedViews;
+  #translatedViews?: Promise<TranslatedViews>;
 
   private constructor(readonly project: Project) {
     this.inputs = listInputs(project);
@@ -85,7 +85,7 @@ export class SiteAnalysis {
 
   async translated(): Promise<TranslatedViews> {
     const { translateViews } = await import('./view-step.js');
-    return (this.#translatedViews ??= translateViews(this.project, this.#settings.views));
+    return (this.#translatedViews ??= translateViews(this.project, this.#settings.views, this.cache));
   }
 
   async #describe(): Promise<{ description?: SiteDescription; problems: Problem[] }> {

@@ -1,11 +1,12 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Project } from '../app/project.js';
-import { structureProblems, TemplateSet, viewTypes } from '../views/typing/index.js';
-import type { Finding, TypeFile } from '../views/typing/index.js';
-import { writeIfChanged, type Outcome } from './cache.js';
+import { structureProblems, viewTypes } from '../views/typing/index.js';
+import type { Finding, TemplateSet, TypeFile } from '../views/typing/index.js';
+import { writeIfChanged, type Outcome, type StepCache } from './cache.js';
 import { filesIn, isInside, isOwn } from './inputs.js';
 import type { SiteDescription } from './describe-site.js';
+import { readTemplates } from './remembered-templates.js';
 
 /** A template that the site's author edits. */
 export interface OwnTemplate {
@@ -27,11 +28,12 @@ export interface TranslatedViews {
   files: Map<string, TypeFile>;
 }
 
-export function translateViews(
+export async function translateViews(
   { root, generated }: Project,
   options: SiteDescription['views'],
-): TranslatedViews {
-  const set = new TemplateSet(options.roots, options);
+  cache: StepCache,
+): Promise<TranslatedViews> {
+  const set = await readTemplates(cache, options);
   const files = viewTypes(set, join(generated, 'types'), join(root, 'server/site/index.ts'));
   for (const file of files.values()) {
     const idle = file.template && options.idleFolder && isInside(options.idleFolder, file.template.file);

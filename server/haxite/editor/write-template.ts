@@ -1,7 +1,8 @@
 import { aboutGenerated, aboutVariable } from '../check/reword.js';
 import { print, quote, type PlacedMark } from '../views/translate/code.js';
+import { markedCode } from '../views/typing/analyse.js';
 import type { Analysis, TemplateSet } from '../views/typing/index.js';
-import { specifier, templateModule, type Layout } from '../views/typing/view-types.js';
+import { moduleHead, specifier, type Layout } from '../views/typing/view-types.js';
 import { placeholder } from './mend.js';
 import { features, type Span, type VirtualFile } from './virtual-file.js';
 
@@ -18,7 +19,8 @@ export function writeTemplate(
   layout: Layout,
   isJudged: boolean,
 ): void {
-  const { text, marks: all } = print(templateModule(set, template, template.file, layout), 'check');
+  const body = set.hidden.get(template.name) === template ? '' : markedCode(template, set.options);
+  const { text, marks: all } = print([moduleHead(set, template, template.file, layout), body], 'check');
   file.text = withPlainNames(text);
   const echoes = outermost(all.filter(({ role }) => role === 'echo'));
   const marks = all.filter(
@@ -28,8 +30,8 @@ export function writeTemplate(
   else file.ignore(0, text.length);
 
   for (const [mark, start, end] of innermost(marks)) tie(file, mark, start, end);
-  const facts = template.translated?.facts;
-  if (!facts || set.hidden.get(template.name) === template) return;
+  const facts = template.outline;
+  if (!facts || !body) return;
 
   file.text += `type Visible$ = h$.Visible<Scope, ${facts.parent ? `Blocks${facts.parent.id}` : '{}'}>;\n`;
   for (const mark of marks) {

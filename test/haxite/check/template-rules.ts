@@ -61,6 +61,7 @@ export const idioms = [
   '{% for i in items | selectattr("note") %}{{ i.note | trim }}{% endfor %}{% for n in [last, bio] | select %}{{ n | trim }}{% endfor %}',
   "{% for to, label in [['home', t.menu.home], ['about', t.menu.about]] %}{{ url(to) }}{{ label | trim }}{% endfor %}",
   "{% set menu = [['home', 1], ['about', 2]] %}{% for to, n in menu %}{{ url(to) }}{{ n * 2 }}{% endfor %}",
+  "{% for a, b in [['x', id]] %}{% set b = 'x' %}{{ b }}{% endfor %}",
   '{{ params.cat == id }}{{ id != params.cat }}{{ params.page == 1 }}{{ last | trim if item.name == last }}',
   "{{ url('blog.list', { page: params.page }) }}",
   '{% if from < to %}{{ (to - from) / 1000 }}{% endif %}',
@@ -138,7 +139,7 @@ export const warnings = [
   [`${lib}{% call ‸lib.rule() %}lost{% endcall %}`, 'never uses caller()'],
   ['{% extends "shell.njk" %} ‸<h1>Lost</h1>', 'This is never shown'],
   ['{% extends "shell.njk" %}{% if id %}{% include ‸"parts/a.njk" %}{% endif %}', 'This is never shown'],
-  ['{% ‸block content %}x{% endblock %}', 'Is {% extends "shell.njk" %} missing?'],
+  ['{% block ‸content %}x{% endblock %}', 'Is {% extends "shell.njk" %} missing?'],
 ];
 
 /** Mistakes beside the idioms, which stay errors. */

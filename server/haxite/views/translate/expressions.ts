@@ -38,7 +38,8 @@ export function translateOperand(node: Expression, scope: Scope): Code {
 
 /** For a list of lists that is written out, such as pairs: each place in a row keeps its own type. */
 export function translateRows(node: Expression, scope: Scope): Code | undefined {
-  if (node.typename !== 'Array' || node.children.length === 0) return undefined;
+  if (node.typename !== 'Array' || node.children.length === 0 || scope.template.idioms.setsUnpacked)
+    return undefined;
   const rows = node.children.flatMap((row) =>
     row.typename === 'Array' && row.children.length > 1 ? [row.children] : [],
   );

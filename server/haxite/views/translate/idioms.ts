@@ -20,6 +20,7 @@ export class Idioms {
   /** The variables that start as `[]`, and so take their type from what is added to them. */
   readonly gathered = new Set<string>();
   readonly #assigned: [name: string, value: Expression][] = [];
+  readonly #unpacked = new Set<string>();
 
   constructor(root: Node) {
     this.#visit(root, new Map());
@@ -29,6 +30,11 @@ export class Idioms {
       if (node.typename !== 'Symbol') continue;
       for (const [name, value] of this.#assigned) if (name === node.value) this.#name(value);
     }
+  }
+
+  /** Whether a name of `for a, b in …` is also set, which a narrower type for it could refuse. */
+  get setsUnpacked(): boolean {
+    return this.#assigned.some(([name]) => this.#unpacked.has(name));
   }
 
   #name(node: Expression | null | undefined): void {
@@ -57,6 +63,8 @@ export class Idioms {
         break;
       case 'For':
         this.#visit(node.arr, known);
+        if (node.name.typename === 'Array')
+          for (const name of node.name.children) this.#unpacked.add(nameOf(name));
         known = new Map(known);
         forget(known, node.name.typename === 'Array' ? node.name.children : [node.name]);
         for (const body of [node.body, node.else_]) if (body) this.#visit(body, known);

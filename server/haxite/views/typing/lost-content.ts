@@ -1,28 +1,24 @@
 // Templates that run without an error, and leave out what their author wrote; or that never end.
-import { slice } from '../syntax/declaration.js';
-import { descendants, startOf } from '../syntax/nodes.js';
-import type { Node, Position } from '../syntax/nodes.js';
+import type { Position } from '../syntax/nodes.js';
 import type { Remark } from '../translate/translation.js';
 import type { Analysis } from './analyse.js';
 import type { TemplateSet } from './template-set.js';
 
-const keepsItsOutput = new Set(['Block', 'Macro', 'Set', 'Output']);
-
 export function lostContent(set: TemplateSet, template: Analysis): Remark[] {
-  const facts = template.translated?.facts;
+  const facts = template.outline;
   if (!facts) return [];
   const found: Remark[] = [];
   const remark = ({ lineno, colno }: Position, message: string): void =>
     void found.push({ lineno, colno, message, gap: true });
 
-  const [loose] = descendants(facts.root, (node) => keepsItsOutput.has(node.typename)).flatMap(contentOf);
-  if (loose && facts.root.children.some((node) => node.typename === 'Extends'))
+  const { loose } = facts;
+  if (loose && facts.alwaysExtends)
     remark(loose, 'This is never shown, because a template that extends another shows only its blocks.');
 
   const [block] = facts.blocks;
   if (block && !loose && !facts.extending && !set.isPart(template)) {
     const layout = [...set.templates.values()].find(
-      (other) => set.isPart(other, 'extends') && set.blocksOf(other)?.includes(block.name.value),
+      (other) => set.isPart(other, 'extends') && set.blocksOf(other)?.includes(block.value),
     );
     if (layout && !set.extendsComputed)
       remark(
@@ -41,21 +37,10 @@ export function lostContent(set: TemplateSet, template: Analysis): Remark[] {
   return found;
 }
 
-/** Where a node prints something that is neither space nor a comment. */
-function contentOf(node: Node): Position[] {
-  if (node.typename === 'Include') return [startOf(node.template)];
-  if (node.typename !== 'Output') return [];
-  return node.children.flatMap((child) => {
-    if (child.typename !== 'TemplateData') return [startOf(child)];
-    const start = /^(?:\s|<!--[^]*?(?:-->|$))*/.exec(child.value)?.[0].length ?? 0;
-    return start < child.value.length ? [slice({ ...child, text: child.value }, start)] : [];
-  });
-}
-
 function leadsTo(set: TemplateSet, name: string, template: Analysis): boolean {
   const reached = new Set([set.find(name)]);
   for (const each of reached) {
-    for (const reference of each?.translated?.facts.references ?? [])
+    for (const reference of each?.outline?.references ?? [])
       if (reference.certain) reached.add(set.find(reference.name));
   }
   // In its own language, a variant is what the name of its original means.

@@ -2,7 +2,7 @@ import type { Finding, Problem } from '../../problems/problem.js';
 import { didYouMean } from '../../problems/suggest.js';
 import { problemAt } from '../compile.js';
 import { viewName } from '../names.js';
-import type { Node, Position } from '../syntax/nodes.js';
+import type { Position } from '../syntax/nodes.js';
 import type { Analysis } from './analyse.js';
 import { lostContent } from './lost-content.js';
 import type { TemplateSet } from './template-set.js';
@@ -23,7 +23,7 @@ export function templateProblems(
   isOwn: (file: string) => boolean,
 ): Finding[] {
   const found: Finding[] = [];
-  const { file, problem, obstacle, translated, declaration } = template;
+  const { file, problem, obstacle, outline, declaration } = template;
   const report = (at: Position, message: string, gap = false): void =>
     void found.push({ ...problemAt(file, at, message), gap });
   if (!isOwn(file) && !set.isDeclared(template)) return found;
@@ -36,13 +36,11 @@ export function templateProblems(
       true,
     );
   }
-  if (!translated) return found;
+  if (!outline) return found;
   if (declaration.data[1]) report(declaration.data[1], 'A template has only one @data. Join the two.');
   if (set.isDeclared(template)) {
-    for (const remark of translated.facts.remarks) report(remark, remark.message, remark.gap);
-    for (const unused of translated.facts.declaration.params)
-      report(unused, 'No macro follows this @params.');
-  } else if (template.name.endsWith('.njk') || !isPlainText(template)) {
+    for (const remark of outline.remarks) report(remark, remark.message, remark.gap);
+  } else if (template.name.endsWith('.njk') || !outline.isPlainText) {
     report(
       topOfFile,
       'This template is unchecked. Declare its data, as in {# @data { title: string } #} or {# @data {} #}.',
@@ -50,14 +48,14 @@ export function templateProblems(
     );
   }
 
-  for (const reference of translated.facts.references) {
+  for (const reference of outline.references) {
     const other = set.find(reference.name);
     if (!other && !reference.optional) {
       const known = [...set.files.keys()].map((name) =>
         reference.name.endsWith('.njk') ? name : viewName(name),
       );
       report(reference, `There is no template "${reference.name}".${didYouMean(reference.name, known)}`);
-    } else if (other && !isOwn(other.file) && !set.isChecked(other) && !isPlainText(other)) {
+    } else if (other && !isOwn(other.file) && !set.isChecked(other) && !other.outline?.isPlainText) {
       if (other.problem) found.push(other.problem);
       else report(reference, `"${other.name}" is unchecked, so what it is given is not checked.`, true);
     }
@@ -66,21 +64,14 @@ export function templateProblems(
   return [...found, ...blockProblems(set, template, isOwn), ...variantProblems(set, template)];
 }
 
-/** A file with no tag and no expression, such as an icon, has no data to declare. */
-function isPlainText({ translated }: Analysis): boolean {
-  const isText = (node: Node): boolean =>
-    node.typename === 'Output' && node.children.every((child) => child.typename === 'TemplateData');
-  return translated?.facts.root.children.every(isText) ?? false;
-}
-
 /** The parents of a template, nearest first, if they are all known. */
 function ancestry(set: TemplateSet, template: Analysis): Analysis[] | 'unknown' | 'circular' {
   const parents: Analysis[] = [];
-  for (let child = template; child.translated?.facts.extending;) {
-    const { references } = child.translated.facts;
+  for (let child = template; child.outline?.extending;) {
+    const { references } = child.outline;
     const [only, second] = references.filter(({ kind }) => kind === 'extends');
     const parent = only && !second ? set.find(only.name) : undefined;
-    if (!parent?.translated) return 'unknown';
+    if (!parent?.outline) return 'unknown';
     if (parents.includes(parent)) return parents.includes(template) ? 'circular' : 'unknown';
     parents.push((child = parent));
   }
@@ -88,16 +79,14 @@ function ancestry(set: TemplateSet, template: Analysis): Analysis[] | 'unknown' 
 }
 
 function blockProblems(set: TemplateSet, template: Analysis, isOwn: (file: string) => boolean): Problem[] {
-  const { file, translated } = template;
+  const { file, outline } = template;
   const parents = ancestry(set, template);
-  if (!translated || parents === 'unknown') return [];
+  if (!outline || parents === 'unknown') return [];
   if (parents === 'circular') {
-    return [problemAt(file, translated.facts.parent ?? topOfFile, 'This template ends up extending itself.')];
+    return [problemAt(file, outline.parent ?? topOfFile, 'This template ends up extending itself.')];
   }
-  const known = parents.flatMap(
-    (parent) => parent.translated?.facts.blocks.map(({ name }) => name.value) ?? [],
-  );
-  const missing = new Map(translated.facts.overrides.map(({ name }) => [name.value, name]));
+  const known = parents.flatMap((parent) => parent.outline?.blocks.map(({ value }) => value) ?? []);
+  const missing = new Map(outline.overrides.map((name) => [name.value, name]));
   return [...missing.values()]
     .filter(({ value }) => !known.includes(value))
     .map((name) => {
@@ -119,17 +108,14 @@ function blockProblems(set: TemplateSet, template: Analysis, isOwn: (file: strin
 /** Other templates were checked against the original, so a language variant must offer all that it does. */
 function variantProblems(set: TemplateSet, template: Analysis): Problem[] {
   const base = set.baseOf(template);
-  const [own, original] = [template.translated, base?.translated];
+  const [own, original] = [template.outline, base?.outline];
   if (!base || !own || !original) return [];
   const isNamed = (kind: 'import' | 'extends'): boolean =>
     set.isPart(base, kind) ||
-    own.facts.references.some((link) => link.kind === kind && set.find(link.name) === base);
-  const blocksOf = ({ facts }: typeof own): string[] =>
-    facts.blocks.map(({ name }) => `the block "${name.value}"`);
+    own.references.some((link) => link.kind === kind && set.find(link.name) === base);
+  const blocksOf = ({ blocks }: typeof own): string[] => blocks.map(({ value }) => `the block "${value}"`);
   const exports = original.exports.filter((name) => !own.exports.includes(name)).map((name) => `"${name}"`);
-  const blocks = own.facts.extending
-    ? []
-    : blocksOf(original).filter((name) => !blocksOf(own).includes(name));
+  const blocks = own.extending ? [] : blocksOf(original).filter((name) => !blocksOf(own).includes(name));
   const lacking = [
     ...(exports.length && isNamed('import') ? exports : []),
     ...(blocks.length && isNamed('extends') ? blocks : []),

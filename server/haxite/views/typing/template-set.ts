@@ -47,7 +47,7 @@ export class TemplateSet {
       for (const name of wanted) {
         const analysis = read(name, this.files.get(name) ?? name, options);
         this.templates.set(name, analysis);
-        for (const { name: used, kind } of analysis.translated?.facts.references ?? []) {
+        for (const { name: used, kind } of analysis.outline?.references ?? []) {
           const found = this.#fileFor(used);
           if (found === undefined) continue;
           if (!this.templates.has(found)) wanted.add(found);
@@ -69,7 +69,7 @@ export class TemplateSet {
       if (base) this.#variants.set(base, [...(this.#variants.get(base) ?? []), template.name]);
     }
     this.extendsComputed = [...this.templates.values()].some(
-      ({ translated }) => translated?.facts.extending && !translated.facts.parent,
+      ({ outline }) => outline?.extending && !outline.parent,
     );
     for (const [name, file] of listSources(roots.toReversed())) {
       const shown = this.templates.get(name)?.file;
@@ -104,7 +104,7 @@ export class TemplateSet {
     const reached = new Set<Analysis | undefined>([template]);
     for (const each of reached) {
       for (const name of this.#variants.get(each?.name ?? '') ?? []) reached.add(this.templates.get(name));
-      for (const { name, shares } of each?.translated?.facts.references ?? [])
+      for (const { name, shares } of each?.outline?.references ?? [])
         if (shares) reached.add(this.find(name));
     }
     return [...reached].filter((each) => each !== undefined);
@@ -117,7 +117,7 @@ export class TemplateSet {
   }
 
   isChecked(template: Analysis): boolean {
-    return template.translated !== undefined && this.isDeclared(template);
+    return template.outline !== undefined && this.isDeclared(template);
   }
 
   /** The blocks of a template and of its parents, unless one of those cannot be known. */
@@ -125,9 +125,9 @@ export class TemplateSet {
     const lineage = new Set<Analysis | undefined>([template]);
     const names = new Set<string>();
     for (const each of lineage) {
-      const facts = each?.translated?.facts;
+      const facts = each?.outline;
       if (!facts) return undefined;
-      for (const { name } of facts.blocks) names.add(name.value);
+      for (const { value } of facts.blocks) names.add(value);
       if (facts.extending) lineage.add(facts.parent && this.find(facts.parent.name));
     }
     return [...names];

@@ -4,7 +4,7 @@ import { modulePaths, slice } from '../syntax/declaration.js';
 import type { Snippet } from '../syntax/declaration.js';
 import { code, marked, print, quote } from '../translate/code.js';
 import type { Code, PlacedMark } from '../translate/code.js';
-import type { Analysis } from './analyse.js';
+import { markedCode, type Analysis } from './analyse.js';
 import { editorFolderOf, editorSettingsOf, strictFileOf } from './generated-files.js';
 import type { TemplateSet } from './template-set.js';
 
@@ -12,7 +12,7 @@ import type { TemplateSet } from './template-set.js';
 export interface TypeFile {
   text: string;
   template?: Analysis;
-  marks: PlacedMark[];
+  readonly marks: PlacedMark[];
 }
 
 /** Where the compiler finds things. `haxite check` reads generated files, and an editor the templates themselves. */
@@ -33,14 +33,22 @@ export function viewTypes(set: TemplateSet, folder: string, siteModule: string):
   const moduleOf = (template: Analysis): string =>
     join(folder, set.hidden.get(template.name) === template ? 'hidden' : 'views', `${template.name}.ts`);
   const files = new Map<string, TypeFile>();
-  const add = (path: string, whole: Code, template?: Analysis): void =>
-    void files.set(path, { ...print(whole, 'check'), template });
+  const add = (path: string, whole: Code): void => void files.set(path, print(whole, 'check'));
 
   for (const template of [...set.templates.values(), ...set.hidden.values()]) {
     if (!set.isDeclared(template)) continue;
     const path = moduleOf(template);
     const heading = `// Generated from ${relative(dirname(path), template.file).replaceAll(sep, '/')}\n`;
-    add(path, [heading, templateModule(set, template, path, { folder, moduleOf })], template);
+    const head = [heading, moduleHead(set, template, path, { folder, moduleOf })];
+    const hasBody = set.hidden.get(template.name) !== template;
+    let marks: PlacedMark[] | undefined;
+    files.set(path, {
+      text: print(head, 'check').text + (hasBody ? (template.outline?.text ?? '') : ''),
+      template,
+      get marks() {
+        return (marks ??= print([head, hasBody ? markedCode(template, set.options) : ''], 'check').marks);
+      },
+    });
   }
 
   const [index, settings, strict] = [join(folder, 'views.d.ts'), settingsIn(folder), strictFileOf(folder)];
@@ -81,22 +89,22 @@ function viewIndex(set: TemplateSet, path: string, layout: Layout): string {
   return `declare namespace Haxite {\n  interface Views {\n${entries.join('')}  }\n  interface Blocks {\n${blocks.join('')}  }\n}\n`;
 }
 
-/** The checked reading of one template, for a module at `path`. */
-export function templateModule(set: TemplateSet, template: Analysis, path: string, layout: Layout): Code {
+/** The declarations that come before a template's checked reading, in a module at `path`. */
+export function moduleHead(set: TemplateSet, template: Analysis, path: string, layout: Layout): Code {
   const [base, hidden] = [set.baseOf(template), set.hidden.get(template.name)];
   if (hidden === template) return dataOf(template, path);
   const importFor = (other: Analysis | undefined): string | undefined => {
     const module = other && set.isDeclared(other) ? layout.moduleOf(other) : undefined;
     return module && importOf(module, path);
   };
-  const { references = [], reads = [] } = template.translated?.facts ?? {};
+  const { references = [], reads = [] } = template.outline ?? {};
 
   const links = references.map(({ name, id, shares }) => {
     const found = set.find(name);
     const other = found === template && base ? base : found;
     const from = importFor(other);
     const result = (part: string): string | undefined =>
-      from && other?.translated && `ReturnType<typeof ${from}.template>[${quote(part)}]`;
+      from && other?.outline && `ReturnType<typeof ${from}.template>[${quote(part)}]`;
     const readers = other && shares ? set.sharingFrom(other).filter((reader) => reader !== template) : [];
     const expected = readers.flatMap((reader) => importFor(reader)?.concat('.Reads$') ?? []);
     return [
@@ -123,7 +131,6 @@ export function templateModule(set: TemplateSet, template: Analysis, path: strin
     // The data of a template that another one uses may be that one's globals, with a narrower type.
     `type OwnNames$ = ${set.isPart(template) ? 'never' : 'h$.NamedKeys<Data>'};\n`,
     links,
-    template.translated?.code ?? '',
   ];
 }
 
