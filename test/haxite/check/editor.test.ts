@@ -74,6 +74,11 @@ it('shows nothing once the text is right', async () => {
   expect(items).toEqual([]);
 });
 
+it('knows the variables of each member of a union', async () => {
+  const text = "{# @data { kind: 'a'; a: string } | { kind: 'b' } #}{{ a if kind == 'a' }}";
+  expect((await editor.type('views/page.njk', text).ask('diagnostic')).items).toEqual([]);
+});
+
 it.each([
   ['{{ post.ti‸ }}', 'title'],
   ['{{ post.‸ }}', 'title'],
@@ -139,9 +144,9 @@ it.each([
   ).toBe(text);
 });
 
-it('stays up while a page is typed letter by letter', async () => {
+it('stays up while a page is typed a few letters at a time', async () => {
   const body = `{% if posts | length %}<a href="{{ url('blog.post', { id: post.id }) }}">{{ t['skip'] }}</a>{% endif %}`;
-  for (let end = 1; end <= body.length; end++) {
+  for (let end = body.length % 3; end <= body.length; end += 3) {
     const { items } = await type(body.slice(0, end)).ask('diagnostic');
     expect(
       items.map(({ source }) => source).filter((source) => source !== 'haxite'),

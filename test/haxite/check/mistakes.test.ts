@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { additions, batches } from './mistakes.js';
+import { jargon } from './template-rules.js';
 import { copySite } from '../../support/copy-site.js';
 
 const site = copySite();
@@ -44,6 +45,7 @@ describe.each(Object.entries(batches))('one-line mistakes: %s', (_, mistakes) =>
     const onItsLine = printed.filter((line) => line.startsWith(place.replace(/\d+: $/, '')));
     expect(onItsLine).toEqual([expect.stringContaining(place)]);
     expect(onItsLine[0], onItsLine[0]).toMatch(mistake.message);
+    expect(onItsLine[0]).not.toMatch(jargon);
   });
 
   it('reports nothing else', () => {

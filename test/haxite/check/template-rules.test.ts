@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { copySite } from '../../support/copy-site.js';
-import { errors, files, idioms, support, templateOf, warnings } from './template-rules.js';
+import { errors, files, idioms, jargon, support, templateOf, warnings } from './template-rules.js';
 
 const site = copySite();
 const groups = { idiom: idioms.map((source) => [source]), warning: warnings, error: errors };
@@ -51,8 +51,6 @@ it('warns of an object whose undeclared property hides a global, and of nothing 
 });
 
 it('shows no generated code and none of the compiler’s jargon', () => {
-  const jargon =
-    /\$|\bh\.|~[a-z]|haxite( warns)?:|named\d|assignable|overload|\bkeyof\b|import\(|SafeString|\bTS\d|\b(Scope|Data\d|never\[)/;
   expect(printed.filter((line) => jargon.test(line))).toEqual([]);
 });
 

@@ -201,3 +201,7 @@ export const files = {
   'views/odd/empty.njk': ['{# @data {} #}{{ t[] }}', '1:19: These brackets are empty.'],
   'views/odd/broken.html': ['{% if a %}', '1:4: warning: This {% if %} is never closed'],
 };
+
+/** Generated code, and the compiler's own terms. */
+export const jargon =
+  /\$|\bh\.|~[a-z]|haxite( warns)?:|named\d|assignable|overload|\bkeyof\b|import\(|SafeString|\bTS\d|\b(Scope|Data\d|never\[)/;

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { makeSite } from '../../../server/haxite/cli/new.js';
-import { copiedPaths } from '../../../server/haxite/cli/new/files.js';
+import { copiedPaths, viewsConfig } from '../../../server/haxite/cli/new/files.js';
 import { repoRoot, tempFolder } from '../../support/folders.js';
 
 vi.spyOn(console, 'log').mockImplementation(() => {});
@@ -18,6 +18,16 @@ test('--from names a git URL, and an empty repository can take the site', async 
   await makeSite(site, { from });
   expect(manifestIn(site).dependencies.haxite).toBe(from);
   expect(readFileSync(join(site, 'views/home.njk'))).toEqual(readFileSync(join(repoRoot, 'views/home.njk')));
+});
+
+test('a new site is checked strictly, and has its templates checked in the editor', async () => {
+  const site = tempFolder();
+  await makeSite(site, { from });
+  expect(manifestIn(site).scripts).toMatchObject({
+    check: 'haxite check --strict',
+    build: 'haxite build --strict',
+  });
+  expect(JSON.parse(readFileSync(join(site, 'views/tsconfig.json'), 'utf8'))).toEqual(viewsConfig);
 });
 
 test.each(['', 'file:'])('--from %sTARBALL is copied into the site', async (prefix) => {

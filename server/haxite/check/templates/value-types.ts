@@ -29,10 +29,11 @@ export function valueTypes(
   return withCompiler(analysis.project, async (open) => {
     const [{ ts, checker }, translated] = await Promise.all([open('all'), analysis.translated()]);
     const found: Record<string, ValueType> = {};
-    for (const [path, { template, marks }] of translated.files) {
+    for (const [path, generated] of translated.files) {
+      const { template } = generated;
       if (!template || !files.has(template.file)) continue;
       const asked = new Map<string, number>();
-      for (const { role, lineno, colno, end } of marks) {
+      for (const { role, lineno, colno, end } of generated.marks) {
         if (role !== 'variable' && role !== 'property') continue;
         const probe = `${offsetOf(template.source, lineno + 1, colno + 1)} ${template.file}`;
         if (wanted.has(probe) && !asked.has(probe)) asked.set(probe, end - 1);

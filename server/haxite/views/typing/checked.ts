@@ -292,6 +292,4 @@ export type Visible<Variables, Blocks> = Without<Variables, 'haxite:form'> &
   Record<KeysOf<Blocks[keyof Blocks]>, unknown>;
 
 /** For the editor: only compiles if `T` has no such property. */
-export declare function lacks<T, Name extends string>(
-  verdict: Name extends keyof T | keyof Object ? false : true,
-): void;
+export declare function lacks<T, Name extends string>(verdict: Name extends KeysOf<T> ? false : true): void;
