@@ -116,6 +116,9 @@ describe.skipIf(!needs('chromium'))('a member of one organisation, in Chromium',
       status: 422,
       fields: { at: { kind: 'missing' } },
     });
+    expect(await run(`await Event.create({ title: 'x', tickets: [{ name: 'lost' }] })`)).toEqual({
+      name: 'TypeError',
+    });
     expect(await run(`await Stand.get([1, 1])`)).toEqual({ name: 'TypeError' });
     expect((await ours.visitor.get(app.assets.url('app.js', 'en'))).text).not.toContain('/db');
   });

@@ -8,13 +8,13 @@ import {
   ValidationError,
 } from '../orm/errors.js';
 import type { FieldError } from '../orm/errors.js';
+import { initialValue } from '../orm/fields/field.js';
 import { fromJson, toJson } from '../orm/fields/json.js';
 import { encode } from '../orm/fields/stored.js';
 import { definitionOf } from '../orm/models/define.js';
 import type { AnyModel } from '../orm/models/definition.js';
 import { installRemote } from '../orm/models/engine.js';
 import { blank, construct, modelOf, Tracked, type Row } from '../orm/models/state.js';
-import { initialValue } from '../orm/fields/field.js';
 
 function modelError(model: AnyModel, method: string, cause: RequestError): Error {
   const { status, message, fields } = cause;
@@ -77,9 +77,11 @@ function keyOf(record: Row): unknown {
 async function save(record: Row): Promise<void> {
   const model = modelOf(record);
   const { fields, options } = definitionOf(model);
-  const { source = {}, drawn = {}, unsavedLinks, unsavedParents } = Tracked.state(record);
-  if (unsavedLinks.size + unsavedParents.size > 0)
-    throw new TypeError(`In a browser, a ${model.name} is saved without links, and after its parents.`);
+  const { source = {}, drawn = {}, unsavedLinks, unsavedParents, unsavedChildren } = Tracked.state(record);
+  if (unsavedLinks.size + unsavedParents.size > 0 || unsavedChildren)
+    throw new TypeError(
+      `In a browser, a ${model.name} is saved without links or children, and after its parents.`,
+    );
   const [key, now] = [keyOf(record), jsonOf(record)];
   // The server gives a new record its defaults, which may be of fields that this user cannot write.
   const changed = fields

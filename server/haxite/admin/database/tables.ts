@@ -29,7 +29,7 @@ export function inverseOf({ target, through }: Link): Link | undefined {
 }
 
 function findInline(table: Table): void {
-  for (const name of table.settings.children ?? []) {
+  for (const name of (table.settings.children ?? []) as readonly string[]) {
     const relation = table.relations.find((each) => each.name === name && each.kind === 'hasMany');
     const reference = table.children.find(
       (child) => child.table.name === relation?.target.table && child.field.name === relation.targetField,
