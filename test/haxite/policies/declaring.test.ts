@@ -1,4 +1,4 @@
-import { allowed, belongsTo, hasMany, integer, model, policy, resource, string } from 'haxite';
+import { allowed, belongsTo, hasMany, integer, manyToMany, model, policy, resource, string } from 'haxite';
 import { expect, onTestFinished, test } from 'vitest';
 import { openWith } from '../orm/sites.js';
 
@@ -29,6 +29,45 @@ test('a rule that is undefined means no, whatever "write" says', async () => {
   expect([await allowed(Thing, null).update({ rank: 1 }), await allowed(Thing, null).delete()]).toEqual([
     1, 0,
   ]);
+});
+
+test('a row that cannot be read cannot be changed, whatever "change" says', async () => {
+  const Thing = await withPolicy((_, is) => ({ read: is('rank', '=', 1), write: true }));
+  expect([await allowed(Thing, null).update({ name: 'b' }), await allowed(Thing, null).delete()]).toEqual([
+    0, 0,
+  ]);
+});
+
+test('links obey the fields, the rule before and after, and the policy of their own model', async () => {
+  let rules;
+  class Label extends model('labels', fields) {}
+  @policy((_, is) => ({ read: true, ...rules(is) }))
+  class Box extends model('boxes', {
+    labels: manyToMany(() => Label),
+    stamps: manyToMany(() => Label, { through: 'stamps', key: 'boxId', otherKey: 'labelId' }),
+  }) {}
+  @policy(() => ({ read: true }))
+  class Stamp extends model(
+    'stamps',
+    { box: belongsTo(() => Box), label: belongsTo(() => Label) },
+    { key: ['boxId', 'labelId'], timestamps: false },
+  ) {}
+  const database = await openWith('sqlite::memory:', [Box, Label, Stamp]);
+  onTestFinished(() => database.close());
+  database.useModels([Box, Label, Stamp]);
+  const [label] = [await Label.create({ name: 'open' }), await Box.create({})];
+  async function add(relation, given) {
+    rules = given;
+    return (await allowed(Box, null).first())![relation].add(label).then(
+      () => 'linked',
+      ({ name }) => name,
+    );
+  }
+  expect(await add('labels', () => ({ write: true, fields: [] }))).toBe('ValidationError');
+  expect(await add('labels', (is) => ({ write: is.has('labels') }))).toBe('NotAllowedError');
+  expect(await add('labels', (is) => ({ write: is.not(is.has('labels')) }))).toBe('NotAllowedError');
+  expect(await add('stamps', () => ({ write: true }))).toBe('NotAllowedError');
+  expect(await add('labels', () => ({ write: true }))).toBe('linked');
 });
 
 test('a cascade is followed through a table with no policy, and through a ring', async () => {

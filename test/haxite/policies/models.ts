@@ -167,4 +167,19 @@ export class Stand extends model(
 
 /** Anyone may write one, and nobody reads it. */
 @policy(() => ({ read: false, add: true }))
-export class Message extends model('messages', { body: text() }, { admin }) {}
+export class Message extends model(
+  'messages',
+  { body: text(), to: belongsTo(() => Member).nullable() },
+  { admin },
+) {
+  override async afterSave() {
+    this.to = await Member.all().first();
+  }
+}
+
+/** It has no policy. */
+export class Scan extends model(
+  'scans',
+  { ticket: belongsTo(() => Ticket, { onDelete: 'cascade' }) },
+  { admin },
+) {}

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { edit, formOf, notesOf, textOf } from '../../admin/pages.js';
-import { Event, Ticket } from '../models.js';
+import { Event, Scan, Ticket } from '../models.js';
 
 export function children(the) {
   const path = () => `/db/events/${the.ours.event.id}`;
@@ -75,6 +75,16 @@ export function children(the) {
       'tickets.1.price': '1',
     });
     expect(await tickets()).toEqual(['Ours seat 1.00']);
+  });
+
+  test('a child whose deletion would reach other rows is not removed unasked', async () => {
+    await Scan.create({ ticket: the.ours.ticket });
+    const page = await send({ ...(await open()), 'tickets.0.form-remove': 'on' });
+    expect([page.status, textOf(page), await Scan.count()]).toEqual([
+      422,
+      expect.stringContaining('Open its own page'),
+      1,
+    ]);
   });
 
   test('a child that someone has changed or deleted meanwhile is a conflict, which keeps what was typed', async () => {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Event, Ticket, Venue } from '../models.js';
+import { Event, Member, Ticket, Venue } from '../models.js';
 
 export function resources(the) {
   const send = (method, url, json?) => the.ours.visitor.request(method, `/api${url}`, { json });
@@ -42,6 +42,14 @@ export function resources(the) {
       });
       expect((await send('PATCH', `/events/${event.id}`, { $was: { doorCode } })).status).toBe(409);
     }
+  });
+
+  test('a relation that a hook has set is not sent, and even an admin cannot write the times', async () => {
+    expect((await send('POST', '/messages', { body: 'Hello' })).json()).not.toHaveProperty('to');
+    const admin = the.app.visitor();
+    await admin.signIn(await Member.create({ login: 'root', level: 10 }));
+    const json = { created: '2001-01-01T00:00:00Z' };
+    expect((await admin.request('PATCH', `/api/tags/${the.ours.tag.id}`, { json })).status).toBe(422);
   });
 
   test('errors are by field, in words and as the model gave them', async () => {
