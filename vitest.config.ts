@@ -10,6 +10,7 @@ const fullOnly = [
   'test/haxite/admin/{round-trip,imports/writing}.test.ts',
   'test/haxite/app/workers.test.ts',
   'test/haxite/check/{editor,migrations}.test.ts',
+  'test/haxite/check/{mutation,pages}.test.ts',
   'test/haxite/cli/{backup,check,user}.test.ts',
   'test/haxite/orm/{cli,hosting,outages}.test.ts',
   'test/haxite/parts/manual.test.ts',

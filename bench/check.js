@@ -8,6 +8,8 @@ import { generateSite } from './check/generate-site.js';
 import { median } from './median.js';
 
 const ROUNDS = Number(process.env.ROUNDS ?? 5);
+const BOUND = 3;
+const BOUNDED = ['check, after a template changes', 'check, after a handler changes'];
 const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [200, 2000];
 
 function measure(root, pages) {
@@ -22,7 +24,7 @@ function measure(root, pages) {
     assert.equal(status, expectedStatus, (stdout + stderr).slice(0, 3000));
     return (performance.now() - start) / 1000;
   };
-  const check = (status = 0) => seconds(status, 'node_modules/haxite/bin/haxite.js', 'check');
+  const check = (status = 0) => seconds(status, 'node_modules/haxite/bin/haxite.js', 'check', '--strict');
   const edit = (file, change) =>
     writeFileSync(join(root, file), change(readFileSync(join(root, file), 'utf8')));
   const after = (file, change) => () => (edit(file, change), check());
@@ -37,6 +39,9 @@ function measure(root, pages) {
     'check, after a handler changes': after('server/site/s1.ts', (text) =>
       text.replace('args.id', 'args.id + 1'),
     ),
+    'check, after a route changes': after('server/site/s2.ts', (text) =>
+      text.replace('z.object({', `z.object({ added${text.length}: z.string().optional(),`),
+    ),
     'check, after a text changes': after('locales/en.json', (text) =>
       text.replace('The title', 'The title again'),
     ),
@@ -45,6 +50,8 @@ function measure(root, pages) {
 
   // A check that passes quickly is worth nothing unless it can still fail.
   edit('views/s0/p0.njk', (text) => text.replace('row.name', 'row.nmae'));
+  check(1);
+  edit('views/s0/p0.njk', (text) => text.replace('row.nmae', 'row.name').replace('/page0/1', '/page0/one'));
   check(1);
   const medians = Object.keys(work).map((name, index) => [name, median(rounds.map((round) => round[index]))]);
   return Object.fromEntries([...medians, ['check, the first time', first]]);
@@ -66,6 +73,10 @@ for (const pages of sizes) {
     ]);
     console.log(`${pages} routes, ${pages} templates, ${pages * 10} texts in 10 languages`);
     console.table(Object.fromEntries(rows));
+    for (const name of BOUNDED) {
+      const verdict = times[name] <= BOUND * times['tsc alone'] ? 'within' : 'OVER';
+      console.log(`${name}: ${verdict} ${BOUND} times tsc alone`);
+    }
   } finally {
     rmSync(root, { recursive: true, force: true });
   }

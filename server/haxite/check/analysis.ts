@@ -51,19 +51,35 @@ export class SiteAnalysis {
     this.cache = new StepCache(join(project.generated, 'check'), stampOf(this.inputs.framework));
   }
 
-  static async of(project: Project): Promise<SiteAnalysis> {
+  static of(project: Project): Promise<SiteAnalysis> {
+    return SiteAnalysis.use(project, (analysis) => Promise.resolve(analysis));
+  }
+
+  /**
+   * Gives the result of `work` on the analysed site. Importing the site's code is slow, and most edits change no
+   * route, model or setting. So `work` goes ahead on the last description, and runs again if that was out of date.
+   */
+  static async use<T>(project: Project, work: (analysis: SiteAnalysis) => Promise<T>): Promise<T> {
     if (project.built)
       throw new SiteError('This needs the sources and the development packages. Run "npm install".');
     const analysis = new SiteAnalysis(project);
-    // The settings seldom change, so the other steps go ahead on the last ones while the site's code loads.
-    const known = analysis.cache.last<SiteDescription>('site');
-    const [site] = await Promise.all([analysis.#describe(), known && analysis.#readFiles(known)]);
+    const known = (analysis.site = analysis.cache.last<SiteDescription>('site'));
+    const stateOf = (description: SiteDescription | undefined): string =>
+      stampOf([analysis.#pathOf('routes'), analysis.#pathOf('models')], description);
+    const before = stateOf(known);
+    const describing = analysis.#describe();
+    const reading = known && analysis.#readFiles(known);
+    const early = reading?.then(() => work(analysis));
+    const [site] = await Promise.all([describing, reading, early?.catch(() => undefined)]);
+    if (early && stateOf(site.description) === before) return early;
+
+    analysis.site = site.description;
     const settingsOf = ({ defaultLanguage, folders, views }: Settings): string =>
       JSON.stringify([defaultLanguage, folders, views]);
     if (!known || settingsOf(site.description ?? known) !== settingsOf(known))
       await analysis.#readFiles(site.description ?? known ?? (await usualSettings(project)));
     analysis.problems.push(...site.problems);
-    return analysis;
+    return work(analysis);
   }
 
   get defaultLanguage(): string {
@@ -91,7 +107,7 @@ export class SiteAnalysis {
   async #describe(): Promise<{ description?: SiteDescription; problems: Problem[] }> {
     const { project, inputs } = this;
     try {
-      this.site = await this.cache.run('site', stampOf(inputs.code), async () => {
+      const description = await this.cache.run('site', stampOf(inputs.code), async () => {
         const report = await describeSite(project);
         if ('failure' in report) throw new LoadError(report.failure);
         const { routeTypes, modelTypes } = report.description;
@@ -100,7 +116,7 @@ export class SiteAnalysis {
           written: [this.#write('routes', routeTypes), this.#write('models', modelTypes)],
         };
       });
-      return { description: this.site, problems: [] };
+      return { description, problems: [] };
     } catch (error) {
       if (!(error instanceof LoadError)) throw error;
       this.#keepOrAllow('routes', 'Routes', 'Forms');

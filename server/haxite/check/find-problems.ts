@@ -17,12 +17,12 @@ export interface CheckOptions {
 }
 
 /** Finds every mistake in a site, in the order of its files. */
-export async function findProblems(
-  project: Project,
-  { strict = false }: CheckOptions = {},
-): Promise<Problem[]> {
-  const analysis = await SiteAnalysis.of(project);
-  const { site, views, inputs } = analysis;
+export function findProblems(project: Project, { strict = false }: CheckOptions = {}): Promise<Problem[]> {
+  return SiteAnalysis.use(project, (analysis) => problemsOf(analysis, strict));
+}
+
+async function problemsOf(analysis: SiteAnalysis, strict: boolean): Promise<Problem[]> {
+  const { project, site, views, inputs } = analysis;
   const reading = readSiteCode(analysis);
   const [typed, pages, texts] = await Promise.all([
     typeProblems(analysis, strict),
@@ -59,7 +59,7 @@ async function textProblems(analysis: SiteAnalysis, code: CodeFacts[], strict: b
   );
   return analysis.cache.run(
     'text-problems',
-    stampOf([...localeFiles, ...files], [defaultLanguage, strict]),
+    stampOf([...localeFiles, ...files], [defaultLanguage, strict, analysis.site?.labelTextIds]),
     async () => {
       const { checkTexts } = await import('../texts/check-texts.js');
       const sources = files.map((file) => ({ file, text: readFileSync(file, 'utf8') }));

@@ -39,7 +39,7 @@ program
 program
   .command('check')
   .description('find missing texts, variables, links, classes and migrations')
-  .option('--strict', 'also fail on unchecked templates, untranslated texts and migrations that clash')
+  .option('--strict', 'also fail on the warnings about mistakes, unchecked templates and untranslated texts')
   .option('--json', 'print the problems as JSON')
   .action(from(() => import('./check.js'), 'check'));
 

@@ -139,10 +139,10 @@ export function argumentFault(route: RouteFacts, address: Address): string | und
     .slice(1)
     .flatMap((part, index) => (part.startsWith(':') ? [[part.slice(1), address.segments[index] ?? '']] : []));
   // Where a route takes nothing from the query, the query is for a script or a cache.
-  const readsQuery = Object.keys(shape.fields).length > inPath.length;
+  const readsQuery = Object.keys(shape.fields).length > paramsOf(route).length;
   for (const [name = '', value = ''] of [...inPath, ...address.query]) {
     const { field, missing } = lookUp(shape, keysOf(shape, name));
-    if (missing && readsQuery && !trackingArgument.test(name))
+    if (missing && readsQuery && !trackingArgument.test(name) && !route.formFields?.includes(name))
       return `${where} takes no "${shown(name)}".${didYouMean(missing.key, missing.known)}`;
     const need = field && refusalOf(field, value);
     if (need)

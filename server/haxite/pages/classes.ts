@@ -66,6 +66,8 @@ export function classFaults(page: Page, { sheets, unread }: PageStyles, site: Si
     );
     if (unread.length > 0) return undefined;
     const holder = all.find((sheet) => hasClass(sheet, name));
+    // Unknown markup may link it.
+    if (holder && page.holdsUnknown) return undefined;
     if (holder)
       return {
         message: `The class "${name}" is only in ${holder.name}, which this page does not link.`,

@@ -1,7 +1,7 @@
 // The rule for forms: the controls are those that the schema of the form's route asks for.
 import { didYouMean } from '../problems/suggest.js';
 import { missingFields, type Address } from './addresses.js';
-import { formOf, meaningsOf, scriptedRequest, submissionOf, type Link } from './links.js';
+import { formOf, linkFaults, meaningsOf, scriptedRequest, submissionOf, type Link } from './links.js';
 import { attributeOf, keywordOf, valueOf, type Element, type Fault, type Page } from './page.js';
 import { allowsOnlySelf } from './policy.js';
 import { keysOf, lookUp, paramsOf, refusalOf, type RouteFacts, type ShapeFacts } from './route-facts.js';
@@ -90,7 +90,7 @@ function controlFault(
   { route }: Submission,
 ): Fault | undefined {
   const { field, missing } = lookUp(route.shape, keysOf(route.shape, name));
-  if (missing) {
+  if (missing && !(type === 'hidden' && route.formFields?.includes(name))) {
     const meant = didYouMean(missing.key, missing.known);
     return {
       at,
@@ -185,6 +185,10 @@ export function formFaults(page: Page, site: Site): Fault[] {
     const ways = links.flatMap((link) => submissionsOf(page, link, site));
     const submissions = ways.filter((way) => way !== undefined);
     faults.push(...links.flatMap((link) => enctypeFault(form, link, controls)));
+
+    // With no action, a form is sent to its own page.
+    const isSentHere = links.length === 1 && !attributeOf(form, 'action') && !scriptedRequest(form);
+    if (isSentHere) faults.push(...linkFaults(page, links, site).map(({ at, message }) => ({ at, message })));
 
     const action = links[0]?.text ?? '';
     if (action !== '' && knownStart(action) === '') faults.push(...strayNames(page, controls, site));

@@ -33,6 +33,8 @@ export interface RouteFacts {
   shape?: ShapeFacts;
   /** The name of the route that shows this one's form. */
   form?: string;
+  /** That route's arguments, which a form may carry so that its page can be shown again. */
+  formFields?: string[];
 }
 
 function fieldFacts(field: ArgumentField, around: Shape[]): FieldFacts {
@@ -64,7 +66,14 @@ function shapeFacts(shape: Shape, around: Shape[] = []): ShapeFacts {
 }
 
 export function routeFacts({ method, path, name, shape, form, rawBody }: Route): RouteFacts {
-  return { method, path, name, shape: rawBody ? undefined : shapeFacts(shape), form: form?.name };
+  return {
+    method,
+    path,
+    name,
+    shape: rawBody ? undefined : shapeFacts(shape),
+    form: form?.name,
+    formFields: form && [...form.shape.fields.keys()],
+  };
 }
 
 export const fieldOf = ({ fields }: ShapeFacts, name: string): FieldFacts | undefined =>

@@ -26,10 +26,12 @@ export class Shop {
   @get('/find', z.object({ q: z.string(), page: z.int().min(1).default(1) })) find(c: Context) { return c.json(1); }
   @post('/photo', z.object({ photo: z.file() }), { form: 'list' }) photo(c: Context) { return c.json(1); }
   @post('/move', z.object({ to: z.object({ zip: z.string(), city: z.string() }) }), { form: 'list' }) move(c: Context) { return c.json(1); }
+  @post('/rate', Title, { form: 'find' }) rate(c: Context) { return c.json(1); }
   @post('/note', Title) note(c: Context) { return c.json(1); }
   @post('/any', z.looseObject({})) any(c: Context) { return c.json(1); }
   @put('/item/:id', z.object({ id: z.int() })) replace(c: Context) { return c.json(1); }
   @get('/files/*', z.object({ '*': z.string() })) file(c: Context) { return c.json(1); }
+  @get() here(c: Context) { return c.render('shop/here'); }
   @get('/mail') async mail(c: Context) { return c.send(await c.app.render('shop/mail')); }
 // handlers
 }
@@ -165,6 +167,9 @@ export const wrongPages = [
 ];
 
 export const rightPages = [
+  `{% if row.name.length > 1 %}<form method="post" action="/logout">{% endif %}{% if not (row.name.length > 1) %}<form method="post" action="/logout">{% endif %}</form>`,
+  `{% set look = 'on' %}${[...Array(40).keys()].map((n) => `{% if row.name == 'n${n}' %}{% set look = look ~ ' off' %}{% endif %}`).join('')}<p class="{{ look | safe }}">`,
+  `<form method="post" action="/shop/rate?page=2"><input type="hidden" name="q" value="a"><input name="title"></form>`,
   `<a href="/about/"></a><a href="/blog/?utm_source=a&tag={{ row.name }}"></a><a href="/about?x=1"></a><a href="/shop/files/a/b"></a>`,
   `<a href="/blog/{{ row.name }}/edit"></a><a href="/blog/new"></a><a href="/{{ row.name }}"></a><a href="{{ row.name }}/x"></a><img alt="" src="/img/{{ row.name }}.png">`,
   `<a href="mailto:a@b.example"></a><a href="https://other.example/x"></a><a href="#"></a><a href="#top"></a><a href="#/app"></a><img alt="" src="data:,">`,
@@ -232,6 +237,10 @@ export const rightHandlers = [
 
 /** Whole files. */
 export const wrongFiles = {
+  'views/shop/here.njk': [
+    `{# @data {} #}‸<form method="post"></form>`,
+    '/shop/here answers GET, but this sends POST.',
+  ],
   'views/shop/part.html': [`<a href="‸/abuot">`, 'Nothing answers /abuot.'],
   'views/shop/near.njk': [
     `{# @data {} #}<a href="../../about"></a><a href="‸fidn"></a>`,

@@ -2,7 +2,6 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { copySite } from '../../support/copy-site.js';
-import { full } from '../../support/services.js';
 import { rightHandlers, rightPages, support, wrongFiles, wrongHandlers, wrongPages } from './page-cases.js';
 
 const site = copySite();
@@ -82,7 +81,7 @@ it('fails a build without --strict only for a plain address, class or message id
   ]);
 });
 
-describe.runIf(full)('after an edit', () => {
+describe('after an edit', () => {
   const changes = async () => {
     const before = printed;
     printed = await check();

@@ -3,7 +3,7 @@ import { renameSync } from 'node:fs';
 import { get } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
-import { json } from 'node:stream/consumers';
+import { json, text as textOf } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { launchBrowser, logIn, openPage } from '../../support/browser.js';
 import { tempFolder } from '../../support/folders.js';
@@ -27,6 +27,10 @@ export class Probes {
   @get() crash(c: Context) {
     setTimeout(() => JSON.parse('{'), 50);
     return c.json('soon');
+  }
+  @get() article(c: Context) {
+    const body = '<a href="/abuot?<b>">About</a>' + '\\n<label for="' + c.lang + '">Name</label>';
+    return c.send('<!doctype html><meta name="viewport" content="width=device-width">' + body, { type: 'text/html' });
   }
   @get() link(c: Context) {
     return c.send(c.app.absoluteUrl('about'));
@@ -140,6 +144,14 @@ describe.skipIf(!needs('chromium'))('in Chromium', { timeout: 120_000 }, () => {
     },
   );
 
+  test('what only the sent page shows is in the panel of that page alone', async () => {
+    await page.goto('/probes/article');
+    expect(await panel().innerText()).toMatch(/Nothing answers \/abuot[^]*no element with the id "en"/);
+    await page.goto('/');
+    await soon(text).toContain('Edited: ');
+    expect(await panel().count()).toBe(0);
+  });
+
   test('an error of haxite check shows over a page that still works, and new texts get their types', async () => {
     const { line } = edit('views/home.njk', 'Edited: ', 'Edited: {{ t.later }}');
     expect(await panel().innerText()).toContain(`views/home.njk:${line}:`);
@@ -150,6 +162,15 @@ describe.skipIf(!needs('chromium'))('in Chromium', { timeout: 120_000 }, () => {
     await soon(() => dev.output().slice(seen)).toContain('Checked: no errors');
     expect(await panel().count()).toBe(0);
   });
+});
+
+test('each page brings the report on its own HTML, as text', async () => {
+  const pageAt = async (path) =>
+    textOf((await once(get(dev.url + path, { headers: { accept: 'text/html' } }), 'response'))[0]);
+  const [, report] = /data-report="([^"]*)"/.exec(await pageAt('/probes/article'));
+  expect(report).toContain('page /probes/article:1:76: Nothing answers /abuot.');
+  expect(report).toContain('/abuot?&amp;lt;b&amp;gt;');
+  expect(await pageAt('/about')).not.toContain('data-report');
 });
 
 test('the visitor’s address and Host reach the site, and cannot be claimed', async () => {

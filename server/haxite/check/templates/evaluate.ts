@@ -1,5 +1,6 @@
 // Works out the expressions of a template, as far as they can be known.
 import {
+  spell,
   startOf,
   type Call,
   type Caller,
@@ -150,18 +151,29 @@ export abstract class Evaluator {
         return typeof left === 'boolean' ? right : left;
       return { key: JSON.stringify([node.typename, left, right]), isNegated: false };
     }
+    const keyed = (...parts: (string | Value)[]): Test => ({ key: this.#keyOf(...parts), isNegated: false });
     if (node.typename === 'In') {
       const [subject, list] = [this.evaluate(node.left, scope), this.evaluate(node.right, scope)];
-      if (list.kind === 'list') for (const item of list.items) this.equals(subject, item);
-    } else if (node.typename === 'Compare') {
-      const [first, second] = node.ops;
-      const test =
-        first && !second && /^[=!]==?$/.test(first.type)
-          ? this.equals(this.evaluate(node.expr, scope), this.evaluate(first.expr, scope))
-          : undefined;
-      if (test !== undefined) return first?.type.startsWith('!') ? not(test) : test;
-    } else return this.#truthOf(this.evaluate(node, scope));
-    return { key: this.newKey(), isNegated: false };
+      if (list.kind !== 'list') return keyed(subject, 'in', list);
+      const tests = list.items.map((item) => this.equals(subject, item));
+      return tests.every((test) => typeof test === 'boolean')
+        ? tests.includes(true)
+        : keyed(subject, 'in', ...list.items);
+    }
+    if (node.typename === 'Is' && node.right.typename !== 'FunCall')
+      return keyed(this.evaluate(node.left, scope), `is ${spell(node.right)}`);
+    if (node.typename !== 'Compare') return this.#truthOf(this.evaluate(node, scope));
+    const [first, second] = node.ops;
+    if (!first || second) return keyed(this.newKey());
+    const [left, right] = [this.evaluate(node.expr, scope), this.evaluate(first.expr, scope)];
+    if (!/^[=!]=/.test(first.type)) return keyed(left, first.type, right);
+    return first.type.startsWith('!') ? not(this.equals(left, right)) : this.equals(left, right);
+  }
+
+  #keyOf(...parts: (string | Value)[]): string {
+    const ofValue = (value: Value): string =>
+      'key' in value ? value.key : (JSON.stringify(plainOf(value)?.value) ?? this.newKey());
+    return parts.map((part) => (typeof part === 'string' ? part : ofValue(part))).join(' ');
   }
 
   protected equals(left: Value, right: Value): Test | boolean {
@@ -174,9 +186,7 @@ export abstract class Evaluator {
     }
     const [one, other] = [plainOf(left), plainOf(right)];
     if (one && other && typeof one.value === typeof other.value) return one.value === other.value;
-    const keyOf = (value: Value): string =>
-      'key' in value ? value.key : (JSON.stringify(plainOf(value)?.value) ?? this.newKey());
-    return { key: `${keyOf(left)}==${keyOf(right)}`, isNegated: false };
+    return { key: this.#keyOf(left, '==', right), isNegated: false };
   }
 
   #truthOf(value: Value): Test | boolean {
@@ -258,7 +268,8 @@ export abstract class Evaluator {
       const isMarkup =
         !isOwn && (node.name.typename === 'Symbol' || (callee.kind === 'unknown' && callee.isMarkup));
       const caller = args.named.get('caller');
-      if (caller?.kind !== 'macro') return this.unknown(from, isMarkup);
+      if (caller?.kind !== 'macro')
+        return this.unknown(from, isMarkup, this.#keyOf(callee, '()', ...args.positional));
       const positional = [this.unknown(from, true)];
       return joined([this.unknown(from, true), caller.call({ positional, named: new Map() }, from)]);
     });

@@ -84,8 +84,8 @@ function firmness(
       /<link(?=[^>]*stylesheet)[^>]*href\s*=\s*["']?(https?:)?\/\//i.test(templates);
     return { words: new Set(text.match(/[\p{L}\d_-]+/gu)), isForeign };
   }
-  return ({ file, isPlain, className }) => {
-    if (!isPlain || !checked.has(file)) return false;
+  return ({ file, isPlain, className, needsPage }) => {
+    if (!isPlain || needsPage || !checked.has(file)) return false;
     if (className === undefined) return !description.hasSetup;
     doubts ??= readDoubts();
     return !doubts.isForeign && !doubts.words.has(className);

@@ -73,20 +73,32 @@ export const choice = (key: string, options: Value[]): Value =>
     : { kind: 'choice', key, options };
 
 /** Applies `change` to each value that this may be. */
-export const eachOption = (value: Value, change: (option: Value) => Value): Value =>
-  value.kind === 'choice'
-    ? choice(
-        value.key,
-        value.options.map((option) => eachOption(option, change)),
-      )
-    : change(value);
+export function eachOption(
+  value: Value,
+  change: (option: Value) => Value,
+  done = new Map<Value, Value>(),
+): Value {
+  // A variable that is set in many branches holds its earlier value many times over.
+  let changed = done.get(value);
+  if (changed) return changed;
+  changed =
+    value.kind === 'choice'
+      ? choice(
+          value.key,
+          value.options.map((option) => eachOption(option, change, done)),
+        )
+      : change(value);
+  done.set(value, changed);
+  return changed;
+}
 
-export function asSafe(value: Value): Value {
-  return eachOption(value, (option) => {
+export function asSafe(value: Value, done = new Map<Value, Value>()): Value {
+  const change = (option: Value): Value => {
     if (option.kind === 'text') return { ...option, isSafe: true };
     if (option.kind === 'unknown') return { ...option, isMarkup: true };
-    return option.kind === 'joined' ? joined(option.parts.map(asSafe)) : option;
-  });
+    return option.kind === 'joined' ? joined(option.parts.map((part) => asSafe(part, done))) : option;
+  };
+  return eachOption(value, change, done);
 }
 
 /** The plain value, where there is just one. */

@@ -86,7 +86,16 @@ export async function judgeTemplates(
   if (asking.length > 0) {
     const probes = [...new Set(asking.flatMap(([, verdict]) => Object.keys(verdict?.types ?? {})))].sort();
     const files = [...new Set(asking.flatMap(([file, verdict]) => [file, ...(verdict?.uses ?? [])]))];
-    const stamp = stampOf([], [codeStamp, probes, files.map((file) => stamps.get(file))]);
+    const stamp = stampOf(
+      [],
+      [
+        codeStamp,
+        description.routeTypes,
+        description.modelTypes,
+        probes,
+        files.map((file) => stamps.get(file)),
+      ],
+    );
     verdicts = await judgeAll(
       await cache.run('value-types', stamp, async () => ({
         value: await (await import('./value-types.js')).valueTypes(analysis, probes),

@@ -27,6 +27,8 @@ export function versionsOf(output: Value): Versions {
   const result: Versions = { versions: [], pieces: [], isCut: false };
   const taken = new Map<Choice, Set<number>>();
   let decided = new Map<string, number>();
+  /** What has no new branch under the present decisions. More decisions cannot give it one. */
+  const closed = new Set<Value>();
   let [html, base, progress] = ['', 0, 0];
 
   /** The option that leads to a branch which no version has yet, without going against a decision. */
@@ -37,8 +39,13 @@ export function versionsOf(output: Value): Versions {
   }
 
   function hasOpen(value: Value | undefined): boolean {
-    if (value?.kind === 'joined') return value.parts.some(hasOpen);
-    return value?.kind === 'choice' && openOption(value) !== undefined;
+    if (!value || closed.has(value)) return false;
+    const isOpen =
+      value.kind === 'joined'
+        ? value.parts.some(hasOpen)
+        : value.kind === 'choice' && openOption(value) !== undefined;
+    if (!isOpen) closed.add(value);
+    return isOpen;
   }
 
   /** Makes the decisions that lead to new branches first, so that an earlier test of the same thing follows them. */
@@ -87,6 +94,7 @@ export function versionsOf(output: Value): Versions {
     write(output);
     result.versions.push(html);
     decided = new Map();
+    closed.clear();
     result.isCut = progress > 0 && hasOpen(output);
   } while (result.isCut && result.versions.length < mostVersions);
   return result;
