@@ -94,8 +94,9 @@ export class Syntax {
   constructor(file: string, source: string) {
     const program = parse(file, source);
     this.nodes = program ? descendantsOf(program, this.parents) : [];
-    const bind = (name: string | undefined, value?: Node | null): void =>
-      void (name && this.#values.set(name, this.#values.has(name) ? undefined : (value ?? undefined)));
+    const bind = (name: string | undefined, value?: Node | null): void => {
+      if (name) this.#values.set(name, this.#values.has(name) ? undefined : (value ?? undefined));
+    };
     for (const node of this.nodes) {
       if (node.type === 'FunctionDeclaration') bind(node.id?.name, node);
       if (node.type === 'VariableDeclaration')

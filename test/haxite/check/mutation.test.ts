@@ -41,7 +41,8 @@ test(
 
     const names = Object.entries(sources).map(([file, source]) => namesIn(file, source));
     const choices = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: runs * names.length * 2 });
-    const [tried, survivors] = [[], []];
+    const tried: string[] = [];
+    const survivors: string[] = [];
     for (let run = 0; run < runs; run++) {
       // No name is tried twice.
       const mutants = names

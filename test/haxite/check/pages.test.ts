@@ -91,7 +91,7 @@ describe('after an edit', () => {
     };
   };
   const having = (...parts) => parts.map((part) => expect.stringContaining(part));
-  beforeAll(async () => void (await changes()));
+  beforeAll(changes);
 
   it('a page is judged again when its include, or a type that it prints, changes', async () => {
     edit('views/shop/label.njk', 'elsewhere', 'nowhere');

@@ -50,7 +50,7 @@ class Site {
     ];
     return page(c, `${links(...addresses)}\n${form}\n<label for="gone" class="plian" onclick="go()">`);
   }
-  @post(z.object({ title: z.string() }), { form: 'broken' }) save(c: Context) {
+  @post(z.object({ title: z.string() }), { form: 'broken' }) save() {
     throw new Error('A crawl must not post.');
   }
   @get() loop(c: Context) {
