@@ -81,13 +81,13 @@ export function eachOption(
   // A variable that is set in many branches holds its earlier value many times over.
   let changed = done.get(value);
   if (changed) return changed;
-  changed =
-    value.kind === 'choice'
-      ? choice(
-          value.key,
-          value.options.map((option) => eachOption(option, change, done)),
-        )
-      : change(value);
+  if (value.kind === 'choice') {
+    const options = value.options.map((option) => eachOption(option, change, done));
+    // A copy would be new branches to take.
+    changed = options.every((option, index) => option === value.options[index])
+      ? value
+      : choice(value.key, options);
+  } else changed = change(value);
   done.set(value, changed);
   return changed;
 }
