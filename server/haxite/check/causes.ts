@@ -52,7 +52,14 @@ export async function explain(
     describeType(compiler, await checker.getTypeAtLocation(node));
 
   const what = absences.get(code);
-  if (what) return { cause: { kind: 'absent', what, end: (await firstMissing(compiler, starting))?.end } };
+  if (what)
+    return {
+      cause: {
+        kind: 'absent',
+        what,
+        end: (await firstMissing(compiler, starting.filter(ts.isRemoteNode)))?.end,
+      },
+    };
   if (noNumber.has(code))
     return {
       cause: { kind: 'noNumber', end: starting.find(({ parent }) => ts.ast.isBinaryExpression(parent))?.end },

@@ -136,6 +136,8 @@ function aboutArguments(callee: string, cause: Cause): string | undefined {
     case 'mismatch': {
       const { field, expected, text, known } = cause;
       if (field && /^(nothing|undefined)$/.test(expected)) return `${who} takes no "${field}".`;
+      if (expected === 'nothing' && /\.(push|unshift|concat)$/.test(callee))
+        return 'What is added to this empty list cannot be checked. Keep it in a variable of its own, as in {% set list = [] %}.';
       const hint = text === undefined ? '' : didYouMean(text, known);
       return `${who} needs ${field ? `"${field}" to be ` : ''}${expected}, but is given ${unlike(cause)}.${hint}`;
     }
@@ -147,6 +149,10 @@ function aboutArguments(callee: string, cause: Cause): string | undefined {
 /** What the compiler's other codes mean in a template. */
 const meanings: [codes: number[], say: (value: string) => string][] = [
   [[1117], () => 'This key is given twice.'],
+  [
+    [2322],
+    (value) => `${value} keeps the type that its loop or macro gives it, and this value is of another.`,
+  ],
   [[2341, 2445, 18013], (value) => `${value} is private to its class.`],
   [[2349], () => 'This is not a function, so it takes no brackets.'],
   [

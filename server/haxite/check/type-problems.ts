@@ -103,7 +103,10 @@ async function describe(
   const refusal = refusalIn(error, mark);
   if (refusal) return finding(placed(offset, mark), refusal.message);
 
-  const { cause, call } = text && !isSyntax(error) ? await explain(await open(), error, offset) : {};
+  // The explanation only improves a message, so where the compiler's service fails there is none.
+  const explaining =
+    text && !isSyntax(error) ? open().then((compiler) => explain(compiler, error, offset)) : undefined;
+  const { cause, call } = (await explaining?.catch(() => undefined)) ?? {};
   const callMark =
     call &&
     generated?.marks.find(({ role, start, end }) => role === 'call' && start <= call.start && offset < end);

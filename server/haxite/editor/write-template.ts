@@ -9,6 +9,7 @@ import { features, type Span, type VirtualFile } from './virtual-file.js';
 const { hover, signature, completion, definition, references } = features;
 const lookUp = hover | signature | definition | references;
 const namedRoles = new Set(['variable', 'local', 'property', 'filter', 'test', 'key', 'import', 'text']);
+const identifier = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
 const registers: Record<string, string> = { url: 'Routes', form: 'Routes', asset: 'Assets' };
 
 /** Writes a template's checked reading, and ties it to the template. Unless `isJudged`, it shows no type error. */
@@ -146,7 +147,7 @@ function offerNames(file: VirtualFile, mark: PlacedMark): void {
       length ? '' : placeholder,
     ]);
 
-  if ((role === 'variable' || role === 'local') && owner !== undefined) {
+  if ((role === 'variable' || role === 'local') && owner !== undefined && identifier.test(subject)) {
     const locals = owner.split(' ').filter(Boolean).map(quote);
     complete(`h.value<Visible$ & Record<${['"form"', ...locals].join(' | ')}, unknown>>()`);
   } else if (role === 'filter' && length === 0) complete('filters');

@@ -48,6 +48,7 @@ it.each([
   ['{{ post.‸titel }}', "Property 'titel' does not exist on type 'Post'."],
   ['😀 {{ ‸psot.title }}', 'There is no variable "psot". Did you mean "post"?'],
   ['{% if ‸nothing == total %}{% endif %}', 'There is no variable "nothing". Declare it in @data.'],
+  ['{{ ‸to\\tal }}', 'tal'],
   ['{{ t.blog.‸titel }}', 'There is no text "blog.titel".'],
   ['{{ t.‸blgo.title }}', 'There is no text "blgo".'],
   ['{{ css.site.‸crad }}', 'The style module "site" has no class "crad".'],

@@ -5,7 +5,7 @@ import type { Code } from './code.js';
 import { checkErrorKey } from './field-errors.js';
 import { formFunction, isForm, mayOpenFields, withCoverage } from './forms.js';
 import { translateCaller } from './macros.js';
-import { translateBinary, translateComparison } from './operators.js';
+import { emptiness, translateBinary, translateComparison } from './operators.js';
 import type { Scope } from './scope.js';
 import { place } from './translation.js';
 
@@ -93,7 +93,7 @@ function unmarked(node: Expression, scope: Scope, owner?: string): Code {
     case 'Capture':
       return code`(() => { let out = "";\n${scope.statement(node.body)}return out; })()`;
     case 'InlineIf':
-      return code`(${operand(node.cond)} ? ${value(node.body)} : ${node.else_ ? value(node.else_) : literal({ ...node, typename: 'Literal', value: '' })})`;
+      return code`(${emptiness(node.cond, scope, ', ')}${operand(node.cond)} ? ${value(node.body)} : ${node.else_ ? value(node.else_) : literal({ ...node, typename: 'Literal', value: '' })})`;
     case 'Not':
     case 'Neg':
     case 'Pos':

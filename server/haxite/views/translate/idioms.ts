@@ -1,6 +1,6 @@
 // What a template's author knows and the compiler would not. It changes the checked reading only.
 import { childrenOf, nameOf, pathOf, textOf } from '../syntax/nodes.js';
-import type { Expression, Node } from '../syntax/nodes.js';
+import type { Expression, For, Node } from '../syntax/nodes.js';
 
 /** The paths that the conditions around a node have shown to have a value, each with its least length. */
 type Known = Map<string, number>;
@@ -61,14 +61,15 @@ export class Idioms {
       case 'Macro':
         known = new Map();
         break;
-      case 'For':
+      case 'For': {
+        const targets = node.name.typename === 'Array' ? node.name.children : [node.name];
+        if (targets.length > 1) for (const target of targets) this.#unpacked.add(nameOf(target));
         this.#visit(node.arr, known);
-        if (node.name.typename === 'Array')
-          for (const name of node.name.children) this.#unpacked.add(nameOf(name));
-        known = new Map(known);
-        forget(known, node.name.typename === 'Array' ? node.name.children : [node.name]);
-        for (const body of [node.body, node.else_]) if (body) this.#visit(body, known);
-        return;
+        if (node.else_) this.#visit(node.else_, known);
+        const inside = new Map(known);
+        forget(inside, [...targets.map(nameOf), 'loop']);
+        return this.#visit(node.body, new Map([...inside, ...itemsOfLoop(node)]));
+      }
       case 'Set':
         for (const name of node.targets.map(nameOf)) {
           if (node.value) this.#assigned.push([name, node.value]);
@@ -89,7 +90,7 @@ export class Idioms {
         this.#name(node.template);
     }
     for (const child of childrenOf(node)) this.#visit(child, known);
-    if (node.typename === 'Set') forget(known, node.targets);
+    if (node.typename === 'Set') forget(known, node.targets.map(nameOf));
   }
 
   #tolerate(node: Expression | undefined): void {
@@ -119,8 +120,7 @@ export class Idioms {
   }
 }
 
-function forget(known: Known, targets: Expression[]): void {
-  const names = targets.map(nameOf);
+function forget(known: Known, names: string[]): void {
   for (const path of known.keys())
     if (path.split(/[.[\]]/).some((part) => names.includes(part))) known.delete(path);
 }
@@ -155,6 +155,14 @@ function being(node: Expression | undefined, leastLength = 0): Fact[] {
   return [...(node?.typename === 'LookupVal' ? being(node.target) : []), [path, leastLength]];
 }
 
+/** The item that a loop has got to is there: `items[loop.index0]`, or `items[i]` for `i in range(items.length)`. */
+function itemsOfLoop({ arr, name }: For): Fact[] {
+  const isRange = arr.typename === 'FunCall' && pathOf(arr.name) === 'range' && arr.args.children.length < 3;
+  const stop = isRange ? arr.args.children.at(-1) : undefined;
+  const [list, index] = stop ? [pathOf(measured(stop)), pathOf(name)] : [pathOf(arr), 'loop.index0'];
+  return list ? [[`${list}[${index}]`, 0]] : [];
+}
+
 function factsOf(node: Expression, holds: boolean): Fact[] {
   switch (node.typename) {
     case 'Group':
@@ -166,6 +174,8 @@ function factsOf(node: Expression, holds: boolean): Fact[] {
     case 'Or':
       if (holds !== (node.typename === 'And')) return [];
       return [...factsOf(node.left, holds), ...factsOf(node.right, holds)];
+    case 'In':
+      return holds ? being({ ...node, typename: 'LookupVal', target: node.right, val: node.left }) : [];
     case 'Compare': {
       const [{ type, expr } = { type: '' }] = node.ops;
       const least = leastOf(type, numberOf(expr) ?? NaN, holds);

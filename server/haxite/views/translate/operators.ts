@@ -1,7 +1,7 @@
 // Nunjucks writes operators out without brackets and leaves their precedence to JavaScript, so this does too.
 import { pathOf, spell, startOf, textOf } from '../syntax/nodes.js';
 import type { Binary, Comparison, Expression } from '../syntax/nodes.js';
-import { checkOnly, code, echo, either, marked, quote } from './code.js';
+import { checkOnly, code, echo, either, marked, quote, verdict } from './code.js';
 import type { Code } from './code.js';
 import type { Scope } from './scope.js';
 
@@ -68,10 +68,22 @@ export function translateComparison(node: Comparison, scope: Scope): Code {
   const rest = node.ops.map(({ type, expr }) => code` ${type} ${scope.operand(expr)}`);
   const [only, another] = node.ops;
   const mayBeNumber = (side: Expression): boolean =>
-    side.typename !== 'Literal' || typeof side.value === 'number';
+    side.typename !== 'Literal' || /^-?[\d.]+$/.test(String(side.value));
   const isLoose = only && !another && /^[=!]=$/.test(only.type) && !scope.template.negated.has(node);
   if (!isLoose || ![node.expr, only.expr].every(mayBeNumber)) return [left, rest];
   // `==` finds "1" equal to 1, which TypeScript refuses. The second comparison is only there to narrow types.
   const judged = code`void (${through('loosely', node.expr, left)}${rest})`;
   return either([left, rest], code`(${judged},\n// @ts-ignore\n${echo([left, rest])}\n)`);
+}
+
+/** Has the compiler refuse a test of a list that is always there: an empty one is true too. */
+export function emptiness(condition: Expression, scope: Scope, end: string): Code {
+  if (condition.typename === 'Not') return emptiness(condition.target, scope, end);
+  if (condition.typename === 'And' || condition.typename === 'Or')
+    return emptiness(condition.left, scope, end);
+  const path = pathOf(condition);
+  if (!path) return '';
+  return checkOnly(
+    code`h.tested(${echo(scope.operand(condition))}, ${verdict(startOf(condition), path)})${end}`,
+  );
 }

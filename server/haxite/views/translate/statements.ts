@@ -1,11 +1,12 @@
-import { nameOf, pathOf, startOf, TemplateSyntaxError } from '../syntax/nodes.js';
+import { nameOf, startOf, TemplateSyntaxError } from '../syntax/nodes.js';
 import type { Assignment, Expression, Statement, Switch, Text } from '../syntax/nodes.js';
-import { checkOnly, code, echo, either, marked, quote, runOnly, verdict } from './code.js';
+import { code, either, marked, quote, runOnly } from './code.js';
 import type { Code } from './code.js';
 import { translateBlock, translateExtends, translateImport, translateInclude } from './composition.js';
 import { translateOperand, translateRows } from './expressions.js';
 import { translateLoop } from './loops.js';
 import { translateMacro } from './macros.js';
+import { emptiness } from './operators.js';
 import { slot } from './scope.js';
 import type { Scope } from './scope.js';
 import { track } from './translation.js';
@@ -21,7 +22,7 @@ export function translateStatement(node: Statement, scope: Scope): Code {
       const condition = translateOperand(node.cond, scope);
       const body = branch(node.body, scope);
       const otherwise = node.else_ ? code` else {\n${branch(node.else_, scope)}}` : '';
-      return code`${track(startOf(node.cond))}${emptiness(node.cond, scope)}if (${condition}) {\n${body}}${otherwise}\n`;
+      return code`${track(startOf(node.cond))}${emptiness(node.cond, scope, ';\n')}if (${condition}) {\n${body}}${otherwise}\n`;
     }
     case 'Switch':
       return choice(node, scope);
@@ -52,17 +53,6 @@ export function translateStatement(node: Statement, scope: Scope): Code {
 function output(node: Expression | Text, scope: Scope): Code {
   if (node.typename === 'TemplateData') return runOnly(node.value && `out += ${quote(node.value)};\n`);
   return code`${track(startOf(node))}out += h.print(${translateOperand(node, scope)});\n`;
-}
-
-/** Has the compiler refuse a test of a list that is always there: an empty one is true too. */
-function emptiness(condition: Expression, scope: Scope): Code {
-  if (condition.typename === 'Not') return emptiness(condition.target, scope);
-  if (condition.typename === 'And' || condition.typename === 'Or') return emptiness(condition.left, scope);
-  const path = pathOf(condition);
-  if (!path) return '';
-  return checkOnly(
-    code`h.tested(${echo(scope.operand(condition))}, ${verdict(startOf(condition), path)});\n`,
-  );
 }
 
 function branch(node: Statement, scope: Scope): Code {

@@ -114,7 +114,7 @@ export declare function maybe(): boolean;
 export declare function value<T>(): T;
 export declare function html(): Haxite.Html;
 export declare function list(): IfStrict<never, Unchecked>[];
-export declare function dict(): Record<string, IfStrict<undefined, Unchecked>>;
+export declare function dict(): Record<string, IfStrict<never, Unchecked>>;
 export declare function row<Cells extends unknown[]>(
   ...cells: Cells
 ): Cells[number][] & { [Index in keyof Cells & `${number}`]: Cells[Index] };

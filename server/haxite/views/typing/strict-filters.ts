@@ -40,6 +40,9 @@ type Among<Key, Allowed> = Key extends Allowed ? Key : Allowed;
 type Unjoinable<T> = [Unprintable<T>] extends [never]
   ? never
   : 'would be joined as [object Object]. Name a property that can be printed, after the separator';
+type Ungroupable<T> = [Missing<T> | Unprintable<T>] extends [never]
+  ? never
+  : 'would be grouped by a property that is an object or may be missing, which would be spelt out as a name';
 type Unsummable<T> = Known<
   T,
   T extends number | boolean | null ? never : 'has items that may not be numbers, so their sum would be wrong'
@@ -99,7 +102,7 @@ export interface StrictFilters {
   escape: Escape;
   forceescape: Escape;
   groupby: <T, Path extends string | number>(
-    items: List<T>,
+    items: Unless<List<T>, Ungroupable<Picked<T, Path>>>,
     attribute: Attribute<T, Path>,
   ) => Record<string, T[]>;
   join: <T, Key extends PropertyKey = never>(
