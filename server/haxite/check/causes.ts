@@ -6,7 +6,15 @@ import { choicesOf, describeType, keysOf, membersOf } from './describe-type.js';
 import type { Diagnostic } from './typescript.js';
 
 export type Cause =
-  | { kind: 'noMember'; name: string; known: string[]; object: string; hasNoValue: boolean; from: string }
+  | {
+      kind: 'noMember';
+      name: string;
+      known: string[];
+      object: string;
+      hasNoValue: boolean;
+      from: string;
+      at: number;
+    }
   | { kind: 'absent'; what: string; end?: number }
   | { kind: 'noNumber'; end?: number }
   | { kind: 'count'; wanted: string; given: number; isShort: boolean }
@@ -25,6 +33,7 @@ export interface Call {
 }
 
 const noMember = new Set([2339, 2551]);
+const noIndex = 7053;
 const noNumber = new Set([2362, 2363]);
 const wrongCount = new Set([2554, 2555]);
 const unknownKey = new Set([2353, 2561]);
@@ -65,6 +74,13 @@ export async function explain(
       cause: { kind: 'noNumber', end: starting.find(({ parent }) => ts.ast.isBinaryExpression(parent))?.end },
     };
   if (noMember.has(code)) return { cause: await missingMember(compiler, token) };
+  if (code === noIndex) {
+    // The error is placed where the chain starts, so each key that is written out is tried.
+    for (const { argumentExpression: key } of starting.filter(ts.ast.isElementAccessExpression)) {
+      const cause = ts.ast.isStringLiteral(key) ? await missingMember(compiler, key) : undefined;
+      if (cause && !cause.known.includes(cause.name)) return { cause };
+    }
+  }
   if (wrongOperands.has(code)) {
     const { SyntaxKind: kinds } = ts.ast;
     const logical = [kinds.AmpersandAmpersandToken, kinds.BarBarToken, kinds.CommaToken];
@@ -151,7 +167,10 @@ async function firstMissing({ ts, checker }: Compiler, chain: Node[]): Promise<N
   return undefined;
 }
 
-async function missingMember(compiler: Compiler, token: Node): Promise<Cause | undefined> {
+async function missingMember(
+  compiler: Compiler,
+  token: Node,
+): Promise<(Cause & { kind: 'noMember' }) | undefined> {
   const { ts, checker } = compiler;
   const { parent } = token;
   const access =
@@ -164,6 +183,7 @@ async function missingMember(compiler: Compiler, token: Node): Promise<Cause | u
   return {
     kind: 'noMember',
     name: nameOf(token),
+    at: token.getStart(),
     known: members.map(({ name }) => name),
     object: access.expression.getText(),
     hasNoValue: (type.flags & ts.TypeFlags.Never) !== 0,

@@ -116,7 +116,7 @@ async function describe(
     mark =
       cause.kind === 'count' && cause.isShort
         ? callMark
-        : markAt(generated, offset, 'end' in cause ? cause.end : undefined);
+        : markAt(generated, 'at' in cause ? cause.at : offset, 'end' in cause ? cause.end : undefined);
   if (unknown) {
     const at = unknown.offset ?? offset;
     return finding(placed(at, unknown.offset && generated ? markAt(generated, at) : mark), unknown.message);

@@ -165,7 +165,7 @@ function offerNames(file: VirtualFile, mark: PlacedMark): void {
 function wordAbsence(file: VirtualFile, mark: PlacedMark): void {
   const { role, subject, owner = '', end } = mark;
   // Errors about a call are placed at its name too, and would be hidden with this one.
-  if (file.text[end] === '(') return;
+  if (file.text[end] === '(' || (role === 'property' && file.text[mark.start] !== '.')) return;
   const isGlobal = /\$!\.(?:t|css)(?:\??\.\w+)*\??$/.test(
     file.text.slice(Math.max(0, mark.start - 200), mark.start),
   );
@@ -182,6 +182,8 @@ function wordAbsence(file: VirtualFile, mark: PlacedMark): void {
           .split('.')
           .map((key) => `[${quote(key)}]`)
           .join('')}`;
-  file.ignore(role === 'variable' ? mark.start + 3 : mark.start + 1, end);
+  // After a dot the compiler blames the name alone, and other errors begin before it.
+  const dot = file.text.lastIndexOf(`.${subject}`, end);
+  file.ignore(dot >= mark.start ? dot + 1 : mark.start, end);
   file.reportUnless(`h.lacks<${object}, ${quote(subject)}>(true)`, name, message);
 }

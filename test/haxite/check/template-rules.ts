@@ -173,6 +173,8 @@ export const errors = [
     '{% for i in items %}{% for n in names %}{{ ‸items[loop.index0].name }}{% endfor %}{% endfor %}',
     'may be undefined.',
   ],
+  ['{{ ‸prénom }}', 'There is no variable "prénom".'],
+  ["{{ t.rules[‸'is-a'] }}", 'There is no text "rules.is-a". Did you mean "is_a"?'],
   ['{{ ‸kind == id }}', 'always gives the same answer'],
   ['{{ ‸item == id }}', 'always gives the same answer, as Item is never number'],
   ['{{ item.‸nme == id }}', '"item" has no property "nme".'],
