@@ -16,7 +16,7 @@ export function totalTests(context: Context) {
         huge: 2n ** 62n + 1n,
         real: 0.5,
         money: '0.10',
-        wide: '-9.5',
+        wide: '9.5',
         day: '2024-02-29',
         instant: late,
         words: 'a',
@@ -43,14 +43,14 @@ export function totalTests(context: Context) {
       3n * 2n ** 62n + 1n,
       0.75,
       '0.30',
-      '123456789012345678901234567870.5000000001',
+      '123456789012345678901234567889.5000000001',
     ]);
     expect(await each('avg', ...numbers)).toEqual([
       4 / 3,
       2 ** 62,
       0.375,
       '0.150000',
-      '41152263004115226300411522623.50000000003333',
+      '41152263004115226300411522629.83333333336667',
     ]);
     const ordered = [...numbers, 'day', 'instant', 'words'];
     expect(await each('min', ...ordered)).toEqual([

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { allowed, NotAllowedError, transaction } from '../../../../server/haxite/orm/index.js';
+import { gate } from '../sites.js';
 import { runOn, type Context } from '../suite/context.js';
 import { refusalOf, seed } from './seed.js';
 import { Club, Figure, Poster, Sale, Setting, Show, Ticket } from './shop.js';
@@ -135,6 +136,34 @@ export function writingTests(context: Context) {
       expect(await Setting.where('name', 'like', `${round}-%`).count()).toBe(2);
     }
   });
+
+  // On SQLite transactions take turns, so none can lose a race.
+  test.skipIf(context.name === 'sqlite')(
+    'upserts that all found no row end with one, and no deadlock',
+    async () => {
+      const [allMissed, allClashed] = [gate(), gate()];
+      let [missed, clashed] = [0, 0];
+      class Racing extends Setting {
+        override beforeSave() {
+          if (++missed === 4) allMissed.open();
+          return allMissed.opened;
+        }
+      }
+      // The winner commits only once the others' inserts are on their way.
+      const stop = context.database.onQuery(
+        ({ sql }) => sql.startsWith('insert') && ++clashed === 4 && allClashed.open(),
+      );
+      const upsert = async (value: number) => {
+        // MariaDB frees the locks of a failed step if its transaction has done nothing before.
+        await Setting.count();
+        const { id } = await Racing.all().upsert({ name: 'raced', value }, { by: 'name' });
+        await allClashed.opened;
+        return id;
+      };
+      const ids = await atOnce(4, (at) => transaction(() => upsert(at + 1))).finally(stop);
+      expect(new Set(ids).size).toBe(1);
+    },
+  );
 
   test('a value that differs only in case is taken, for the database too', async () => {
     const club = await Club.create({ name: 'Éluard ΟΔΟΣ' });
