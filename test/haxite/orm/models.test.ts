@@ -104,7 +104,7 @@ describe('in a browser', () => {
     );
     revived.title = ' ';
     expect(await revived.validate()).toEqual({ title: { message: 'titleRequired' } });
-    expect(() => page.Book.all()).toThrow('No database is open');
+    expect(() => page.Book.all()).toThrow('For a list or a query, call() a route');
   });
 
   test('revive takes no secret from its input, and leaves bad values to validation', async () => {
