@@ -183,7 +183,7 @@ function wordAbsence(file: VirtualFile, mark: PlacedMark): void {
           .map((key) => `[${quote(key)}]`)
           .join('')}`;
   // After a dot the compiler blames the name alone, and other errors begin before it.
-  const dot = file.text.lastIndexOf(`.${subject}`, end);
+  const dot = file.text.lastIndexOf(`.${subject}`, end - 1);
   file.ignore(dot >= mark.start ? dot + 1 : mark.start, end);
   file.reportUnless(`h.lacks<${object}, ${quote(subject)}>(true)`, name, message);
 }
