@@ -46,7 +46,12 @@ export function needsSharedData() {
 
 /** The address of the server that all tests share. A test that stops or freezes one starts its own. */
 export const sharedServer = (name: string) => ({
-  url: process.env[`HAXITE_TEST_${name.toUpperCase()}`]!,
+  // With no address, a client would try its default port, and so somebody else's server.
+  get url() {
+    const url = process.env[`HAXITE_TEST_${name.toUpperCase()}`];
+    if (url) return url;
+    throw new Error(`The tests have not started ${name}. Run them with "npm run test:full".`);
+  },
   stop: async () => {},
 });
 
