@@ -119,7 +119,7 @@ export class SiteAnalysis {
       return { description, problems: [] };
     } catch (error) {
       if (!(error instanceof LoadError)) throw error;
-      this.#keepOrAllow('routes', 'Routes', 'Forms');
+      this.#keepOrAllow('routes', 'Routes', 'Forms', 'Calls');
       const problems = loadProblems(project, inputs.code, error.failure);
       if (!error.failure.explained) this.crashes.push(...problems);
       return { problems };

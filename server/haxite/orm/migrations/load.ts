@@ -66,7 +66,7 @@ const shapes: Record<string, z.ZodType> = {
     adopt: flag,
     columns: z.record(name, column()),
     primaryKey: names.optional(),
-    indexes: z.array(z.strictObject({ columns: names, unique: flag })).optional(),
+    indexes: z.array(z.strictObject({ columns: names, unique: flag, ignoreCase: flag })).optional(),
   }),
   dropTable: z.strictObject({ dropTable: name }),
   renameTable: z.strictObject({ renameTable: name, to: name }),
@@ -80,8 +80,8 @@ const shapes: Record<string, z.ZodType> = {
     column: name,
     to: z.string().max(enumLength),
   }),
-  addIndex: z.strictObject({ addIndex: names, table: name, unique: flag }),
-  dropIndex: z.strictObject({ dropIndex: names, table: name, unique: flag }),
+  addIndex: z.strictObject({ addIndex: names, table: name, unique: flag, ignoreCase: flag }),
+  dropIndex: z.strictObject({ dropIndex: names, table: name, unique: flag, ignoreCase: flag }),
   run: z.strictObject({ run: code, undo: code.optional() }),
 };
 

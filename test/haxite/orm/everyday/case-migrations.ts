@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import {
   backUp,
   integer,
+  loadMigrations,
   migrate,
   model,
   rollback,
@@ -12,6 +13,7 @@ import {
   type Migration,
 } from '../../../../server/haxite/orm/index.js';
 import { diffModels } from '../../../../server/haxite/orm/migrations/diff.js';
+import { writeSteps } from '../../../../server/haxite/orm/migrations/write.js';
 import { tempFolder } from '../../../support/folders.js';
 import { layoutOf, siteSets } from '../sites.js';
 import type { Context } from '../suite/context.js';
@@ -24,6 +26,9 @@ export function caseMigrationTests(context: Context) {
     async function change(Model, ...renames: string[]) {
       const { steps, obstacles } = diffModels([Model], sets(), renames);
       expect(obstacles).toEqual([]);
+      const folder = tempFolder({ 'package.json': '{ "type": "module" }' });
+      writeSteps({ folder, name: 'change', sets: [] }, steps);
+      expect((await loadMigrations(folder))[0]?.migration).toEqual(steps);
       await migrate(context.database, siteSets(...migrations, steps));
       migrations.push(steps);
       expect(diffModels([Model], sets()).steps).toEqual([]);
