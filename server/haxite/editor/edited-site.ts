@@ -33,7 +33,15 @@ export class EditedSite {
   }
 
   transform(fileName: string, content: string): Transformed {
-    const file = resolve(fileName);
+    try {
+      return this.#transform(resolve(fileName), content);
+    } catch (error) {
+      // After five failures the compiler would stop using the mapper, until the editor is started again.
+      return VirtualFile.saying(content, `Haxite cannot read this template: ${(error as Error).message}`);
+    }
+  }
+
+  #transform(file: string, content: string): Transformed {
     const set = this.#templates();
     if (!set)
       return VirtualFile.saying(content, 'The types of this site are missing. Run "npx haxite types".');

@@ -175,6 +175,7 @@ export const errors = [
   ],
   ['{{ ‸prénom }}', 'There is no variable "prénom".'],
   ["{{ t.rules[‸'is-a'] }}", 'There is no text "rules.is-a". Did you mean "is_a"?'],
+  ['{{ id + ‸.name }}', 'a value is missing before this'],
   ['{{ ‸kind == id }}', 'always gives the same answer'],
   ['{{ ‸item == id }}', 'always gives the same answer, as Item is never number'],
   ['{{ item.‸nme == id }}', '"item" has no property "nme".'],

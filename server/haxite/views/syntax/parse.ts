@@ -97,7 +97,13 @@ export function parseTemplate(source: string, options: ReadOptions): Parsed {
     }
     throw explain(error as Error & Partial<Position>, openTags, last, ended);
   }
-  const obstacle = findObstacle(tree, options);
+  const all = descendants(tree);
+  // The parser accepts `.name` with nothing before it.
+  const bare = all.find(
+    (node) => (node.typename === 'LookupVal' && !node.target) || (node.typename === 'FunCall' && !node.name),
+  );
+  if (bare) throw new TemplateSyntaxError('Syntax error: a value is missing before this.', bare);
+  const obstacle = findObstacle(all, options);
   if (obstacle) return { root: tree, blocks: [], comments: [...comments], obstacle };
   const root = transform(tree);
   return { root, blocks: root.findAll(nodes.Block), comments: [...comments] };
@@ -134,8 +140,8 @@ function explain(
   return new TemplateSyntaxError(`Syntax error: ${plain}.`, position);
 }
 
-function findObstacle(root: Sequence, { asyncFilters = {} }: ReadOptions): Parsed['obstacle'] {
-  for (const position of descendants(root)) {
+function findObstacle(all: Node[], { asyncFilters = {} }: ReadOptions): Parsed['obstacle'] {
+  for (const position of all) {
     const kind = position.typename;
     if (kind === 'AsyncEach' || kind === 'AsyncAll' || kind === 'IfAsync') {
       return { reason: 'it uses an asynchronous tag', position };
