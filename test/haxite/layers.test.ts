@@ -4,7 +4,8 @@ import { expect, test } from 'vitest';
 import { listFiles } from '../../server/haxite/disk/list-files.js';
 import { repoRoot } from '../support/folders.js';
 
-const layers = `cli editor dev check testing pages app admin accounts stores resources forms parts dispatch sessions
+const layers =
+  `cli editor dev check testing pages app admin accounts stores resources forms parts dispatch sessions
   orm views texts assets disk problems`.split(/\s+/);
 
 function importsUnder(folder) {

@@ -175,7 +175,6 @@ export const errors = [
   ],
   ['{{ ‸prénom }}', 'There is no variable "prénom".'],
   ["{{ t.rules[‸'is-a'] }}", 'There is no text "rules.is-a". Did you mean "is_a"?'],
-  ['{{ id + ‸.name }}', 'a value is missing before this'],
   ['{{ ‸kind == id }}', 'always gives the same answer'],
   ['{{ ‸item == id }}', 'always gives the same answer, as Item is never number'],
   ['{{ item.‸nme == id }}', '"item" has no property "nme".'],
@@ -217,6 +216,7 @@ export const files = {
     '1:32: warning: There is no variable "nmae".',
   ],
   'views/odd/empty.njk': ['{# @data {} #}{{ t[] }}', '1:19: These brackets are empty.'],
+  'views/odd/bare.njk': ['{# @data {} #}{{ 1 + ..name }}', '1:23: Syntax error: a value is missing'],
   'views/odd/broken.html': ['{% if a %}', '1:4: warning: This {% if %} is never closed'],
 };
 

@@ -98,7 +98,7 @@ export function parseTemplate(source: string, options: ReadOptions): Parsed {
     throw explain(error as Error & Partial<Position>, openTags, last, ended);
   }
   const all = descendants(tree);
-  // The parser accepts `.name` with nothing before it.
+  // The parser takes any stray symbol for a value, if `.name` or brackets follow it.
   const bare = all.find(
     (node) => (node.typename === 'LookupVal' && !node.target) || (node.typename === 'FunCall' && !node.name),
   );
