@@ -8,6 +8,7 @@ import type { Site } from '../pages/site.js';
 import type { Place } from '../problems/places.js';
 import type { Session } from '../sessions/index.js';
 
+/** Where `visitor.crawl()` starts, and how far it goes. */
 export interface CrawlOptions {
   /** Where to start; `/` unless set. */
   from?: string | readonly string[];
