@@ -11,7 +11,14 @@ import { median } from './median.js';
 const ROUNDS = Number(process.env.ROUNDS ?? 21);
 const LIMIT = 3;
 const start = clubs();
-const pages = ['/db/events', '/db/events?page=last', '/db/tickets', '/api/events', '/api/tickets?sort=-id'];
+const pages = [
+  '/db/events',
+  '/db/events?page=last',
+  '/db/events?sort=organisation',
+  '/db/tickets',
+  '/api/events',
+  '/api/tickets?sort=-id',
+];
 
 /** Organisation 1 has the 100 oldest events, and organisation 2 every second one of the rest. 998 share what is left. */
 async function filledSite(url, rows) {

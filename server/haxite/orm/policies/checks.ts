@@ -146,7 +146,7 @@ export class Checks implements TablePolicy {
         throw new TypeError(
           `Under a policy, the key of a ${plain.definition.name} changes one record at a time.`,
         );
-      const keys = await keysWhere(plain, sql`${condition} and ${ruleSql(plain, rule)}`, true);
+      const keys = await keysWhere(plain, sql`${condition} and ${await listSql(plain, rule)}`, true);
       let count = 0;
       for (const among of amongKeys(plain, keys)) count += await update(among);
       await this.#require('change', keys, { after: true });

@@ -2,13 +2,12 @@
 // tell a user who has 100 of a million rows from one who has half, and a plan that suits one reads everything for the other.
 import { sql } from 'kysely';
 import { decode } from '../fields/stored.js';
-import { fieldNamed, relationNamed } from '../models/definition.js';
 import { isAmong, type Sql } from '../queries/comparison.js';
-import { aliasAt, joined } from '../queries/conditions.js';
+import { joined } from '../queries/conditions.js';
 import type { Table } from '../queries/table.js';
 import type { Condition } from '../queries/types.js';
 import type { Permitted } from './permissions.js';
-import { ruleSql } from './row-sets.js';
+import { leadsTo, ruleSql, stepOf } from './row-sets.js';
 
 const mostKeys = 1000;
 
@@ -20,22 +19,12 @@ function reachOf(rule: Permitted): number {
 }
 
 async function throughRelation(table: Table, rule: Condition & { test: 'has' }, depth: number): Promise<Sql> {
-  const { database, definition } = table;
-  const { target, field, targetField, through } = relationNamed(definition, rule.relation);
-  const ownField = fieldNamed(definition, field);
+  const { database } = table;
+  const step = stepOf(table, rule.relation, depth);
+  const { other, ownField, own, theirs, from } = step;
   if (ownField.native || !['integer', 'bigint', 'string'].includes(ownField.kind))
     return ruleSql(table, rule, depth);
 
-  const other = table.other(target);
-  const alias = aliasAt(other, depth + 1);
-  const own = table.column(ownField, aliasAt(table, depth));
-  let theirs = other.column(fieldNamed(other.definition, targetField), alias);
-  let from = sql`${other.name} as ${sql.id(alias)}`;
-  if (through) {
-    const link = `${alias}_link`;
-    from = sql`${from} join ${sql.id(through.table)} as ${sql.id(link)} on ${sql.id(link, through.targetColumn)} = ${theirs}`;
-    theirs = sql.id(link, through.column);
-  }
   const test = await listSql(other, rule.condition ?? true, depth + 1);
   // The last relation of a longer path names the user's own few rows, and needs no query of its own.
   if (depth > 0 && reachOf(rule) === 1) return sql`${own} in (select ${theirs} from ${from} where ${test})`;
@@ -50,8 +39,8 @@ async function throughRelation(table: Table, rule: Condition & { test: 'has' }, 
       ownField,
       rows.map(([key]) => decode(ownField, key)),
     );
-  // With so many, the list's own order soon meets them. Unlike "exists", this is not turned into a join.
-  return sql`(select 1 from ${from} where ${theirs} = ${own} and ${test} limit 1) is not null`;
+  // With so many, the list's own order soon meets them.
+  return leadsTo(step, test);
 }
 
 /** `table` has no policy. */

@@ -1,7 +1,8 @@
 // Asks the database which of some rows a rule lets through.
 import { sql, type SqlBool } from 'kysely';
+import { fieldNamed, relationNamed, type FieldDefinition } from '../models/definition.js';
 import { always, never, type Sql } from '../queries/comparison.js';
-import { joined, toSql } from '../queries/conditions.js';
+import { aliasAt, joined, toSql } from '../queries/conditions.js';
 import { storedRowSql } from '../queries/keys.js';
 import type { Table } from '../queries/table.js';
 import type { Permitted } from './permissions.js';
@@ -12,9 +13,43 @@ export type StoredKey = readonly unknown[];
 // Well within the depth that SQLite allows a condition.
 const keysAtOnce = 200;
 
+/** Where one of a rule's relations leads: the rows `from`, whose `theirs` is the current row's `own`. */
+export interface Step {
+  other: Table;
+  ownField: FieldDefinition;
+  own: Sql;
+  theirs: Sql;
+  from: Sql;
+}
+
+export function stepOf(table: Table, relation: string, depth: number): Step {
+  const { target, field, targetField, through } = relationNamed(table.definition, relation);
+  const [other, ownField] = [table.other(target), fieldNamed(table.definition, field)];
+  const alias = aliasAt(other, depth + 1);
+  const own = table.column(ownField, aliasAt(table, depth));
+  const theirs = other.column(fieldNamed(other.definition, targetField), alias);
+  const from = sql`${other.name} as ${sql.id(alias)}`;
+  if (!through) return { other, ownField, own, theirs, from };
+  const link = `${alias}_link`;
+  const join = sql`join ${sql.id(through.table)} as ${sql.id(link)} on ${sql.id(link, through.targetColumn)} = ${theirs}`;
+  return { other, ownField, own, theirs: sql.id(link, through.column), from: sql`${from} ${join}` };
+}
+
+/** Unlike "exists", this is never turned into a join, which might start by reading all of a user's rows. */
+export const leadsTo = ({ from, theirs, own }: Step, test: Sql): Sql =>
+  sql`(select 1 from ${from} where ${theirs} = ${own} and ${test} limit 1) is not null`;
+
 /** A rule as a test of one row. `table` has no policy: a rule sees every related row. */
 export function ruleSql(table: Table, rule: Permitted, depth = 0): Sql {
-  return rule === true ? always : rule === false ? never : toSql(table, rule, depth);
+  if (typeof rule === 'boolean') return rule ? always : never;
+  if ('conditions' in rule)
+    return joined(
+      rule.conditions.map((each) => ruleSql(table, each, depth)),
+      rule.test,
+    );
+  if (rule.test !== 'has') return toSql(table, rule, depth);
+  const step = stepOf(table, rule.relation, depth);
+  return leadsTo(step, ruleSql(step.other, rule.condition ?? true, depth + 1));
 }
 
 /** The keys of the rows that meet `condition`. With `lock`, nobody else changes them until the transaction ends. */
