@@ -36,6 +36,68 @@ const respelt = {
     "type Options<Fields, Key, Timestamps> = Pick<TableOptions, 'managed' | 'readOnly'> & {",
   'function bigint(): Field<bigint>;': 'function bigint(column?: {',
   'function float(): Field<number>;': 'function float(column?: {',
+  // Queries take longer paths, and records their children. test/haxite/orm/types/released.ts has code that relies on these.
+  '<Path extends FieldPath<R>, Op extends Operator>(field: Path, operator: Op, value: Operand<ValueAt<R, Path>, Op>): Condition;':
+    '<Path extends string, Op extends Operator>(field: AnyPath<R, Path>, operator: Op, value: Operand<ValueAt<R, Path>, Op>): Condition;',
+  'where<R, Path extends FieldPath<R>, Op extends Operator>(this: Of<R>, field: Path, operator: Op, value: Operand<ValueAt<R, Path>, Op>): Query<R>;':
+    'where<R, Path extends string, Op extends Operator>(this: Of<R>, field: AnyPath<R, Path>, operator: Op, value: Operand<ValueAt<R, Path>, Op>): Query<R>;',
+  'orderBy<R>(this: Of<R>, field: FieldName<NoInfer<R>>, direction?: Direction): Query<R>;':
+    'orderBy<R, Path extends string = FieldName<R>>(this: Of<R>, field: SortPath<NoInfer<R>, Path>, direction?: OrderOf<NoInfer<R>, Path>): Query<R>;',
+  'type ValueAt<R, Path> = Path extends `${infer Name}.${infer Rest}` ? Related<R, Name>[Rest & keyof Related<R, Name>] : R[Path & keyof R];':
+    'type ValueAt<R, Path> = Path extends `${infer Name}.${infer Rest}` ? ValueAt<Related<R, Name>, Rest> : R[Path & keyof R];',
+  ...Object.fromEntries(
+    [
+      'interface Query<R, Paths extends string = never> extends Reading<Loaded<R, Paths>, Query<R, Paths>> {',
+      'where<Path extends FieldPath<R>, Op extends Operator>(field: Path, operator: Op, value: Operand<ValueAt<R, Path>, Op>): Query<R, Paths>;',
+      'where(filter: Filter<R>): Query<R, Paths>;',
+      'orderBy(field: FieldName<R>, direction?: Direction): Query<R, Paths>;',
+      'after(position: Partial<Values<FieldsOf<R>>>): Query<R, Paths>;',
+      'get(key: KeyOf<R>): Promise<Loaded<R, Paths> | null>;',
+    ].map((line) => [
+      line,
+      'interface Query<R, Paths extends string = never> extends Refining<R, Loaded<R, Paths>, Query<R, Paths>> {',
+    ]),
+  ),
+  ...Object.fromEntries(
+    [
+      'type Input<F> = Changes<F> & {',
+      '[K in RequiredFields<F>]: ValueOf<F[K]>;',
+      '} & RequiredParents<F> & {',
+    ].map((line) => [line, 'type Input<F, Table = never> = OwnInput<F> & {']),
+  ),
+  ...Object.fromEntries(
+    [
+      'type Constructor<Fields, R> = new (...values: object extends Input<Fields> ? [values?: Input<Fields>] : [values: Input<Fields>]) => R;',
+      'new (...values: object extends Input<Fields> ? [values?: Input<Fields>] : [values: Input<Fields>]): Model & Properties<Fields> & Declared<Fields, Table, Key>;',
+    ].map((line) => [
+      line,
+      line.replace('<Fields, R>', '<Fields, Table, R>').replaceAll('<Fields>]', '<Fields, Table>]'),
+    ]),
+  ),
+  "type Extended<Base extends Of<object>, Added> = Omit<Base, 'prototype'> & Constructor<FieldsOf<Base['prototype']> & Added, Base['prototype'] & Properties<Added> & {":
+    "type Extended<Base extends Of<object>, Added> = Omit<Base, 'prototype'> & Constructor<FieldsOf<Base['prototype']> & Added, TableOf<Base['prototype']>, Base['prototype'] & Properties<Added> & {",
+  'create<R>(this: Of<R>, values: Input<FieldsOf<R>>): Promise<R>;':
+    'create<R>(this: Of<R>, values: Input<FieldsOf<R>, TableOf<R>>): Promise<R>;',
+  ...Object.fromEntries(
+    [
+      "type Operand<Value, Op> = Op extends 'in' | 'not in' ? readonly Value[] : Op extends 'like' | 'not like' | 'contains' ? NonNullable<Value> extends string ? string : never : Op extends '=' | '!=' ? Value : NonNullable<Value>;",
+      "type Operator = '=' | '!=' | '<' | '<=' | '>' | '>=' | 'in' | 'not in' | 'like' | 'not like' | 'contains';",
+    ].map((line) => [line, line.replace("'contains'", "'contains' | 'matches'")]),
+  ),
+  'unique(): Field<Value, Traits>;': 'unique({ ignoreCase }?: {',
+  'unique?: readonly (readonly NoInfer<keyof Values<Fields>>[])[];':
+    'unique?: readonly (readonly NoInfer<keyof Values<Fields>>[] | UniqueSet<NoInfer<keyof Values<Fields>>>)[];',
+  'unique?: readonly (readonly string[])[];': 'unique?: readonly (readonly string[] | UniqueSet)[];',
+  'function decimal(precision: number, scale: number): Field<string>;':
+    "function decimal(precision: number, scale: number): Field<string, 'decimal'>;",
+  'traits: Traits;': 'traits(all: Traits): void;',
+  'traits: infer Traits;': 'traits(all: infer Traits): void;',
+  'traits: infer All;': 'traits(all: infer All): void;',
+  // Answers and mounts tell the compiler what they hold.
+  'json(value: unknown, options?: Status): Answer;':
+    'json<Value>(value: Value, options?: Status): Answer | JsonAnswer<Value>;',
+  'function mount(routes: Routes, path?: string): Mount;':
+    'function mount<R extends Routes>(routes: R, path?: string): Mount | Holding<R>;',
   // The import once took these six encodings, and now takes any name.
   ...Object.fromEntries(
     [

@@ -25,7 +25,7 @@ export interface AdminSettings<R, Fields> {
   actions?: Readonly<Record<string, BulkAction<R>>>;
 }
 
-type Traits<Member> = Member extends { types: { traits: infer All } } ? All : never;
+type Traits<Member> = Member extends { types: { traits(all: infer All): void } } ? All : never;
 
 /** The names of a model's fields and relations, without its secrets. */
 type Shown<Fields> = string &

@@ -25,7 +25,8 @@ export interface FieldSettings extends ValueType {
 /** One column of a model. `Traits` tells the compiler what the modifiers said. */
 export class Field<Value = unknown, Traits extends string = never> {
   readonly member = 'field';
-  declare readonly types: { value: Value; traits: Traits };
+  // A method's parameter is compared both ways, so a field with a trait fits wherever one without it does.
+  declare readonly types: { value: Value; traits(all: Traits): void };
 
   constructor(readonly settings: FieldSettings) {}
 

@@ -12,7 +12,7 @@ export interface Declared<Fields = unknown, Table = string, Key = unknown> {
 
 export type FieldsOf<R> = R extends { '~model': { fields: infer Fields } } ? Fields : never;
 export type TargetOf<M> = M extends { target: () => { prototype: infer R } } ? R : never;
-export type TraitsOf<M> = M extends { types: { traits: infer Traits } } ? Traits : never;
+export type TraitsOf<M> = M extends { types: { traits(all: infer Traits): void } } ? Traits : never;
 type ValueOf<M> = M extends { types: { value: infer Value } } ? Value : never;
 type MissingOf<M> = M extends { types: { missing: infer Missing } } ? Missing : never;
 type Names<F, Shape> = { [K in keyof F]: F[K] extends Shape ? K : never }[keyof F] & string;

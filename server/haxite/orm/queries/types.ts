@@ -269,7 +269,7 @@ export interface QueryStart {
   /** Queries every record, loading these relations. */
   with<R, Path extends string>(this: Of<R>, ...paths: RelationPath<NoInfer<R>, Path>[]): Query<R, Path>;
   /** Queries every record, sorted. */
-  orderBy<R, Path extends string>(
+  orderBy<R, Path extends string = FieldName<R>>(
     this: Of<R>,
     field: SortPath<NoInfer<R>, Path>,
     direction?: OrderOf<NoInfer<R>, Path>,
