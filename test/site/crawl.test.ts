@@ -20,5 +20,6 @@ test('no page that a guest can reach has a broken link, form, id or class', asyn
 test('nor has any that an admin can reach', async () => {
   const { problems, visited } = await admin.crawl({ limit: 100 });
   expect(problems).toEqual([]);
-  expect(visited).toEqual(expect.arrayContaining(['/account', '/blog/1/edit', '/admin', '/db']));
+  expect(visited).toEqual(expect.arrayContaining(['/account', '/admin', '/db']));
+  expect(visited).toContain('/blog/1/edit');
 });

@@ -132,8 +132,8 @@ test('a new site’s tables are in the way of a pull, and its advice works', () 
     .split('the lines that name the blog')
     .map((part) => part.match(/\w+\/[\w./-]*\w/g)!);
   for (const path of deleted) rmSync(join(site.root, path), { recursive: true, force: true });
-  for (const path of edited)
-    site.write({ [path]: readFileSync(join(site.root, path), 'utf8').replace(/.*blog.*\n/gi, '') });
+  for (const path of edited.filter((each) => !each.startsWith('test/')))
+    site.write({ [path]: readFileSync(join(site.root, path), 'utf8').replace(/.*(blog|post).*\n/gi, '') });
   expect(run('db', 'pull').stdout).toMatch(/post\.ts[^]*tag\.ts/);
   expect(run('check', '--strict')).toMatchObject({ status: 0 });
 });

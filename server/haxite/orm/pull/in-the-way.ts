@@ -4,7 +4,8 @@ import type { MigrationSet } from '../migrations/steps.js';
 const starterSteps =
   'For the blog of a new site, that is: server/site/models/post.ts, server/site/models/comment.ts, ' +
   'server/site/models/tag.ts, server/site/blog.ts, views/blog, locales/blog.xml, styles/blog.module.scss and ' +
-  'test/site/blog.test.ts, and the lines that name the blog in server/site/site.ts and views/shell.njk.';
+  'test/site/blog.test.ts, and the lines that name the blog or its posts in server/site/site.ts, views/shell.njk ' +
+  'and test/site/crawl.test.ts.';
 
 /** The error for existing tables whose names a pending migration needs, with both ways to go on. */
 export function tablesInTheWay(tables: readonly string[], sets: readonly MigrationSet[]): SiteError {
