@@ -1,4 +1,5 @@
 // Finds what answers an address.
+import { pathParam } from '../assets/addresses.js';
 import { didYouMean } from '../problems/suggest.js';
 import { fieldOf, keysOf, lookUp, paramsOf, refusalOf, type RouteFacts } from './route-facts.js';
 import { couldBe, isKnown, knownStart, shown, unknownMarkup, unknownParam, unknownText } from './unknown.js';
@@ -50,7 +51,7 @@ export const pathOf = ({ segments }: Address): string => `/${segments.join('/')}
 
 /** What `url()` gives for a route, with arguments of these names. Undefined stands for any names. */
 export function addressOfRoute(route: RouteFacts, names: readonly string[] | undefined): string {
-  const path = route.path.replace(/:\w+|\*$/g, unknownParam);
+  const path = route.path.replace(pathParam, unknownParam);
   const inQuery = names?.filter((name) => !paramsOf(route).includes(name));
   // The compiler reports a name that is not in the schema.
   if (!inQuery?.every((name) => route.shape && fieldOf(route.shape, name))) return `${path}?${unknownText}`;

@@ -3,6 +3,7 @@ import { del, get, patch, post, translate } from '../dispatch/index.js';
 import type { Answer, Context, JsonAnswer } from '../dispatch/index.js';
 import {
   Actor,
+  definitionOfRecord,
   describeModel,
   fromJson,
   MissingRowError,
@@ -71,8 +72,8 @@ export function resource<R>(model: AnyModel & Of<R>): ResourceRoutes<R> {
   /** It starts from `toJSON`, by which a model may hide more. */
   function jsonOf(record: DynamicRecord): Values {
     const json = record.toJSON() as Values;
-    const { fields, relations } = describeModel(record.constructor as unknown as AnyModel);
-    for (const { name } of [...fields, ...relations])
+    const { fields, relations } = definitionOfRecord(record);
+    for (const { name } of [...fields, ...relations.values()])
       if (!shown.some((field) => field.name === name)) delete json[name];
     return json;
   }

@@ -1,10 +1,9 @@
 // Asks the compiler what each route gives to `c.json`, and writes that as JSON Schema.
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import type * as TypeScript from 'typescript/async';
 import type { Project } from '../../app/project.js';
 import { SiteError } from '../../problems/problem.js';
-import { configOf, resolveTypeScript } from '../typescript.js';
+import { withCompiler } from '../compiler.js';
 
 export type Schema = Record<string, unknown>;
 
@@ -75,16 +74,13 @@ class TypeReader {
 }
 
 /** The schema of each route's JSON, by the route's name. The types must be up to date. */
-export async function answerSchemas(project: Project): Promise<Map<string, Schema>> {
-  const ts = (await import(pathToFileURL(resolveTypeScript(project, 'async')).href)) as typeof TypeScript;
-  const api = new ts.API({ cwd: project.root });
-  try {
-    const [opened] = (await api.createSnapshot({ openProjects: [configOf(project)] })).getProjects();
+export function answerSchemas(project: Project): Promise<Map<string, Schema>> {
+  return withCompiler(project, async (open) => {
+    const { ts, checker } = await open('all');
     const place = { document: join(project.generated, 'types/routes.d.ts'), position: 0 };
-    const namespace = await opened?.checker.resolveName('Haxite', ts.SymbolFlags.Namespace, place);
+    const namespace = await checker.resolveName('Haxite', ts.SymbolFlags.Namespace, place);
     const calls = (await namespace?.getExports())?.get('Calls' as never);
-    if (!opened || !calls) throw new SiteError('The compiler could not read the routes. Run "haxite check".');
-    const { checker } = opened;
+    if (!calls) throw new SiteError('The compiler could not read the routes. Run "haxite check".');
     const reader = new TypeReader(ts, checker);
     const schemas = new Map<string, Schema>();
     for (const route of await (await checker.getDeclaredTypeOfSymbol(calls)).getProperties()) {
@@ -92,7 +88,5 @@ export async function answerSchemas(project: Project): Promise<Map<string, Schem
       if (json && !(json.flags & ts.TypeFlags.Never)) schemas.set(route.name, await reader.schemaOf(json));
     }
     return schemas;
-  } finally {
-    await api.close();
-  }
+  });
 }

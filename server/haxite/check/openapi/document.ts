@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathParam } from '../../assets/addresses.js';
 import type { LoadedSite } from '../../app/load-site.js';
 import type { Project } from '../../app/project.js';
 import { checkedCookieName, type ArgumentField, type Route, type Shape } from '../../dispatch/index.js';
@@ -125,7 +126,7 @@ export async function describeApi(project: Project, { site, routes }: LoadedSite
     // One method may have several paths, and each operation needs a name of its own.
     const count = (uses.get(route.name) ?? 0) + 1;
     uses.set(route.name, count);
-    const path = route.path.replace(/:(\w+)|\*$/g, (star, name: string = star) => `{${nameOf(name)}}`);
+    const path = route.path.replace(pathParam, (star, name: string = star) => `{${nameOf(name)}}`);
     (paths[path] ??= {})[route.method.toLowerCase()] = operationOf(
       route,
       answer,

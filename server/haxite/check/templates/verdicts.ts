@@ -1,4 +1,5 @@
 // Judges each of the site's templates, again only when something that it draws on has changed.
+import { pathParam } from '../../assets/addresses.js';
 import { viewName } from '../../views/names.js';
 import { listSources } from '../../views/sources.js';
 import { unknownParam } from '../../pages/unknown.js';
@@ -27,7 +28,7 @@ function showings({
   for (const route of description.routes) {
     const { views = [], setsPolicy } = handlerOf(route) ?? {};
     for (const view of views) {
-      addresses.set(view, [...(addresses.get(view) ?? []), route.path.replace(/:\w+|\*$/g, unknownParam)]);
+      addresses.set(view, [...(addresses.get(view) ?? []), route.path.replace(pathParam, unknownParam)]);
       if (setsPolicy) ownPolicy.add(view);
     }
   }

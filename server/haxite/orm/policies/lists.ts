@@ -3,11 +3,11 @@
 import { sql } from 'kysely';
 import { decode } from '../fields/stored.js';
 import { isAmong, type Sql } from '../queries/comparison.js';
-import { joined } from '../queries/conditions.js';
+import { joined, stepOf } from '../queries/conditions.js';
 import type { Table } from '../queries/table.js';
 import type { Condition } from '../queries/types.js';
 import type { Permitted } from './permissions.js';
-import { leadsTo, ruleSql, stepOf } from './row-sets.js';
+import { leadsTo, ruleSql } from './row-sets.js';
 
 const mostKeys = 1000;
 

@@ -1,8 +1,7 @@
 // Asks the database which of some rows a rule lets through.
 import { sql, type SqlBool } from 'kysely';
-import { fieldNamed, relationNamed, type FieldDefinition } from '../models/definition.js';
 import { always, never, type Sql } from '../queries/comparison.js';
-import { aliasAt, joined, toSql } from '../queries/conditions.js';
+import { joined, stepOf, toSql, type Step } from '../queries/conditions.js';
 import { storedRowSql } from '../queries/keys.js';
 import type { Table } from '../queries/table.js';
 import type { Permitted } from './permissions.js';
@@ -12,28 +11,6 @@ export type StoredKey = readonly unknown[];
 
 // Well within the depth that SQLite allows a condition.
 const keysAtOnce = 200;
-
-/** Where one of a rule's relations leads: the rows `from`, whose `theirs` is the current row's `own`. */
-export interface Step {
-  other: Table;
-  ownField: FieldDefinition;
-  own: Sql;
-  theirs: Sql;
-  from: Sql;
-}
-
-export function stepOf(table: Table, relation: string, depth: number): Step {
-  const { target, field, targetField, through } = relationNamed(table.definition, relation);
-  const [other, ownField] = [table.other(target), fieldNamed(table.definition, field)];
-  const alias = aliasAt(other, depth + 1);
-  const own = table.column(ownField, aliasAt(table, depth));
-  const theirs = other.column(fieldNamed(other.definition, targetField), alias);
-  const from = sql`${other.name} as ${sql.id(alias)}`;
-  if (!through) return { other, ownField, own, theirs, from };
-  const link = `${alias}_link`;
-  const join = sql`join ${sql.id(through.table)} as ${sql.id(link)} on ${sql.id(link, through.targetColumn)} = ${theirs}`;
-  return { other, ownField, own, theirs: sql.id(link, through.column), from: sql`${from} ${join}` };
-}
 
 /** Unlike "exists", this is never turned into a join, which might start by reading all of a user's rows. */
 export const leadsTo = ({ from, theirs, own }: Step, test: Sql): Sql =>

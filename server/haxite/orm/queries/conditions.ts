@@ -1,5 +1,5 @@
 import { isExpression, sql, type Expression, type SqlBool } from 'kysely';
-import { fieldNamed, relationNamed } from '../models/definition.js';
+import { fieldNamed, relationNamed, type FieldDefinition } from '../models/definition.js';
 import { always, compare, negate, never, type Sql, type Term } from './comparison.js';
 import type { Table } from './table.js';
 import type { Condition, DynamicConditions, DynamicFilter, Operator } from './types.js';
@@ -46,18 +46,32 @@ export function joined(parts: readonly Sql[], word: 'and' | 'or'): Sql {
   return sql`(${sql.join(parts, sql.raw(` ${word} `))})`;
 }
 
-function related(table: Table, name: string, condition: Condition | undefined, depth: number): Sql {
-  const { target, field, targetField, through } = relationNamed(table.definition, name);
-  const other = table.other(target);
+/** Where a relation leads: the rows `from`, whose `theirs` is the current row's `own`. */
+export interface Step {
+  other: Table;
+  ownField: FieldDefinition;
+  own: Sql;
+  theirs: Sql;
+  from: Sql;
+}
+
+export function stepOf(table: Table, relation: string, depth: number): Step {
+  const { target, field, targetField, through } = relationNamed(table.definition, relation);
+  const [other, ownField] = [table.other(target), fieldNamed(table.definition, field)];
   const alias = aliasAt(other, depth + 1);
-  const own = table.column(fieldNamed(table.definition, field), aliasAt(table, depth));
+  const own = table.column(ownField, aliasAt(table, depth));
   const theirs = other.column(fieldNamed(other.definition, targetField), alias);
-  const test = sql`${other.visible(depth + 1)} and ${condition ? toSql(other, condition, depth + 1) : always}`;
   const from = sql`${other.name} as ${sql.id(alias)}`;
-  if (!through) return sql`exists (select 1 from ${from} where ${theirs} = ${own} and ${test})`;
+  if (!through) return { other, ownField, own, theirs, from };
   const link = `${alias}_link`;
   const join = sql`join ${sql.id(through.table)} as ${sql.id(link)} on ${sql.id(link, through.targetColumn)} = ${theirs}`;
-  return sql`exists (select 1 from ${from} ${join} where ${sql.id(link, through.column)} = ${own} and ${test})`;
+  return { other, ownField, own, theirs: sql.id(link, through.column), from: sql`${from} ${join}` };
+}
+
+function related(table: Table, name: string, condition: Condition | undefined, depth: number): Sql {
+  const { other, own, theirs, from } = stepOf(table, name, depth);
+  const test = sql`${other.visible(depth + 1)} and ${condition ? toSql(other, condition, depth + 1) : always}`;
+  return sql`exists (select 1 from ${from} where ${theirs} = ${own} and ${test})`;
 }
 
 export const aliasAt = (table: Table, depth: number): string =>

@@ -1,5 +1,5 @@
 // Unusual code that compiles against release 0.1.0, and so must always compile.
-import { decimal, integer, model, string, type Query } from 'haxite/orm';
+import { bigint, decimal, float, integer, model, string, type Query } from 'haxite/orm';
 import { Book, Sample, Writer } from '../library.js';
 
 let books = Book.all();
@@ -16,6 +16,10 @@ await Book.orderBy(sort, direction).orderBy(sort);
 await Book.where(sort, '!=', null as never).where('author.login', 'in', ['a']);
 await Book.orderBy<Book>('title');
 await Book.where<Book, 'title', '='>('title', '=', '');
+
+await Book.where((is) => is<'author.login', '='>('author.login', '=', 'a')).after({ title: 'a', id: 1 });
+export const login: string | undefined = (await loaded.get(1))?.author.login;
+export const numbers = model('numbers', { whole: bigint().unique(), real: float() });
 
 type Sort = Parameters<Query<Book>['orderBy']>[0];
 type Way = Parameters<Query<Book>['orderBy']>[1];

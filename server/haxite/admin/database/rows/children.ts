@@ -30,13 +30,19 @@ export interface Children {
   more: boolean;
 }
 
+/** What the whole form says of how its values are written. */
+function sharedIn(sent: Submission): Submission {
+  return Object.fromEntries(
+    ['form-lang', 'form-zone'].flatMap((name) => (sent[name] === undefined ? [] : [[name, sent[name]]])),
+  );
+}
+
 function partOf(sent: Submission, prefix: string): Submission {
-  const shared = ['form-lang', 'form-zone'].map((name) => [name, sent[name]]);
   const own = Object.entries(sent).flatMap(([key, value]) => {
     const [, role = '', rest = ''] = /^((?:find|found|clear|linked)-)?(.*)$/s.exec(key) ?? [];
     return rest.startsWith(prefix) ? [[role + rest.slice(prefix.length), value]] : [];
   });
-  return Object.fromEntries([...shared.filter(([, value]) => value !== undefined), ...own]) as Submission;
+  return { ...sharedIn(sent), ...(Object.fromEntries(own) as Submission) };
 }
 
 function isChildOf({ field, targetField }: Reference, parent: Row, row: Row): boolean {
@@ -53,7 +59,7 @@ async function childrenOf(
   const { table, field, targetField } = reference;
   const { sent } = parent;
   const rows: Child[] = [];
-  const add = (row: Row | null, own: Submission = {}, isGone = false): void => {
+  const add = (row: Row | null, own = sharedIn(sent), isGone = false): void => {
     const edit = new Edit(c, table, row ?? table.newRow(), own, field);
     const isRemoved = textIn(own, 'form-remove') !== undefined;
     rows.push({ prefix: `${name}.${rows.length}.`, edit, isRemoved, isGone: isGone && !isRemoved });
@@ -69,7 +75,7 @@ async function childrenOf(
   const isFirstShowing = textIn(sent, 'form-version') === undefined;
   if (isFirstShowing) {
     const shown = stored.slice(0, mostChildren).filter((row) => !outranks(c, table, row));
-    for (const row of await table.permitted('change', shown)) add(row, partOf(sent, '\0'));
+    for (const row of await table.permitted('change', shown)) add(row);
   }
   for (let index = 0; !isFirstShowing && index < 2 * mostChildren; index++) {
     const own = partOf(sent, `${name}.${index}.`);
@@ -82,7 +88,7 @@ async function childrenOf(
   }
   const mayAdd = table.may('add') && table.isWritable(field, true) && rows.length < 2 * mostChildren;
   const wantsBlank = isFirstShowing ? rows.length === 0 : textIn(sent, 'form-button') === `more-${name}`;
-  if (mayAdd && wantsBlank) add(null, partOf(sent, '\0'));
+  if (mayAdd && wantsBlank) add(null);
   return { name, reference, rows, mayAdd, more: stored.length > mostChildren };
 }
 
