@@ -5,7 +5,7 @@ import { listFiles } from '../../server/haxite/disk/list-files.js';
 import { repoRoot } from '../support/folders.js';
 
 const layers =
-  `cli editor dev check testing pages app admin accounts stores resources forms parts dispatch sessions
+  `cli editor dev check testing pages app admin accounts mail files jobs stores resources forms parts dispatch sessions
   orm views texts assets disk problems`.split(/\s+/);
 
 function importsUnder(folder) {

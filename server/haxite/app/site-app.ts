@@ -14,7 +14,7 @@ import { getEach } from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
 import { limitsWith, SessionDirectory, SessionLifecycle, type SiteUser } from '../sessions/index.js';
 import { stores } from '../stores/index.js';
-import { textsFrom } from '../texts/index.js';
+import { textsFrom, withLanguage } from '../texts/index.js';
 import { CacheSignal } from './cache-signal.js';
 import { openSiteDatabase } from './database.js';
 import type { Environment } from './dot-env.js';
@@ -65,6 +65,8 @@ export class SiteApp implements App {
   readonly dispatcher = new Dispatcher(this);
   readonly parts = new RunningParts();
   readonly viewFunctions = this.parts.viewFunctions;
+
+  carriesLanguage = false;
 
   // These are set as the app opens.
   texts!: Pages['texts'];
@@ -187,8 +189,14 @@ export class SiteApp implements App {
     if (!this.views) await this.reload();
     const { texts, locales, views } = this;
     const locale = locales.get(texts.find(options?.lang ?? '') ?? texts.defaultLanguage) as Locale;
-    return views.renderAsync(name, data, globalsOutsideRequest(this, locale, this.#origin));
+    const globals = globalsOutsideRequest(this, locale, this.#origin);
+    return this.inLanguage(locale.lang, () => views.renderAsync(name, data, globals));
   }) as App['render'];
+
+  readonly inLanguage: App['inLanguage'] = (tag, work) => {
+    const lang = this.texts.find(tag);
+    return withLanguage(lang === this.texts.defaultLanguage ? undefined : lang, work);
+  };
 
   readonly clearCache = (): Promise<void> => this.cacheSignal.send();
 

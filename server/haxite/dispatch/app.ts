@@ -47,6 +47,12 @@ export interface App {
     name: Name,
     ...data: OptionalWhenEmpty<Haxite.Views[Name], [options?: { lang?: string }]>
   ) => Promise<string>;
+  /**
+   * Runs `work` as a request in this language would: translated fields are read in it, and jobs remember it.
+   *
+   * @example const posts = await app.inLanguage('fr', async () => Post.orderBy('title'));
+   */
+  readonly inLanguage: <T>(lang: string, work: () => T) => T;
   /** Drops the compiled templates, in every process. */
   clearCache(): Promise<void>;
   /** Waits for the requests in progress, stores the sessions' history, and lets go of every connection. */
@@ -74,6 +80,8 @@ export interface App {
   readonly assets: Assets;
   /** @internal */
   readonly locales: ReadonlyMap<string, Locale>;
+  /** @internal Whether requests run in `inLanguage`. A part that reads `currentLanguage()` sets this as it starts. */
+  carriesLanguage: boolean;
   /** @internal */
   readonly signInPath: string;
   /** @internal */

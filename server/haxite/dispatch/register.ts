@@ -151,8 +151,12 @@ export class Dispatcher {
     this.#respond(c, () => new Responder(c, this.#forms, this.#handedOver).finish(work));
   }
 
-  #respond({ request, reply }: Pick<Context, 'request' | 'reply'>, send: () => Promise<unknown>): void {
-    this.app.database.run(send).catch((error: unknown) => {
+  #respond(
+    { request, reply, lang }: Pick<Context, 'request' | 'reply'> & { lang?: string },
+    send: () => Promise<unknown>,
+  ): void {
+    const { database, carriesLanguage, inLanguage } = this.app;
+    database.run(carriesLanguage && lang ? () => inLanguage(lang, send) : send).catch((error: unknown) => {
       request.log.error({ err: error }, 'The response could not be sent.');
       reply.raw.destroy();
     });

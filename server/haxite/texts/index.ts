@@ -10,3 +10,4 @@ export { textTypes, textTypesMap } from './text-types.js';
 export { loadTexts, textsFrom, type Html, type Texts, type TextsOptions, type TextTree } from './texts.js';
 export { localNumber, plainNumber } from './local-numbers.js';
 export { instantOf, localTime, offsetAt } from './local-times.js';
+export { currentLanguage, withLanguage } from './current-language.js';
