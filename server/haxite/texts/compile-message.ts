@@ -14,6 +14,8 @@ export interface ChosenText {
   html: boolean;
   /** Whether callers pass arguments, which this translation need not use. */
   takesArguments: boolean;
+  /** The zone of its dates, where that is not the process's or the browser's. */
+  timeZone?: string;
 }
 
 /** Turns a message into closures. It generates no code, so it also runs under a strict CSP. */
@@ -43,7 +45,7 @@ function compilePlaceholder(part: Placeholder, text: ChosenText): Format {
     case 'number':
       return compileNumber(part, text.lang, read);
     case 'date': {
-      const format = dateFormat(text.lang, part.options);
+      const format = dateFormat(text.lang, { ...part.options, timeZone: text.timeZone });
       return (args) => {
         const date = new Date((read(args) ?? NaN) as Date | number);
         if (Number.isNaN(date.getTime()))

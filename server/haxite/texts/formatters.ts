@@ -1,9 +1,14 @@
-// Intl objects are slow to make, so texts share them. The keys come from locale files, never from visitors.
+// Intl objects are slow to make, so texts and filters share them. Visitors choose time zones, so there is a limit.
 const made = new Map<string, unknown>();
+const mostKept = 1000;
 
-function shared<T>(key: string, make: () => T): T {
-  if (!made.has(key)) made.set(key, make());
-  return made.get(key) as T;
+export function shared<T>(key: string, make: () => T): T {
+  let found = made.get(key) as T | undefined;
+  if (found === undefined) {
+    if (made.size >= mostKept) made.clear();
+    made.set(key, (found = make()));
+  }
+  return found;
 }
 
 export function numberFormat(lang: string, options?: Intl.NumberFormatOptions): Intl.NumberFormat {

@@ -1,12 +1,13 @@
 import nunjucks from 'nunjucks';
 import { formatProblem, type Problem } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
-import { chooseTexts, type Catalogue } from './catalogue.js';
+import { chooseTexts, type Catalogue, type CatalogueText } from './catalogue.js';
 import type { TextArguments } from './compile-message.js';
 import { idTree } from './id-tree.js';
 import { languageChoice, type LanguageChoice } from './language-choice.js';
 import { canonicalTag, directionOf } from './language-tags.js';
 import { loadCatalogue, type CatalogueOptions } from './load-catalogue.js';
+import { placeholdersOf } from './message.js';
 import { textTable, type TextTable } from './text-table.js';
 
 declare global {
@@ -32,10 +33,10 @@ export interface Texts extends LanguageChoice {
   /** Canonical tags: the default first, then by alphabet. */
   readonly languages: readonly string[];
   readonly defaultLanguage: string;
-  /** The texts of a language, or of the nearest one that there is. */
-  get(lang: string): TextTree;
+  /** The texts of a language, or of the nearest one that there is. Dates are in `timeZone`, or else the process's. */
+  get(lang: string, timeZone?: string): TextTree;
   /** A text by an id known only at run time; one that is marked as HTML gives its markup. */
-  resolve(lang: string, id: string, args?: TextArguments): string;
+  resolve(lang: string, id: string, args?: TextArguments, timeZone?: string): string;
   /** Whether there is a text with this id. */
   has(id: string): boolean;
   /** The direction that a language is written in, for `<html dir>`. */
@@ -56,6 +57,9 @@ export async function loadTexts(folder: string, options: TextsOptions): Promise<
   return textsFrom(catalogue);
 }
 
+/** Visitors choose their zones, so the oldest table makes way. */
+const mostZonedTables = 100;
+
 /** Makes texts of a catalogue, reading and parsing nothing. */
 export function textsFrom(catalogue: Catalogue): Texts {
   const { languages, defaultLanguage } = catalogue;
@@ -63,24 +67,44 @@ export function textsFrom(catalogue: Catalogue): Texts {
   const ids = new Set(catalogue.texts.map(({ id }) => id));
   const asHtml = (markup: string): Html => new nunjucks.runtime.SafeString(markup);
   const shape = idTree(catalogue.texts);
-  const tables = new Map(
-    languages.map((lang) => [lang, textTable(chooseTexts(catalogue, lang), shape, asHtml)]),
-  );
+  const makeTable = (lang: string, timeZone?: string): TextTable => {
+    const chosen = chooseTexts(catalogue, lang).map((text) => ({ ...text, timeZone }));
+    return textTable(chosen, shape, asHtml);
+  };
+  const tables = new Map(languages.map((lang) => [lang, makeTable(lang)]));
+  const zonedTables = new Map<string, TextTable>();
+  const hasDates = catalogue.texts.some(showsDate);
   const directions = new Map(languages.map((lang) => [lang, directionOf(lang)]));
-  const tableOf = (lang: string): TextTable =>
-    tables.get(lang) ?? tables.get(choice.find(lang) ?? defaultLanguage)!;
+
+  function tableOf(wanted: string, timeZone: string | undefined): TextTable {
+    const lang = tables.has(wanted) ? wanted : (choice.find(wanted) ?? defaultLanguage);
+    if (timeZone === undefined || !hasDates) return tables.get(lang)!;
+    const key = `${lang} ${timeZone}`;
+    let table = zonedTables.get(key);
+    if (!table) {
+      if (zonedTables.size >= mostZonedTables) zonedTables.delete(zonedTables.keys().next().value!);
+      zonedTables.set(key, (table = makeTable(lang, timeZone)));
+    }
+    return table;
+  }
 
   return {
     ...choice,
     languages,
     defaultLanguage,
-    get: (lang) => tableOf(lang).tree as TextTree,
+    get: (lang, timeZone) => tableOf(lang, timeZone).tree as TextTree,
     has: (id) => ids.has(id),
     direction: (lang) => directions.get(lang) ?? directionOf(canonicalTag(lang) ?? defaultLanguage),
-    resolve(lang, id, args) {
-      const text = tableOf(lang).resolve(id, args);
+    resolve(lang, id, args, timeZone) {
+      const text = tableOf(lang, timeZone).resolve(id, args);
       if (text === undefined) throw new Error(`There is no text "${id}".${didYouMean(id, ids)}`);
       return text;
     },
   };
+}
+
+function showsDate({ translations }: CatalogueText): boolean {
+  return Object.values(translations).some(({ message = '' }) =>
+    placeholdersOf(message).some(({ kind }) => kind === 'date'),
+  );
 }

@@ -1,6 +1,7 @@
 import nunjucks from 'nunjucks';
 import { didYouMean } from '../../problems/suggest.js';
-import { allows, date, json, number } from './filters.js';
+import { allows, date, json, money, number, relative, series } from './filters.js';
+import { markdown } from './markdown.js';
 
 export type Filter = (...args: never[]) => unknown;
 
@@ -25,7 +26,8 @@ export class Environment {
 
   constructor({ filters, globals }: Additions) {
     const builtIn = new nunjucks.Environment([]) as unknown as BuiltIns;
-    this.filters = { ...builtIn.filters, allows, date, number, json, ...filters };
+    const added = { allows, date, json, markdown, money, number, relative, series };
+    this.filters = { ...builtIn.filters, ...added, ...filters };
     this.tests = builtIn.tests;
     this.globals = { ...builtIn.globals, ...globals };
   }

@@ -88,6 +88,7 @@ export class NunjucksRuntime {
     for (const [key, extension] of Object.entries(extensions)) environment.addExtension(key, extension);
     const isShared = (key: string | symbol): key is string => key in shared;
     return Object.assign(environment, {
+      shared,
       filters: { ...filters, ...asyncFilters },
       globals: new Proxy(globals, {
         has: (own, key) => isShared(key) || key in own,

@@ -71,11 +71,18 @@ export interface Filters {
       ? Item[]
       : { key: keyof T; value: T[keyof T] }[];
   lower: (text: Words | Absent) => string;
+  markdown: (text: string | Absent) => Html;
+  money: (
+    amount: number | bigint | string | Absent,
+    currency: string,
+    options?: Intl.NumberFormatOptions,
+  ) => string;
   nl2br: Reshape;
   number: (value: number | bigint | string | Absent, options?: Intl.NumberFormatOptions) => string;
   random: <T extends List | string>(items: T) => End<T>;
   reject: <T>(items: List<T>, test?: string, argument?: unknown) => T[];
   rejectattr: <T>(items: List<T>, attribute: keyof T) => T[];
+  relative: (value: Date | number | string | Absent, now?: Date | number | string) => string;
   replace: <T extends Words | number | Absent>(
     text: T,
     old: string | number | RegExp,
@@ -93,6 +100,10 @@ export interface Filters {
     argument?: unknown,
   ) => Present<T, Test>[];
   selectattr: <T, Key extends keyof T>(items: List<T>, attribute: Key) => Having<T, Key>[];
+  series: <T extends Words | number | bigint>(
+    items: List<T> | ReadonlySet<T> | Absent,
+    word?: 'and' | 'or',
+  ) => Same<T>;
   slice: <T, Filler = never>(items: List<T>, slices: number, filler?: Filler) => (T | Filler)[][];
   sort: <T>(
     items: List<T> | Absent,

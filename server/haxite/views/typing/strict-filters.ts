@@ -128,6 +128,10 @@ export interface StrictFilters {
     >,
   ) => string;
   reject: <T>(items: List<T>, test?: keyof Tests, argument?: unknown) => T[];
+  relative: <T extends Date | number | string | Absent>(
+    value: Unless<T, NotIso<T>>,
+    now?: Date | number | string,
+  ) => string;
   safe: Escape;
   select: <T, Test extends keyof Tests = 'truthy'>(
     items: List<T>,
