@@ -20,6 +20,8 @@ export {
   type Context,
   type Failure,
 } from './dispatch/index.js';
+export * from './files/fields.js';
+export { files } from './files/index.js';
 export { formOf, recordOf, type FormField } from './forms/index.js';
 export * from './orm/browser.js';
 export { allowed } from './orm/index.js';

@@ -10,6 +10,7 @@ export {
   Refusal,
   routesOf,
   translate,
+  Upload,
   wantsJson,
   type Answer,
   type App,
@@ -17,7 +18,14 @@ export {
   type Context,
   type Route,
 } from '../dispatch/index.js';
-export { attributesOf, constraintsOf, humanise, usualLabelFields, type FormField } from '../forms/index.js';
+export {
+  attributesOf,
+  constraintsOf,
+  html,
+  humanise,
+  usualLabelFields,
+  type FormField,
+} from '../forms/index.js';
 export {
   Actor,
   checkValue,
@@ -69,6 +77,8 @@ export {
   type DynamicRecord,
   type FieldDescription,
   type FieldErrors,
+  type FileCodec,
+  type StoredFile,
   type Migration,
   type MigrationStatus,
   type Model,

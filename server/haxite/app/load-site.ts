@@ -68,6 +68,9 @@ export async function migrationsOf(part: Part): Promise<MigrationSet> {
   };
 }
 
+const ownRoutesOf = ({ name, routes }: Part): Route[] =>
+  routes ? routesOf(routes, { path: '', name: `haxite.${name}.`, guards: [] }) : [];
+
 /** Imports a site's parts, routes, models and migrations. It opens no database. */
 export async function loadSite(project: Project, given?: SiteDefinition): Promise<LoadedSite> {
   const site = given ?? (await importSite(project));
@@ -83,7 +86,7 @@ export async function loadSite(project: Project, given?: SiteDefinition): Promis
   return {
     site,
     parts,
-    routes: connectRoutes([...routes, ...adminRoutesOf(parts, routes)]),
+    routes: connectRoutes([...routes, ...adminRoutesOf(parts, routes), ...parts.flatMap(ownRoutesOf)]),
     models,
     migrations: [
       ...(await Promise.all(parts.map(migrationsOf))),

@@ -7,6 +7,7 @@ import type { Views } from '../views/index.js';
 import type { Args, Schema } from './arguments/schema.js';
 import type { OptionalWhenEmpty, Url } from './routes/links.js';
 import type { Route } from './routes/route.js';
+import type { Uploads } from './uploads.js';
 
 declare module 'fastify' {
   interface FastifyInstance {
@@ -59,6 +60,8 @@ export interface App {
   close(): Promise<void>;
 
   /** @internal */
+  readonly project: { root: string };
+  /** @internal */
   readonly routes: readonly Route[];
   /** @internal */
   readonly url: Url;
@@ -82,6 +85,8 @@ export interface App {
   readonly locales: ReadonlyMap<string, Locale>;
   /** @internal Whether requests run in `inLanguage`. A part that reads `currentLanguage()` sets this as it starts. */
   carriesLanguage: boolean;
+  /** @internal The files part sets this as it starts. */
+  uploads?: Uploads;
   /** @internal */
   readonly signInPath: string;
   /** @internal */

@@ -1,9 +1,11 @@
 export { Refusal, type Answer, type AnswerOf, type JsonAnswer, type Receipt } from './answer.js';
 export type { App, Locale, ViewFunction } from './app.js';
-export { bodyLimits } from './arguments/body.js';
+export { addField, BodyError, bodyLimits } from './arguments/body.js';
 export { convert } from './arguments/convert.js';
 export type { Args, Schema } from './arguments/schema.js';
 export type { JsonSchema, Source } from './arguments/json-schema.js';
+export type { Values as SentValues } from './arguments/nest.js';
+export { readArguments } from './arguments/read.js';
 export { zoneOf } from './arguments/read-text.js';
 export { keyText } from './arguments/records.js';
 export { formInputs, type SentForm } from './arguments/sent-form.js';
@@ -29,4 +31,5 @@ export { linker, routesByName, type Url } from './routes/links.js';
 export { mount, type Routes } from './routes/mount.js';
 export type { Route, RouteSummary } from './routes/route.js';
 export { policyHeader, SecurityHeaders, type ContentSecurityPolicy } from './security-headers.js';
+export { Upload, type FileInput, type Uploads } from './uploads.js';
 export { globalsOutsideRequest } from './request/view-globals.js';

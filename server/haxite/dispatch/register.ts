@@ -2,8 +2,9 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { Session } from '../sessions/index.js';
 import type { Answer } from './answer.js';
 import type { App } from './app.js';
-import { addBodyParsers, smallForm, submissionOf } from './arguments/body.js';
+import { addBodyParsers, smallForm, submissionOf, type BodyMode } from './arguments/body.js';
 import { changesRows, takeSentForm } from './arguments/sent-form.js';
+import { fieldsBelow } from './arguments/shape.js';
 import type { Forms } from './forms.js';
 import { isCrossSite, isSafe } from './request/client.js';
 import { Context } from './request/context.js';
@@ -42,11 +43,11 @@ export class Dispatcher {
   register(forms: Forms): void {
     this.#forms = forms;
     const { fastify, routes } = this.app;
-    for (const raw of [false, true])
+    for (const mode of ['parsed', 'raw', 'streamed'] as const)
       void fastify.register(async (scope) => {
-        addBodyParsers(scope, raw);
-        if (!raw) scope.setNotFoundHandler((request, reply) => this.#notFound(request, reply));
-        for (const route of routes.filter(({ rawBody }) => rawBody === raw)) {
+        addBodyParsers(scope, mode);
+        if (mode === 'parsed') scope.setNotFoundHandler((request, reply) => this.#notFound(request, reply));
+        for (const route of routes.filter((each) => this.#bodyMode(each) === mode)) {
           const { method, path: url, bodyLimit } = route;
           scope.route({
             method,
@@ -66,6 +67,13 @@ export class Dispatcher {
     this.#respond(c, () => responder.recover(error));
   }
 
+  #bodyMode({ rawBody, fileFields, shape }: Route): BodyMode {
+    if (rawBody || !this.app.uploads) return rawBody ? 'raw' : 'parsed';
+    const takesFiles =
+      fileFields ?? fieldsBelow([shape]).some(([, field]) => (field.item ?? field).about.stored);
+    return takesFiles ? 'streamed' : 'parsed';
+  }
+
   #stages(route: Route): {
     onRequest?: (request: FastifyRequest, reply: FastifyReply, next: () => void) => void;
     handler: (request: FastifyRequest, reply: FastifyReply) => void;
@@ -83,6 +91,12 @@ export class Dispatcher {
         handler: (request, reply) => this.#open(route, request, reply, (c) => this.#finish(c, () => work(c))),
       };
     }
+    const runOnce = (c: Context): Answer | Promise<Answer> => {
+      const form = (c.sentForm = takeSentForm(c.request.body, c));
+      if (!form?.id || changesRows(form)) return run(c);
+      return this.#forms.earlierAnswer(c, form, true).then((earlier) => earlier ?? run(c));
+    };
+    const uploads = this.#bodyMode(route) === 'streamed' ? this.app.uploads : undefined;
     return {
       onRequest: (request, reply, readBody) =>
         this.#open(route, request, reply, async (c) => {
@@ -97,9 +111,12 @@ export class Dispatcher {
         }),
       handler: (request) => {
         const c = this.#admitted.get(request) as Context;
-        const form = (c.sentForm = takeSentForm(request.body, c));
-        if (!form?.id || changesRows(form)) return this.#finish(c, () => run(c));
-        this.#finish(c, async () => (await this.#forms.earlierAnswer(c, form, true)) ?? run(c));
+        if (!uploads) return this.#finish(c, () => runOnce(c));
+        const sent = uploads.open(c);
+        const work = (): Promise<Answer> => sent.read().then(() => runOnce(c));
+        this.#respond(c, () =>
+          new Responder(c, this.#forms, this.#handedOver).finish(work).finally(() => sent.settle()),
+        );
       },
     };
   }

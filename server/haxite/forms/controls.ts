@@ -24,6 +24,8 @@ export interface FormField {
   required: boolean;
   /** Its id, name, type, constraints and ARIA state. For a set of several inputs, those of their fieldset. */
   attributes: Haxite.Html;
+  /** For a model's file field, what must follow its input: the file that it has, and the box that removes it. */
+  file?: Haxite.Html;
 }
 
 /** A list is joined by spaces. `true` gives a bare attribute, and `false` none. */

@@ -10,6 +10,7 @@ import {
   type Attributes,
   type FormField,
 } from './controls.js';
+import { describeFile } from './file-field.js';
 import { labelOf, nameIn } from './labels.js';
 import type { Page } from './page.js';
 import { inputName, textsOf, type Slot } from './slot.js';
@@ -69,8 +70,14 @@ export function describeField(slot: Slot, options: FieldOptions): FormField {
   const [value = ''] = texts;
   const control = holding(wanted, value);
   form.hasDecimals ||= control === 'decimal';
-  const [id, name, required] = [page.idFor(path), inputName(path), isRequired(slot, control)];
-  const hint = options.hint ?? hintOf(slot, wanted === 'datetime' ? zone : '');
+  const label = options.label ?? labelOf(page.c, nameIn(path), field);
+  const file = field.type === 'file' ? describeFile(slot, label) : undefined;
+  const [id, name, required] = [
+    page.idFor(path),
+    inputName(path),
+    file?.required ?? isRequired(slot, control),
+  ];
+  const hint = options.hint ?? hintOf(slot, wanted === 'datetime' ? zone : '') ?? file?.hint;
   const errors = errorsOf(slot, !isContainer);
 
   const isShown = control !== 'hidden';
@@ -103,7 +110,7 @@ export function describeField(slot: Slot, options: FieldOptions): FormField {
     name,
     id,
     control,
-    label: options.label ?? labelOf(page.c, nameIn(path), field),
+    label,
     hint,
     error: undefined,
     value,
@@ -111,6 +118,7 @@ export function describeField(slot: Slot, options: FieldOptions): FormField {
     required,
     attributes: attributesOf(own, options.attributes),
   };
+  if (file) described.file = file.markup;
   return errors.length > 0 ? withError(described, page, errors) : described;
 }
 

@@ -126,7 +126,8 @@ function writeControl(slot: Slot, field: FormField, options: Called): Haxite.Htm
   const { shape } = slot.field;
   if (control === 'group' && shape) return html(bodyOf(options, new Fields(inside(slot), shape)));
   if (control === 'rows') return writeRows(slot, field, options);
-  return slot.form.page.render(control, { field }, usualTemplate(control));
+  const input = slot.form.page.render(control, { field }, usualTemplate(control));
+  return field.file ? html(String(input) + String(field.file)) : input;
 }
 
 function writeRows(slot: Slot, field: FormField, options: Called): Haxite.Html {

@@ -6,7 +6,7 @@ const union = (names: readonly string[]): string =>
 
 function shownType(field: ArgumentField): string {
   const { source, shape, about } = field.item ?? field;
-  if (source ?? shape ?? about.control === 'json') return 'unknown';
+  if (source ?? shape ?? about.stored ?? about.control === 'json') return 'unknown';
   return about.control === 'decimal' && !field.item ? 'string | number' : valueType(field);
 }
 

@@ -1,4 +1,4 @@
-export { attributesOf, constraintsOf, type FormField } from './controls.js';
+export { attributesOf, constraintsOf, html, type FormField } from './controls.js';
 export { formTypes } from './form-types.js';
 export { humanise, labelTextIds, usualLabelFields } from './labels.js';
 export { isMisdirected, takeMethod } from './method.js';

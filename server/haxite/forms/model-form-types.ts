@@ -63,7 +63,7 @@ type IsOptional<Member> = Member extends { kind: 'hasMany' | 'manyToMany' } | { 
     ? [Missing] extends [never]
       ? false
       : true
-    : [TraitsOf<Member> & ('optional' | 'secret')] extends [never]
+    : [TraitsOf<Member> & ('optional' | 'secret' | 'file')] extends [never]
       ? false
       : true;
 

@@ -10,6 +10,7 @@ import type {
 } from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
+import { fileSchema } from './file-field.js';
 import type { Choice, FieldSettings, ModelForm } from './model-form-types.js';
 import { recordOf, type RecordOptions } from './record-of.js';
 import { createRecord, saveRecord, shownName, type Plan } from './save-form.js';
@@ -19,7 +20,8 @@ type Settings = FieldSettings &
 type Chosen = readonly (string | Record<string, Settings | Chosen | undefined>)[];
 
 /** The type of a field's values. Its limits only inform the control, since the model's own check enforces them. */
-function plainSchema({ kind, length, min, max, values }: FieldDefinition): z.ZodType {
+function plainSchema({ kind, length, min, max, values, file }: FieldDefinition): z.ZodType {
+  if (file) return fileSchema(file);
   if (kind === 'integer') return z.int().meta({ minimum: min, maximum: max });
   if (kind === 'bigint') return z.bigint();
   if (kind === 'float') return z.number();
@@ -43,6 +45,10 @@ function fieldSchema(field: FieldDefinition, settings: FieldSettings): z.ZodType
   });
   // A form cannot show a secret or a file, so one that is left empty stays as it is.
   if (field.kind === 'bytes') return checked.optional().meta({ ...settings });
+  if (field.file) {
+    const described = checked.meta({ ...plain.meta(), ...settings });
+    return (field.nullable ? described.nullable() : described).optional();
+  }
   if (field.secret) {
     // A checkbox cannot be left empty.
     const control = field.kind === 'boolean' ? { control: 'select' } : { autocomplete: 'new-password' };

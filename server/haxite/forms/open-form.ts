@@ -89,7 +89,13 @@ export function openForm(page: Page, ...given: unknown[]): Haxite.Html {
   const route = routeNamed(c, name);
   const args = fixed ? Object.fromEntries(Object.entries(fixed).filter(([, value]) => value != null)) : {};
   const isSent = wasSent(page, route, args);
-  const form: Form = { page, route, isSent, lang: (isSent && c.sentForm?.lang) || c.lang };
+  const form: Form = {
+    page,
+    route,
+    isSent,
+    values: options.values,
+    lang: (isSent && c.sentForm?.lang) || c.lang,
+  };
   const value = isSent ? page.showing.params : options.values;
   const fields = new Fields({ form, path: [], value, isTyped: isSent, around: [] }, route.shape, [
     ...route.pathParams,

@@ -11,6 +11,8 @@ export interface Form {
   isSent: boolean;
   /** The language of its numbers. What was typed stays in the one that it was typed in. */
   lang: string;
+  /** What the site gave it to show. */
+  values?: unknown;
   hasRows?: boolean;
   hasDecimals?: boolean;
   /** The path of the row that was just added, which takes the focus. */

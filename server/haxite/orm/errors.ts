@@ -23,6 +23,7 @@ const reasons = {
   notInList: 'must be one of: {values}',
   notJson: 'must be plain JSON data',
   notBytes: 'must be a Uint8Array',
+  notFile: 'must be a file that was uploaded to this field, or given by files.store() for it',
   notOfType: 'is not a value of the type {type}',
   readOnly: 'cannot be changed',
   taken: 'is already taken',

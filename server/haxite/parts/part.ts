@@ -34,6 +34,8 @@ export interface Part<Running = (RunningPart & object) | void> {
   models?: readonly AnyModel[];
   /** A class of routes, which is mounted at `/admin/NAME` behind the admin's guards, as `admin.NAME`. */
   admin?: Routes;
+  /** @internal Routes that are mounted at the site's root, as `haxite.NAME`. */
+  routes?: Routes;
   /** Commands by their usage, such as `notices add <text>`. */
   commands?: Readonly<Record<string, Command>>;
   /** Gives a sentence for each mistake in how the site uses the part. `haxite check` reports them as errors. */

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { del, get, patch, post, translate } from '../dispatch/index.js';
+import { del, get, patch, post, translate, Upload } from '../dispatch/index.js';
 import type { Answer, Context, JsonAnswer } from '../dispatch/index.js';
 import {
   Actor,
@@ -7,13 +7,23 @@ import {
   describeModel,
   fromJson,
   MissingRowError,
+  NotAllowedError,
   policyOf,
   RowInUseError,
   toJson,
   transaction,
+  Unreadable,
   ValidationError,
 } from '../orm/index.js';
-import type { AnyModel, DynamicRecord, FieldDescription, FieldErrors, Json, Of } from '../orm/index.js';
+import type {
+  AnyModel,
+  DynamicRecord,
+  FieldDescription,
+  FieldErrors,
+  FileCodec,
+  Json,
+  Of,
+} from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
 import { pageOf, type Listing } from './pages.js';
 import { indexedFields, schemasOf, shownFields } from './schemas.js';
@@ -67,7 +77,16 @@ export function resource<R>(model: AnyModel & Of<R>): ResourceRoutes<R> {
   const key = keyOf(model);
   const [shown, indexed, schemas] = [shownFields(model), indexedFields(model), schemasOf(model, key.name)];
   const [row, options] = [`/:${key.name}`, { resource: model.table }];
+  const writes = { ...options, fileFields: shown.some(({ file }) => file) ? fileFields : undefined };
   const recordIn = (args: Values): DynamicRecord => args[key.name] as DynamicRecord;
+
+  /** No file is taken from a user who could not save it. */
+  function fileFields(c: Context): (input: string) => FileCodec | undefined {
+    const { add, fields } = new Actor(c.user).permissions(model);
+    if (c.request.method === 'POST' && add === false)
+      throw new NotAllowedError(`The policy of ${model.name} does not let this user add a row.`);
+    return (input) => shown.find(({ name }) => name === input && fields?.has(name) !== false)?.file;
+  }
 
   /** It starts from `toJSON`, by which a model may hide more. */
   function jsonOf(record: DynamicRecord): Values {
@@ -91,7 +110,11 @@ export function resource<R>(model: AnyModel & Of<R>): ResourceRoutes<R> {
       if (name === '$was' || (!record.isNew && isAsStored(record, name, sent))) continue;
       if (!field || field.builtIn || field.readOnly || (field.name === key.name && !record.isNew))
         errors[name] = { message: 'haxite.model.readOnly' };
-      else record[name] = fromJson(field, args[name] ?? (sent === '' && field.nullable ? null : sent));
+      else if (sent instanceof Upload) {
+        if (sent.value instanceof Unreadable) errors[name] = sent.value.error;
+        else record[name] = sent.value;
+      } else if (!field.file || sent !== '')
+        record[name] = fromJson(field, args[name] ?? (sent === '' && field.nullable ? null : sent));
     }
     if (Object.keys(errors).length > 0) throw new ValidationError(model.name, errors);
     return record;
@@ -120,7 +143,7 @@ export function resource<R>(model: AnyModel & Of<R>): ResourceRoutes<R> {
       return c.json({ items: records.map(jsonOf), after });
     }
 
-    @post('/', schemas.add, options)
+    @post('/', schemas.add, writes)
     add(c: Context, args: Values): Promise<Answer> {
       return writing(c, async () => {
         const record = await assign(c, new Actor(c.user).newRecord(model), args).save();
@@ -135,7 +158,7 @@ export function resource<R>(model: AnyModel & Of<R>): ResourceRoutes<R> {
       return c.json(jsonOf(recordIn(args)));
     }
 
-    @patch(row, schemas.change, options)
+    @patch(row, schemas.change, writes)
     change(c: Context, args: Values): Promise<Answer> {
       return writing(c, async () => {
         const record = await new Actor(c.user).query(model).forUpdate().get(recordIn(args)[key.name]);

@@ -15,6 +15,7 @@ const types: Partial<Record<FieldDescription['kind'], JsonSchema>> = {
   decimal: { type: 'string', control: 'decimal' },
   date: { type: 'string', format: 'date' },
   json: {},
+  file: {},
 };
 
 function valueSchema({ kind, nullable, length, values }: FieldDescription): z.ZodType {

@@ -4,6 +4,7 @@ import type { Environment } from '../app/dot-env.js';
 import type { AppOptions } from '../app/site-app.js';
 import type { SiteDefinition } from '../app/site.js';
 import type { App } from '../dispatch/index.js';
+import { filesPart } from '../files/part.js';
 import { Visitor, type VisitorOptions } from './visitor.js';
 
 export type { CrawlOptions, CrawlReport } from './crawl.js';
@@ -33,7 +34,13 @@ const throwaway: Environment = {
 export async function testSite(site: SiteDefinition, options: AppOptions = {}): Promise<TestSite> {
   // The site's own variables may come from the real environment, as they do on a CI server.
   const real = Object.entries(process.env).filter(([name]) => ![...configNames, 'REDIS_URL'].includes(name));
-  const env = { ...Object.fromEntries(real), ...throwaway, ...options.env };
+  const files = site.parts?.includes(filesPart);
+  const env = {
+    ...Object.fromEntries(real),
+    ...throwaway,
+    ...(files && { FILES_URL: 'temporary:' }),
+    ...options.env,
+  };
   const app = await createApp(site, { ...options, env });
   return Object.assign(app, { visitor: (settings: VisitorOptions = {}) => new Visitor(app, settings) });
 }

@@ -1,4 +1,4 @@
-import { offsetAt, type Context } from '../internal.js';
+import { offsetAt, type Context, type StoredFile } from '../internal.js';
 import { zoneOf } from '../time-zone.js';
 import { mayUse } from './access.js';
 import { exactValue } from './exact-values.js';
@@ -39,6 +39,10 @@ export function cellOf(c: Context, field: Field, value: unknown, length: number)
   if (value == null) return { look: 'none', label: words.noValue };
   if (field.kind === 'boolean' && typeof value === 'boolean')
     return value ? { look: 'yes', label: words.yes } : { look: 'no', label: words.no };
+  if (field.file) {
+    const { name, url } = value as StoredFile;
+    return { look: 'text', label: clip(name, length), href: url };
+  }
   if (value instanceof Uint8Array) return { look: 'number', label: words.bytes({ count: value.length }) };
   if (value instanceof Date && value.toJSON()) {
     // Rows may differ by their microseconds alone.

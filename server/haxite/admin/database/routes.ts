@@ -12,6 +12,7 @@ import {
   type AnyModel,
   type Args,
   type Context,
+  type FileCodec,
   type SiteUser,
 } from '../internal.js';
 import { adminUrl } from '../admin-url.js';
@@ -30,7 +31,7 @@ import { overviewOf } from './overview.js';
 import { RowEditor } from './rows/row.js';
 import type { SettingsOf } from './settings.js';
 import { textIn } from './submission.js';
-import type { Settings, Table } from './table.js';
+import { named, type Settings, type Table } from './table.js';
 import { tablesOf, type Tables } from './tables.js';
 
 // The other arguments are named after a table's fields, which these names stay clear of.
@@ -58,7 +59,10 @@ const Upload = z.object({
   numbers: z.enum(['point', 'comma']).optional(),
 });
 
-const large = { bodyLimit: 16 * 2 ** 20 };
+const large = {
+  bodyLimit: 16 * 2 ** 20,
+  fileFields: (c: Context) => (c.route?.owner as DatabaseAdmin).fileFields(c),
+};
 // A preview's form holds its file in base64, and may bring another.
 const twoFiles = { bodyLimit: 72 * 2 ** 20 };
 
@@ -108,6 +112,17 @@ export class DatabaseAdmin {
     if (!actions.some((action) => table.may(action)))
       throw new Refusal(c.refuse(403, c.t.haxite.admin.db.notAllowed));
     return [tables, table];
+  }
+
+  /** @internal Finds the file field behind an input of a row's form, or of one of its children. */
+  fileFields(c: Context): (input: string) => FileCodec | undefined {
+    const { _table, _id } = c.request.params as { _table: string; _id?: string };
+    const [, table] = this.#openToWrite(c, _table, _id === undefined ? 'add' : 'change');
+    return (input) => {
+      const [, relation, name = input] = /^(.+)\.\d+\.(.+)$/.exec(input) ?? [];
+      const holder = relation === undefined ? table : table.inline.get(relation)?.table;
+      return holder?.allFields.find(named(name))?.file;
+    };
   }
 
   @get('/')

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { Upload } from '../internal.js';
 
 /** A request's arguments, whose names depend on the table. */
 export type Submission = Readonly<Record<string, unknown>>;
@@ -6,7 +7,7 @@ export type Submission = Readonly<Record<string, unknown>>;
 export function textsIn(sent: Submission, name: string): string[] {
   const values = Object.hasOwn(sent, name) ? [sent[name]].flat() : [];
   return values.flatMap((value) => {
-    if (value instanceof Blob) return [];
+    if (value instanceof Blob || value instanceof Upload) return [];
     return typeof value === 'object'
       ? value === null
         ? ''

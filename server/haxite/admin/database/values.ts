@@ -1,5 +1,5 @@
 // A value's one exact spelling, as addresses, forms, CSV files and the audit log hold it.
-import { parseText, spellingOf, Unreadable, Verbatim } from '../internal.js';
+import { parseText, spellingOf, Unreadable, Verbatim, type StoredFile } from '../internal.js';
 import { databaseValue, withAllDigits, type ValueField } from './exact-values.js';
 import type { Field } from './table.js';
 
@@ -11,6 +11,7 @@ export function toText({ kind, existingIn }: Field, value: unknown): string {
   if (spelling)
     return kind === 'json' || existingIn === 'sqlite' ? spelling : `${spelling.replace(' ', 'T')}Z`;
   if (existingIn === 'postgres' && Object.is(value, -0)) return '-0';
+  if (kind === 'file' && typeof value === 'object') return (value as StoredFile).url;
   if (kind === 'json') return JSON.stringify(value);
   if (value instanceof Date) return value.toJSON() ?? '?';
   if (value instanceof Uint8Array) return Buffer.from(value).toString('base64');

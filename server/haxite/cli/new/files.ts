@@ -20,8 +20,8 @@ export const copiedPaths = [
   'deploy',
 ];
 
-/** What the site's own code imports, besides Haxite. */
-const libraries = ['zod'];
+/** What the site's own code imports, besides Haxite, and what its image field needs. */
+const libraries = ['sharp', 'zod'];
 
 interface Manifest {
   engines: object;
@@ -48,7 +48,7 @@ function manifestFor(own: Manifest, name: string, haxite: string): object {
       check: 'haxite check --strict',
       build: 'haxite build --strict',
     },
-    dependencies: { haxite, ...pick(own.dependencies, libraries) },
+    dependencies: { haxite, ...pick({ ...own.devDependencies, ...own.dependencies }, libraries) },
     devDependencies: pick(own.devDependencies, developmentTools),
     allowScripts: { ...own.allowScripts, ...(/^git|\.git(#|$)/.test(haxite) && { [haxite]: true }) },
   };

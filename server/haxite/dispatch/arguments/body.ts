@@ -29,7 +29,7 @@ function decoded(decode: () => string): string {
   }
 }
 
-function addField(values: Values, name: string, value: unknown): void {
+export function addField(values: Values, name: string, value: unknown): void {
   const earlier = values[name];
   if (earlier === undefined) values[name] = value;
   else if (Array.isArray(earlier)) earlier.push(value);
@@ -107,12 +107,19 @@ const parsers = new Map<string, (bytes: Buffer, contentType: string) => Values |
   ['multipart/form-data', parseMultipart],
 ]);
 
-/** Makes a Fastify scope read forms, uploads and JSON objects, and nothing else; or, with `raw`, take any bytes. */
-export function addBodyParsers(scope: FastifyInstance, raw: boolean): void {
+/** A `raw` body is any bytes. A `streamed` one, if it is multipart, is left unread for the files part. */
+export type BodyMode = 'parsed' | 'raw' | 'streamed';
+
+/** Makes a Fastify scope read forms, uploads and JSON objects, and nothing else. */
+export function addBodyParsers(scope: FastifyInstance, mode: BodyMode): void {
+  const raw = mode === 'raw';
   scope.removeAllContentTypeParsers();
   const read = async (request: FastifyRequest, bytes: Buffer): Promise<unknown> =>
     raw ? bytes : parse(request, bytes);
   scope.addContentTypeParser(raw ? '*' : [...parsers.keys()], { parseAs: 'buffer' }, read);
+  if (mode !== 'streamed') return;
+  scope.removeContentTypeParser('multipart/form-data');
+  scope.addContentTypeParser('multipart/form-data', (_request, payload, done) => done(null, payload));
 }
 
 const typeOf = ({ headers }: FastifyRequest): string =>

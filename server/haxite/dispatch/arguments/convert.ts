@@ -1,4 +1,5 @@
 import { parseText, Unreadable, type FieldError } from '../../orm/index.js';
+import { Upload } from '../uploads.js';
 import type { Source } from './json-schema.js';
 import { isValues, type Values } from './nest.js';
 import { readKey, readText, readUnion, unreadable, type Typist } from './read-text.js';
@@ -74,6 +75,8 @@ export class Converter {
     if (!field) return holdsBrokenText(sent) ? unreadable('text') : sent;
     const { type, item, shape, required, nullable, about } = field;
     const { origin } = sender;
+    // A file input that is left empty leaves its field as it is.
+    if (about.stored && (sent instanceof Upload || sent === '')) return sent === '' ? undefined : sent.value;
     if (origin === 'json' && this.#objectDepth > 0) return this.#insideJson(sent, field, sender);
     if (typeof this.#path.at(-1) === 'number' && origin === 'json') {
       return item || shape ? this.#insideJson(sent, field, sender) : this.#single(sent, field, sender);

@@ -1,6 +1,6 @@
 // What a validator tells of itself, as JSON Schema. Zod is asked for more than JSON Schema can say.
 import type { StandardJSONSchemaV1 } from '@standard-schema/spec';
-import type { DynamicQuery, DynamicRecord, FieldDescription } from '../../orm/index.js';
+import type { DynamicQuery, DynamicRecord, FieldDescription, FileCodec } from '../../orm/index.js';
 import type { Schema } from './schema.js';
 
 /** Where the record that an argument names is found. */
@@ -59,6 +59,8 @@ export interface JsonSchema {
   /** Text with no limit, as against text whose limit is not stated. */
   isLong?: boolean;
   source?: () => Source;
+  /** For a model's file field. */
+  stored?: () => FileCodec;
   /** For child rows: the field that holds each one's key, and the argument that lists the keys which a form showed. */
   children?: { key: string; shownIn: string };
   /** A form writes it by itself, with the rows that it belongs to. */

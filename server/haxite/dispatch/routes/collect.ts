@@ -144,6 +144,7 @@ function makeRoute(
     bodyLimit: declaration.bodyLimit,
     rawBody: declaration.rawBody ?? false,
     resource: declaration.resource,
+    fileFields: declaration.fileFields,
     form: undefined,
     handler,
   };

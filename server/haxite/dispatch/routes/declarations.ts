@@ -1,3 +1,4 @@
+import type { FileCodec } from '../../orm/index.js';
 import type { Answer } from '../answer.js';
 import type { Schema } from '../arguments/schema.js';
 
@@ -26,7 +27,12 @@ export interface RouteOptions {
   rawBody?: boolean;
   /** @internal */
   resource?: string;
+  /** @internal */
+  fileFields?: FileFields | undefined;
 }
+
+/** @internal Finds the file field behind an input, for a route whose schema cannot tell. It throws to refuse the request. */
+export type FileFields = (c: never) => (input: string) => FileCodec | undefined;
 
 export interface RouteDeclaration extends RouteOptions {
   method: Method;

@@ -1,7 +1,7 @@
 import type { Answer } from '../answer.js';
 import type { Schema } from '../arguments/schema.js';
 import type { Shape } from '../arguments/shape.js';
-import type { Guard, Method, Timing } from './declarations.js';
+import type { FileFields, Guard, Method, Timing } from './declarations.js';
 
 /** A route as `haxite routes` lists it. */
 export interface RouteSummary {
@@ -34,6 +34,7 @@ export interface Route extends RouteSummary {
   rawBody: boolean;
   /** For a route of a resource, its model's table. Such a route answers only in JSON. */
   resource: string | undefined;
+  fileFields: FileFields | undefined;
   /** The route that shows this one's form. */
   form: Route | undefined;
   /** The name of that route, where the declaration gives one. */

@@ -69,6 +69,7 @@ const checks: Record<Kind, Check> = {
     values.includes(value as string) ? undefined : refusal('notInList', { values: values.join(', ') }),
   json: (value) => (isJson(value, 0) ? undefined : refusal('notJson')),
   bytes: (value) => (value instanceof Uint8Array ? undefined : refusal('notBytes')),
+  file: (value, { file }) => (file?.owns(value) ? undefined : refusal('notFile')),
   opaque: (value, { native }) => (!native || isStorableText(value) ? undefined : refusal('notText')),
 };
 

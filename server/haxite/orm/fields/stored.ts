@@ -1,6 +1,7 @@
 // Between a record's values and what drivers send and receive.
 import { padDecimal } from './decimal.js';
 import { spellingOf, Verbatim } from './exact.js';
+import type { StoredFile } from './file-codec.js';
 import { parseKeepingDigits, restoreDigits } from './json-text.js';
 import type { Kind, ValueType } from './value-type.js';
 
@@ -58,6 +59,7 @@ export const decoders: Partial<Record<Kind, Decoder>> = {
   timestamp: decodeTimestamp,
   json: (stored) => (typeof stored === 'string' ? (JSON.parse(stored) as unknown) : stored),
   bytes: (stored) => new Uint8Array(stored as Uint8Array),
+  file: (stored, { file }) => file?.read(String(stored)),
   opaque: (stored, { native }) => (native ? String(stored) : stored),
 };
 
@@ -93,6 +95,8 @@ export function encode(type: ValueType, value: unknown, stored?: unknown): unkno
       return encodeJson(value, stored);
     case 'bytes':
       return new Uint8Array(value as Uint8Array);
+    case 'file':
+      return type.file?.write(value as StoredFile);
     default:
       return value;
   }
@@ -123,6 +127,7 @@ export function isStored(type: ValueType, value: unknown, stored: unknown): bool
   if (value instanceof Verbatim) return value.text === stored || Object.is(value.parameter, stored);
   const old = decode(type, stored);
   if (old === null || value == null) return old === (value ?? null);
+  if (type.file) return (old as StoredFile).id === (value as StoredFile).id;
   if (type.kind === 'json') return sameJson(old, value) && sameDigits(type, value, stored);
   if (type.kind === 'decimal' && typeof value === 'string')
     return padDecimal(value) === padDecimal(old as string);

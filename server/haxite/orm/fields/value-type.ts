@@ -1,3 +1,5 @@
+import type { FileCodec } from './file-codec.js';
+
 export type Kind =
   | 'string'
   | 'text'
@@ -11,6 +13,7 @@ export type Kind =
   | 'enum'
   | 'json'
   | 'bytes'
+  | 'file'
   | 'opaque';
 
 /** What a column holds, with the limits that belong to its kind. */
@@ -35,6 +38,8 @@ export interface ValueType {
   sqlType?: string;
   /** opaque: it is read and written as the database's own text. */
   native?: boolean;
+  /** file */
+  file?: FileCodec;
 }
 
 export function isTextual({ kind }: ValueType): boolean {
@@ -47,7 +52,7 @@ export function isNumeric({ kind }: ValueType): boolean {
 
 /** Whether the database can compare and sort such values. Many of its own types, such as points, have no order. */
 export function isComparable({ kind, native, sqlType = '' }: ValueType): boolean {
-  if (kind !== 'opaque') return kind !== 'json';
+  if (kind !== 'opaque') return kind !== 'json' && kind !== 'file';
   return (
     Boolean(native) && /^(time|interval|year|inet\d?|cidr|macaddr8?|money|numeric)\b[^[]*$/i.test(sqlType)
   );

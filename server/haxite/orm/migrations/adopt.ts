@@ -65,7 +65,7 @@ async function columnAsItIs(
       : 'restrict';
   return {
     ...wanted,
-    ...(isChangeable && { type: kind, length, precision, scale, values }),
+    ...(isChangeable && { type: kind as Column['type'], length, precision, scale, values }),
     default: real.generated && (!isChangeable || kind === wanted.type) ? wanted.default : undefined,
     nullable: real.nullable,
     unique:

@@ -14,7 +14,7 @@ import { tidyColumn, type Schema, type TableSchema } from './schema.js';
 import type { Column } from './steps.js';
 
 function typeOf({ kind, length, precision, scale, values }: FieldDefinition): Column {
-  return { type: kind, length, precision, scale, values };
+  return { type: kind === 'file' ? 'string' : kind, length, precision, scale, values };
 }
 
 function referenceTo(

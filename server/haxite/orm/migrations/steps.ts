@@ -7,7 +7,7 @@ import type { DeleteRule } from '../models/relations.js';
 
 export interface Column {
   /** `id` is a primary key that counts up, and never gives a number twice. */
-  type: Kind | 'id';
+  type: Exclude<Kind, 'file'> | 'id';
   length?: number;
   precision?: number;
   scale?: number;

@@ -20,7 +20,10 @@ type Column<Value, T> = ColumnType<
 
 export type Tables<Records extends Declared> = {
   [R in Records as R['~model']['table']]: {
-    [Name in FieldName<R> as ColumnName<R, Name>]: Column<R[Name], Traits<R, Name>>;
+    [Name in FieldName<R> as ColumnName<R, Name>]: Column<
+      'file' extends Traits<R, Name> ? string | Extract<R[Name], null> : R[Name],
+      Traits<R, Name>
+    >;
   };
 };
 

@@ -37,7 +37,8 @@ export function fieldErrors(record: Row): FieldErrors {
     const value = record[field.name];
     if (value === undefined && isFilledLater(record, field)) continue;
     // An existing table may hold what its declared types forbid. That must not block other edits.
-    const kept = stored ? !hasChanged(record, field) : field.readOnly && Tracked.state(record).revived;
+    const isServers = field.readOnly || (field.file && value != null);
+    const kept = stored ? !hasChanged(record, field) : isServers && Tracked.state(record).revived;
     const error = kept
       ? field.rules && !checkType(field, value) && checkRules(field, value)
       : checkField(field, value);

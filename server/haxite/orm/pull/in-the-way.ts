@@ -1,5 +1,5 @@
 import { SiteError } from '../../problems/problem.js';
-import type { MigrationSet } from '../migrations/steps.js';
+import type { MigrationSet, Step } from '../migrations/steps.js';
 
 const starterSteps =
   'For the blog of a new site, that is: server/site/models/post.ts, server/site/models/comment.ts, ' +
@@ -11,10 +11,12 @@ const starterSteps =
 export function tablesInTheWay(tables: readonly string[], sets: readonly MigrationSet[]): SiteError {
   const isTaken = (table: string): boolean =>
     tables.some((name) => name.toLowerCase() === table.toLowerCase());
+  const isInTheWay = (step: Step): boolean =>
+    'createTable' in step ? isTaken(step.createTable) : 'table' in step && isTaken(step.table);
   const files = sets
     .filter(({ source }) => source === 'site')
     .flatMap(({ migrations }) => migrations)
-    .filter(({ migration }) => migration.some((step) => 'createTable' in step && isTaken(step.createTable)))
+    .filter(({ migration }) => migration.some(isInTheWay))
     .map(({ name }) => `migrations/${name}.ts`);
   const renames = tables.map((name) => `alter table ${name} rename to old_${name}`);
   const lines = [

@@ -44,6 +44,7 @@ function jsTypeOf(value: unknown): string {
 
 /** Whether some row could hold `value`. One of the wrong type is a mistake in the code, so it throws. */
 export function couldMatch(model: string, field: FieldDefinition, value: unknown): boolean {
+  if (field.file && value instanceof Verbatim) return true;
   if (!isComparable(field)) throw new TypeError(`${model}.${field.name} can only be compared with null.`);
   if (value instanceof Verbatim) return true;
   const expected = jsTypes[field.kind] ?? 'string';

@@ -2,6 +2,7 @@ import {
   parseText,
   plainNumber,
   Unreadable,
+  Upload,
   ValidationError,
   type Context,
   type FieldErrors,
@@ -101,15 +102,16 @@ export class Edit {
 
   /** What was typed, if it is anything but what the form showed. */
   typed(field: Field): string | undefined {
-    const text = field.kind === 'bytes' ? undefined : this.#plainText(field);
+    const text = field.kind === 'bytes' || field.file ? undefined : this.#plainText(field);
     if (field.secret) return text || undefined;
     const untouched =
       !this.isNew && text !== undefined && inputPrint(field, text) === this.#shown.get(field.name);
     return untouched ? undefined : text;
   }
 
-  upload({ name, kind }: Field): Blob | undefined {
+  upload({ name, kind }: Field): Blob | Upload | undefined {
     const file = this.sent[name];
+    if (kind === 'file') return file instanceof Upload ? file : undefined;
     return kind === 'bytes' && file instanceof Blob ? file : undefined;
   }
 
@@ -171,6 +173,7 @@ export class Edit {
 
   async #valueOf(field: Field): Promise<unknown> {
     const [file, text] = [this.upload(field), this.typed(field)];
+    if (file instanceof Upload) return file.value;
     if (file) return new Uint8Array(await file.arrayBuffer());
     if (text === undefined) return this.isCleared(field) ? null : undefined;
     if (text === '' && this.isNew && field.generated) return undefined;

@@ -1,6 +1,6 @@
 // The input of one field or link, with its choices and its hint.
 import { adminUrl } from '../../admin-url.js';
-import type { Context } from '../../internal.js';
+import type { Context, StoredFile } from '../../internal.js';
 import { cellOf } from '../cells.js';
 import { choicesOf, listedWhole, offerOf, rowsWithIds, type Choice, type Offer } from '../choices.js';
 import { fieldLabel, linkLabel, rowAnchor } from '../labels.js';
@@ -61,7 +61,8 @@ function completed(c: Context, field: Field, isNew: boolean, value: string, choi
   ];
 }
 
-export async function fieldInput(c: Context, edit: Edit, field: Field): Promise<Input> {
+/** `prefix` is what the form will put before the input's name. */
+export async function fieldInput(c: Context, edit: Edit, field: Field, prefix: string): Promise<Input> {
   const words = c.t.haxite.admin.db.form;
   const { table, row, isNew } = edit;
   const isOpaque = field.secret || field.kind === 'bytes';
@@ -74,6 +75,18 @@ export async function fieldInput(c: Context, edit: Edit, field: Field): Promise<
     optional: field.nullable || (isNew && field.generated),
     choices: [],
   };
+  if (field.file) {
+    const { markup = '', hint } =
+      c.app.uploads?.describe(c, {
+        codec: field.file,
+        name: prefix + field.name,
+        label: input.label,
+        sent: edit.upload(field),
+        saved: field.secret ? undefined : (row[field.name] as StoredFile | null | undefined),
+        nullable: field.nullable,
+      }) ?? {};
+    return { ...input, value: '', hint, file: { accept: field.file.accept, markup } };
+  }
   const parent = edit.picker(field);
   if (parent) Object.assign(input, await parentPicker(c, edit, parent, value));
   else if (input.control === 'select') input.choices = plainChoices(c, field, value);

@@ -43,7 +43,7 @@ async function partOf(
   const show = await cellsFor(c, table, [row], overtaken, 2000);
   for (const field of fields) {
     const theirs = overtaken.includes(field) ? show(row, field).label || '“”' : undefined;
-    inputs.push({ ...(await fieldInput(c, edit, field)), theirs });
+    inputs.push({ ...(await fieldInput(c, edit, field, prefix)), theirs });
     if (takesPassword && field.name === 'login') inputs.push(passwordInput(c, edit));
   }
   if (takesPassword && !inputs.some(({ name }) => name === 'password')) inputs.push(passwordInput(c, edit));

@@ -3,6 +3,7 @@ import {
   attributesOf,
   compactJson,
   constraintsOf,
+  html,
   indentJson,
   localNumber,
   Unreadable,
@@ -42,6 +43,8 @@ export interface Input {
   href?: string | undefined;
   /** Whether there is a box to tick for null, and whether it is ticked. */
   clear?: boolean | undefined;
+  /** For a file field: what its input offers, and what follows it. */
+  file?: { accept: string | undefined; markup: string };
   /** The text in the search box of a picker that has one. */
   search?: string | undefined;
 }
@@ -89,7 +92,7 @@ const controls: Partial<Record<Field['kind'], Control>> = {
 /** Browsers drop what an input cannot hold, so such a value gets a plainer one. */
 export function controlFor(field: Field, text: string, isNew = false): Control {
   const { kind, nullable, length = 0 } = field;
-  if (kind === 'bytes') return 'file';
+  if (kind === 'bytes' || kind === 'file') return 'file';
   if (field.secret) return 'password';
   if (kind === 'json') return 'json';
   if (kind === 'enum') return 'select';
@@ -116,9 +119,11 @@ export function asFormField(input: Input, lang: string): FormField {
     ...(control === 'datetime' && { step: 'any' }),
     autocomplete:
       control === 'password' ? 'new-password' : control !== 'checkbox' && control !== 'file' && 'off',
+    accept: input.file?.accept,
     'aria-describedby': `notes-${name}`,
     'aria-invalid': error !== undefined && 'true',
   });
   const value = control === 'decimal' ? localNumber(input.value, lang) : input.value;
-  return { name, id, control, label, hint, error, value, choices, required: false, attributes };
+  const file = input.file && html(input.file.markup);
+  return { name, id, control, label, hint, error, value, choices, required: false, attributes, file };
 }
