@@ -30,7 +30,7 @@ const Revision = Draft.extend(OwnPost.shape);
 const Reply = formOf(Comment, ['body']).extend(OnePost.shape);
 
 export class Blog {
-  @get('/', Listing)
+  @get('/', Listing, { cache: 60 })
   async list(c: Context, { tag, page }: Args<typeof Listing>) {
     const all = allowed(Post, c.user);
     const chosen = tag === undefined ? all : all.where('tags.name', '=', tag);
@@ -43,7 +43,7 @@ export class Blog {
     return c.render('blog/list', { posts: items, page, pages, tag });
   }
 
-  @get('/:id', OnePost)
+  @get('/:id', OnePost, { cache: 60, sitemap: () => allowed(Post, null) })
   async post(c: Context, { id: post }: Args<typeof OnePost>) {
     return c.render('blog/post', { post: await post.load('comments.author') });
   }

@@ -1,4 +1,4 @@
 import { defineSite } from 'haxite';
 import { Site } from './site.js';
 
-export default defineSite({ folder: import.meta.dirname, routes: Site });
+export default defineSite({ folder: import.meta.dirname, routes: Site, languagePrefixes: true });

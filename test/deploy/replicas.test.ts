@@ -1,9 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
-import { createServer } from 'node:http';
+import { createServer, get } from 'node:http';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { repoRoot, tempFolder } from '../support/folders.js';
 import { client, startServer } from '../support/processes.js';
@@ -115,6 +117,62 @@ test.skipIf(!needs('nginx'))('nginx does not send a slow PUT to a second replica
   const url = await startNginx([slow.address(), slow.address()], 'proxy_read_timeout 2s;');
   expect([(await fetch(url, { method: 'PUT' })).status, puts]).toEqual([504, 1]);
 });
+
+test.skipIf(!needs('nginx'))(
+  'nginx’s cache gives nobody another’s language, name, cookie or host',
+  async () => {
+    const server = await startServer('server/main.ts', {
+      DATABASE_URL: 'sqlite::memory:',
+      TRUST_PROXY: 'loopback',
+      ADMIN_PASSWORD: pass,
+    });
+    onTestFinished(async () => void (await server.stop()));
+    const cache = /```nginx\n(.*?)```/s.exec(readFileSync(join(repoRoot, 'docs/languages.md'), 'utf8'))![1];
+    const shown = 'add_header x-cache $upstream_cache_status always;';
+    const url = await startNginx([server, server], cache.replace('/var/cache/nginx/site', 'cache') + shown);
+
+    const [admin, ada, french] = [client(), client(), client()];
+    await admin.post(`${url}/login`, { login: 'admin', pass });
+    await admin.post(`${url}/blog/new`, { title: 'Tides', body: 'Twice a day.' });
+    await ada.post(`${url}/register`, { login: 'ada_lovelace', pass });
+    await french.send(`${url}/setLang?lang=fr`);
+    const visitors = [
+      { cookie: admin.cookie, browser: 'en', lang: 'en', name: 'admin' },
+      { cookie: ada.cookie, browser: 'fr', lang: 'fr', name: 'ada_lovelace' },
+      { cookie: french.cookie, browser: 'en', lang: 'fr' },
+      { browser: 'fr', lang: 'fr' },
+      { browser: 'en', lang: 'en' },
+      { browser: 'en', lang: 'en', host: 'evil.example' },
+    ];
+    const paths = ['/blog', '/blog/1', '/about', '/login'].flatMap((path) => [
+      path,
+      `/en${path}`,
+      `/fr${path}`,
+    ]);
+    const asks = fc.sample(fc.tuple(fc.constantFrom(...visitors), fc.constantFrom(...paths)), {
+      seed: 17,
+      numRuns: 400,
+    });
+
+    const cookies: string[] = [];
+    const hits = new Set();
+    for (const [{ cookie, browser, lang, name, host = new URL(url).host }, path] of asks) {
+      const headers = { host, 'accept-language': browser, ...(cookie && { cookie }) };
+      const [response] = await once(get(url + path, { headers }), 'response');
+      const page = await text(response);
+      expect(page).toContain(`<html lang="${/^\/(en|fr)\//.exec(path)?.[1] ?? lang}"`);
+      expect(page).toContain(`rel="canonical" href="http://${host}/`);
+      expect(/<footer.*?(admin|ada_lovelace)/s.exec(page)?.[1]).toBe(name);
+      cookies.push(...(response.headers['set-cookie'] ?? []));
+      if (response.headers['x-cache'] === 'HIT') hits.add(`${Boolean(cookie)} ${path}`);
+    }
+    expect(new Set(cookies).size).toBe(cookies.length);
+    expect(cookies.length).toBeGreaterThan(0);
+    expect(hits).toEqual(
+      new Set(paths.filter((path) => path.includes('blog')).map((path) => `false ${path}`)),
+    );
+  },
+);
 
 test('Compose hands .env to the site, whose address in the container it fixes', () => {
   const web = /^x-web:.*\n((?: .*\n)+)/m.exec(readFileSync(join(repoRoot, 'compose.yaml'), 'utf8'))![1];

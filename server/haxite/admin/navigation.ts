@@ -18,7 +18,6 @@ declare global {
 
 interface AdminPage {
   route: string;
-  path: string;
   /** A text id, or the words themselves. */
   label: string;
   /** The highest `@level` above the route. */
@@ -39,14 +38,14 @@ export const adminPage = defineMetadata({
 /** The framework's pages come first. */
 function adminPagesIn(routes: readonly Route[]): AdminPage[] {
   const pages = new Map<string, AdminPage>();
-  for (const { name, method, path, pathParams, source, guards } of routes) {
+  for (const { name, method, pathParams, source, guards } of routes) {
     const given = (metadata: string): unknown[] =>
       guards.beforeArguments.filter((guard) => guard.name === metadata).map(({ params }) => params[0]);
     const label = given('adminPage').at(-1) as string | undefined;
     if (label === undefined || pages.has(name)) continue;
     if (method !== 'GET' || pathParams.length > 0)
       throw new SiteError(`${source} has @adminPage, so it must answer GET at a path with no argument.`);
-    pages.set(name, { route: name, path, label, level: Math.max(0, ...(given('level') as number[])) });
+    pages.set(name, { route: name, label, level: Math.max(0, ...(given('level') as number[])) });
   }
   const isOwn = ({ label }: AdminPage): number => Number(label.startsWith('haxite.'));
   return [...pages.values()].sort((a, b) => isOwn(b) - isOwn(a));
@@ -55,12 +54,12 @@ function adminPagesIn(routes: readonly Route[]): AdminPage[] {
 /** Gives the function behind `adminLinks()` in templates. */
 export function navigationOf(app: App): (page: Haxite.ViewGlobals) => AdminLink[] {
   const pages = adminPagesIn(app.routes);
-  return ({ user, lang, route: current }) =>
+  return ({ user, lang, url, route: current }) =>
     pages
       .filter(({ level }) => level <= (user?.level ?? 0))
-      .map(({ route, path, label }) => ({
+      .map(({ route, label }) => ({
         label: translate({ app, lang }, { message: label }),
-        href: path,
+        href: url(route as never, undefined as never),
         current: route === current,
       }));
 }

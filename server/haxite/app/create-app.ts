@@ -5,6 +5,7 @@ import { addHealthChecks } from './health.js';
 import { Scheduler } from './scheduler.js';
 import { SiteApp, type AppOptions } from './site-app.js';
 import type { SiteDefinition } from './site.js';
+import { addSitemap, hasSitemap } from './sitemap.js';
 import { addStaticFiles } from './static-files.js';
 
 const intervals = { history: 5000, sweep: 60_000, cache: 1000 };
@@ -39,6 +40,7 @@ export async function createApp(site: SiteDefinition, options: AppOptions = {}):
     fastify.decorate('haxite', { getter: () => app });
     await site.setup?.(fastify);
     app.dispatcher.register(app.part(forms));
+    if (hasSitemap(site, app.routes)) addSitemap(app);
     await fastify.ready();
     await parts.serve(app);
     return app;

@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { FastifyBaseLogger } from 'fastify';
 import { assetsFrom, loadAssets, type Assets } from '../assets/index.js';
-import type { App, Locale, Route } from '../dispatch/index.js';
+import type { App, Route } from '../dispatch/index.js';
 import { formatProblem } from '../problems/problem.js';
 import { browserTexts, loadCatalogue, textsFrom, type Catalogue } from '../texts/index.js';
 import { loadCompiledViews, loadViews, type ViewOptions } from '../views/index.js';
@@ -51,7 +51,7 @@ export async function makeAssets(
     outFolder,
     production,
     browserTexts: browserTexts(catalogue),
-    routes,
+    routes: site.languagePrefixes ? routes.map((route) => ({ ...route, isPrefixed: true })) : routes,
   });
   return assetsFrom(manifest, outFolder);
 }
@@ -61,7 +61,7 @@ export async function currentCatalogue(project: Project, site: SiteDefinition): 
   return JSON.parse(await readFile(builtPaths(project).texts, 'utf8')) as Catalogue;
 }
 
-export type Pages = Pick<App, 'texts' | 'views' | 'assets' | 'locales'>;
+export type Pages = Pick<App, 'texts' | 'views' | 'assets'>;
 
 /** With `log`, it warns of skipped locale files and of translations that fall back. */
 export async function loadPages(project: Project, loaded: Routed, log?: FastifyBaseLogger): Promise<Pages> {
@@ -76,12 +76,5 @@ export async function loadPages(project: Project, loaded: Routed, log?: FastifyB
     : makeAssets(project, loaded, catalogue, false));
   for (const problem of catalogue.problems)
     log?.warn(formatProblem({ ...problem, severity: 'error' }, project.root));
-
-  const locale = (lang: string): Locale => ({
-    lang,
-    dir: texts.direction(lang),
-    t: texts.get(lang) as Haxite.Texts,
-    asset: (name) => assets.url(name, lang),
-  });
-  return { texts, views, assets, locales: new Map(texts.languages.map((lang) => [lang, locale(lang)])) };
+  return { texts, views, assets };
 }

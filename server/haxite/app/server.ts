@@ -7,7 +7,7 @@ import Fastify, {
   type FastifyRequest,
   type FastifyServerOptions,
 } from 'fastify';
-import { bodyLimits, SecurityHeaders, type App, type Dispatcher } from '../dispatch/index.js';
+import { bodyLimits, SecurityHeaders, type App, type Dispatcher, type Prefixes } from '../dispatch/index.js';
 import { isMisdirected, takeMethod } from '../forms/index.js';
 import type { Config } from './config.js';
 import { watchConnections } from './connections.js';
@@ -35,6 +35,7 @@ interface ServerOptions {
   log: FastifyBaseLogger;
   dispatcher: Dispatcher;
   traceUri: App['traceUri'];
+  prefixes: Prefixes;
   site: SiteDefinition;
   limits: ServerLimits;
 }
@@ -70,6 +71,7 @@ export function createServer({
   log,
   dispatcher,
   traceUri,
+  prefixes,
   site,
   limits,
 }: ServerOptions): FastifyInstance {
@@ -92,7 +94,8 @@ export function createServer({
       connectionsCheckingInterval: limits.headersMs / 10,
     },
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2000 },
-    rewriteUrl: takeMethod,
+    // A hook that guards a path therefore guards it in every language.
+    rewriteUrl: (request) => prefixes.strip(takeMethod(request)),
     // While draining, a request on an open connection is served, and the connection then closed.
     return503OnClosing: false,
     frameworkErrors(error, request: FastifyRequest, reply: FastifyReply) {
@@ -100,6 +103,8 @@ export function createServer({
       dispatcher.fail(error, request, reply);
     },
   });
+
+  fastify.addHook('onRoute', ({ url, config: own }) => void (own?.route || prefixes.addOther(url)));
 
   let watchForProxy = !config.trustProxy;
   fastify.addHook('onRequest', (request, reply, next) => {

@@ -3,10 +3,13 @@ import { inspect } from 'node:util';
 import type { DestinationStream } from 'pino';
 import { User } from '../accounts/index.js';
 import {
+  addVary,
   checkedCookieName,
   Dispatcher,
   globalsOutsideRequest,
   linker,
+  linkersIn,
+  Prefixes,
   uriTracer,
 } from '../dispatch/index.js';
 import type { App, Locale, Schema, Url } from '../dispatch/index.js';
@@ -27,6 +30,7 @@ import { RunningParts } from './running-parts.js';
 import { createServer, serverLimits, type ServerLimits } from './server.js';
 import { readSettings, type Settings } from './settings.js';
 import type { SiteDefinition } from './site.js';
+import { timeZoneFinder } from './time-zone.js';
 
 export interface AppOptions {
   /** Read in place of `process.env`. */
@@ -57,6 +61,9 @@ export class SiteApp implements App {
   readonly routes: App['routes'];
   readonly migrations: App['migrations'];
   readonly url: Url;
+  readonly prefixes: Prefixes;
+  readonly timeZoneOf: App['timeZoneOf'];
+  readonly siteGlobals: App['siteGlobals'];
   readonly traceUri: App['traceUri'];
   readonly asyncViews: boolean;
   readonly signInPath: string;
@@ -72,7 +79,7 @@ export class SiteApp implements App {
   texts!: Pages['texts'];
   views!: Pages['views'];
   assets!: Pages['assets'];
-  locales!: Pages['locales'];
+  locales!: App['locales'];
   database!: App['database'];
   counters!: App['counters'];
   sessions!: SessionDirectory;
@@ -99,14 +106,18 @@ export class SiteApp implements App {
     this.routes = loaded.routes;
     this.migrations = loaded.migrations;
     this.url = linker(loaded.routes);
-    this.traceUri = uriTracer(loaded.routes);
+    this.prefixes = new Prefixes(loaded.routes);
+    if (site.languagePrefixes && settings.siteUrl !== undefined) siteOrigin(settings.siteUrl);
+    this.timeZoneOf = timeZoneFinder(site.timeZone);
+    this.siteGlobals = Object.keys(site.views?.globals ?? {});
+    this.traceUri = uriTracer(loaded.routes, this.prefixes);
     this.asyncViews = Boolean(site.views?.asyncFilters ?? site.views?.extensions);
     this.signInPath = site.signInPath ?? '/login';
     this.cookieName = checkedCookieName(site.cookieName);
     this.explain = project.built ? undefined : (options.explain ?? explainPlainly);
     const limits = { ...serverLimits, ...options.limits };
-    const { log, dispatcher, traceUri } = this;
-    this.fastify = createServer({ config, log, dispatcher, traceUri, site, limits });
+    const { log, dispatcher, traceUri, prefixes } = this;
+    this.fastify = createServer({ config, log, dispatcher, traceUri, prefixes, site, limits });
   }
 
   static async open(site: SiteDefinition, options: AppOptions): Promise<SiteApp> {
@@ -128,7 +139,7 @@ export class SiteApp implements App {
   async #loadPages(): Promise<void> {
     const { site } = this.#loaded;
     if (!this.#options.forCommand)
-      return void Object.assign(this, await loadPages(this.project, this.#loaded, this.log));
+      return this.#usePages(await loadPages(this.project, this.#loaded, this.log));
     try {
       this.texts = textsFrom(await currentCatalogue(this.project, site));
     } catch (error) {
@@ -137,6 +148,19 @@ export class SiteApp implements App {
       };
       Object.defineProperty(this, 'texts', { get, enumerable: false });
     }
+  }
+
+  #usePages(pages: Pages): void {
+    const { texts, assets } = pages;
+    if (this.#loaded.site.languagePrefixes) this.prefixes.setLanguages(texts.languages);
+    const locale = (lang: string): Locale => ({
+      lang,
+      dir: texts.direction(lang),
+      t: texts.get(lang) as Haxite.Texts,
+      asset: (name) => assets.url(name, lang),
+      ...linkersIn(lang, this.url, this.prefixes),
+    });
+    Object.assign(this, pages, { locales: new Map(texts.languages.map((lang) => [lang, locale(lang)])) });
   }
 
   async #start(): Promise<void> {
@@ -175,6 +199,15 @@ export class SiteApp implements App {
     return this.#options.origin ?? localOrigin(config.host, listening?.port ?? config.port);
   };
 
+  readonly originOf: App['originOf'] = (reply) => {
+    if (this.#settings.siteUrl !== undefined || !this.project.built) return this.#origin();
+    // Otherwise one forged request could put its host in the page that a cache gives to everyone.
+    addVary(reply, 'host, x-forwarded-host, x-forwarded-proto');
+    const { protocol, host } = reply.request;
+    const origin = URL.parse(`${protocol === 'https' ? 'https' : 'http'}://${host}`)?.origin;
+    return origin ?? localOrigin(this.#settings.config.host, this.#settings.config.port);
+  };
+
   readonly absoluteUrl: Url = (name, ...args) => this.#origin() + this.url(name, ...args);
 
   readonly env = ((schema: Schema): object => {
@@ -209,6 +242,6 @@ export class SiteApp implements App {
   }
 
   async reload(): Promise<void> {
-    Object.assign(this, await loadPages(this.project, this.#loaded));
+    this.#usePages(await loadPages(this.project, this.#loaded));
   }
 }

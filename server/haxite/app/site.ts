@@ -3,6 +3,7 @@ import type { ContentSecurityPolicy, Routes, Schema } from '../dispatch/index.js
 import type { Part } from '../parts/part.js';
 import type { SessionLimits } from '../sessions/index.js';
 import type { ViewOptions } from '../views/index.js';
+import type { TimeZoneSetting } from './time-zone.js';
 
 /** What a site is made of, and its settings that do not differ between machines. */
 export interface SiteDefinition {
@@ -15,6 +16,10 @@ export interface SiteDefinition {
   env?: Schema;
   /** The language of the original texts; 'en' unless set. */
   defaultLanguage?: string;
+  /** Also serves every route below each language's tag, as in /fr/about, and adds /sitemap.xml. */
+  languagePrefixes?: boolean;
+  /** The zone in which dates are shown and typed, such as 'Europe/Paris', or a function that gives a request's. */
+  timeZone?: TimeZoneSetting;
   /** Where a signed-out browser is sent; '/login' unless set. */
   signInPath?: string;
   views?: Omit<ViewOptions, 'roots'> & {

@@ -79,7 +79,14 @@ function usedRoutes(readable: string, routes: readonly BrowserRoute[]): BrowserR
     [JSON.stringify(text), `\`${text}\``].some((each) => readable.includes(each));
   return routes
     .filter(({ name, resource }) => mentions(name) || (resource && mentions(resource)))
-    .map(({ name, method, path, pathParams, resource }) => ({ name, method, path, pathParams, resource }));
+    .map(({ name, method, path, pathParams, resource, isPrefixed }) => ({
+      name,
+      method,
+      path,
+      pathParams,
+      resource,
+      isPrefixed,
+    }));
 }
 
 function usedModules(readable: string, css: Manifest['css']): Manifest['css'] {

@@ -5,6 +5,8 @@ export interface BrowserRoute extends Address {
   method: string;
   /** For a route of a resource, its model's table. */
   resource?: string | undefined;
+  /** Whether the route also answers below each language's prefix. */
+  isPrefixed?: boolean | undefined;
 }
 
 /** The build puts the script's routes here. */
@@ -28,6 +30,13 @@ export class RequestError extends Error {
 const withBigints = (_: string, value: unknown): unknown =>
   typeof value === 'bigint' ? String(value) : value;
 
+/** The prefix of the page that runs the script, if it has one. */
+function prefixOfPage(): string {
+  const { location, document } = globalThis as Partial<Pick<Window, 'location' | 'document'>>;
+  const first = location?.pathname.split('/')[1];
+  return first && first.toLowerCase() === document?.documentElement.lang.toLowerCase() ? `/${first}` : '';
+}
+
 export async function request(
   route: BrowserRoute,
   args?: Readonly<Record<string, unknown>>,
@@ -35,7 +44,7 @@ export async function request(
   const { method, pathParams } = route;
   const hasBody = method !== 'GET' && method !== 'DELETE';
   const values = Object.entries(args ?? {}).filter(([name]) => !pathParams.includes(name));
-  const response = await fetch(addressOf(route, args, hasBody), {
+  const response = await fetch((route.isPrefixed ? prefixOfPage() : '') + addressOf(route, args, hasBody), {
     method,
     headers: { accept: 'application/json', ...(hasBody && { 'content-type': 'application/json' }) },
     body: hasBody ? JSON.stringify(Object.fromEntries(values), withBigints) : undefined,

@@ -6,6 +6,7 @@ import { loadSite, unmigratedPart, type LoadedSite } from '../app/load-site.js';
 import { viewOptions } from '../app/pages.js';
 import { foldersOf } from '../app/parts.js';
 import { findProject, frameworkFolder, type Project } from '../app/project.js';
+import { hasSitemap } from '../app/sitemap.js';
 import '../index.js';
 import { callTypes, policyHeader, routeTypes, type Route } from '../dispatch/index.js';
 import { formTypes, labelTextIds } from '../forms/index.js';
@@ -65,6 +66,8 @@ async function describe(root: string): Promise<SiteDescription> {
     routes: await describeRoutes(routes),
     policy: policyHeader(site.contentSecurityPolicy),
     signInPath: site.signInPath,
+    hasPrefixes: site.languagePrefixes ?? false,
+    hasSitemap: hasSitemap(site, routes),
     routeTypes: routeTypes(routes) + callTypes(routes) + formTypes(routes),
     labelTextIds: labelTextIds(routes),
     modelTypes: modelTypes(project, userExport),

@@ -25,6 +25,8 @@ export interface SiteDescription {
   /** The Content-Security-Policy header. */
   policy: string;
   signInPath?: string;
+  hasPrefixes: boolean;
+  hasSitemap: boolean;
   routeTypes: string;
   modelTypes: string;
   /** The texts that forms would take their labels from. */

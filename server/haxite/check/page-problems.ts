@@ -2,7 +2,7 @@ import type { Place } from '../problems/places.js';
 import type { Finding } from '../problems/problem.js';
 import type { SiteAnalysis } from './analysis.js';
 import { assetProblems } from './asset-problems.js';
-import { handlerProblems, invalidFields, languageProblems } from './code/code-problems.js';
+import { handlerProblems, invalidFields, languageProblems, prefixProblems } from './code/code-problems.js';
 import type { CodeFacts } from './code/read-code.js';
 import { isOwn } from './inputs.js';
 import { pageSetting, warningAt } from './page-setting.js';
@@ -24,8 +24,8 @@ export async function pageProblems(
   const { site, manifest } = analysis;
   // What stopped either is an error already.
   if (!site || !manifest) return { findings: [], agreed: [] };
-  const setting = await pageSetting(analysis, site, manifest, code);
   const texts = analysis.hasTexts ? await readTextFacts(analysis) : { languages: [], marked: [] };
+  const setting = await pageSetting(analysis, site, manifest, code, texts.languages);
   const judged = await judgeTemplates(analysis, setting, texts);
   const hasUnreadStyles = judged.some((page) => page.hasUnreadStyles);
   const languages = [...judged, ...setting.code].flatMap((each) => each.languages);
@@ -38,6 +38,7 @@ export async function pageProblems(
     // What a library's template writes is not the site's to mend.
     ...templateProblems(analysis, judged, setting).filter(({ file }) => isOwn(analysis.project, file)),
     ...handlerProblems(setting),
+    ...(site.hasPrefixes ? prefixProblems(setting, texts.languages) : []),
     ...invalid.findings,
     ...assetProblems(analysis, setting, hasUnreadStyles),
     ...(await textPageProblems(texts, setting, hasUnreadStyles)),

@@ -73,6 +73,7 @@ export async function pageSetting(
   description: SiteDescription,
   manifest: Manifest,
   codeByFile: Map<string, CodeFacts>,
+  languages: readonly string[],
 ): Promise<PageSetting> {
   const { project, inputs, cache } = analysis;
   const sources = new Map(listServed(project).map((source) => [source.file, source]));
@@ -88,8 +89,10 @@ export async function pageSetting(
 
   const code = [...codeByFile].filter(([file]) => !isInside(project.assets, file)).map(([, facts]) => facts);
   const setup = code.find((facts) => facts.setup)?.setup;
-  const routes = [...description.routes, ...(setup?.routes ?? [])];
-  const site = siteOf({ routes, manifest, files: served, pathsOf: (asset) => [assetPath(asset)] });
+  const sitemap = description.hasSitemap ? [{ method: 'GET', path: '/sitemap.xml' }] : [];
+  const routes = [...description.routes, ...(setup?.routes ?? []), ...sitemap];
+  const prefixes = description.hasPrefixes ? languages : [];
+  const site = siteOf({ routes, prefixes, manifest, files: served, pathsOf: (asset) => [assetPath(asset)] });
   let words: Set<string> | undefined;
   site.mentions = (word) => {
     const files = [
@@ -124,6 +127,7 @@ export async function pageSetting(
       [],
       [
         routes,
+        prefixes,
         Object.keys(manifest.files),
         manifest.css,
         defined,

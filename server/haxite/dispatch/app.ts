@@ -1,4 +1,4 @@
-import type { FastifyBaseLogger, FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyBaseLogger, FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Assets } from '../assets/index.js';
 import type { AnyModel, Database, MigrationSet } from '../orm/index.js';
 import type { Counters, SessionDirectory, SessionLifecycle } from '../sessions/index.js';
@@ -6,6 +6,7 @@ import type { Texts } from '../texts/index.js';
 import type { Views } from '../views/index.js';
 import type { Args, Schema } from './arguments/schema.js';
 import type { OptionalWhenEmpty, Url } from './routes/links.js';
+import type { Prefixes } from './routes/prefixes.js';
 import type { Route } from './routes/route.js';
 import type { Uploads } from './uploads.js';
 
@@ -22,6 +23,10 @@ export interface Locale {
   dir: 'ltr' | 'rtl';
   t: Haxite.Texts;
   asset: (name: keyof Haxite.Assets) => string;
+  /** For a page whose address has no prefix. */
+  url: Url;
+  /** Gives addresses with this language's prefix, if the site has prefixes. */
+  prefixedUrl: Url;
 }
 
 /** A function that a part gives to every template. It is handed what that template sees, then its own arguments. */
@@ -65,6 +70,14 @@ export interface App {
   readonly routes: readonly Route[];
   /** @internal */
   readonly url: Url;
+  /** @internal */
+  readonly prefixes: Prefixes;
+  /** @internal The site's origin. With no SITE_URL in production it is the request's, and the reply then varies by it. */
+  readonly originOf: (reply: FastifyReply) => string;
+  /** @internal The zone that the site has set, for a request's context or for none. */
+  readonly timeZoneOf: (c?: never) => string | undefined;
+  /** @internal The names of the site's own globals. */
+  readonly siteGlobals: readonly string[];
   /** @internal A request's address, with its secrets hidden. */
   readonly traceUri: (request: FastifyRequest, route?: Route) => string;
   /** @internal */

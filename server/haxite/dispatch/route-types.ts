@@ -1,6 +1,6 @@
 import type { Field } from './arguments/shape.js';
 import { routesByName } from './routes/links.js';
-import type { Route } from './routes/route.js';
+import { neededArguments, type Route } from './routes/route.js';
 
 const anyValue = 'string | number | bigint | boolean | Date';
 
@@ -23,10 +23,10 @@ export function valueType(field: Field): string {
 }
 
 function linkArguments({ method, shape, pathParams }: Route): string {
+  // A form's fields supply the rest of a POST's arguments.
+  const needed = method === 'GET' ? neededArguments({ shape, pathParams }) : pathParams;
   const members = [...shape.fields].map(([name, field]) => {
-    // A form's fields supply the rest of a POST's arguments, and an absent list or checkbox has a value.
-    const needed = method === 'GET' && field.required && !field.item && field.type !== 'boolean';
-    return needed || pathParams.includes(name)
+    return needed.includes(name)
       ? `${JSON.stringify(name)}: ${valueType(field)}`
       : `${JSON.stringify(name)}?: ${valueType(field)} | null | undefined`;
   });

@@ -18,7 +18,10 @@ export function takeMethod(request: IncomingMessage): string {
   return url.slice(0, found.index);
 }
 
-/** A plugin's route has no cross-site check, and may count on a browser never sending it such a method unasked. */
+/**
+ * Whether a rewritten request has reached a file or a plugin's route. Those have no language prefix. They have no
+ * cross-site check either, and may count on a browser never sending them such a method unasked.
+ */
 export function isMisdirected(request: FastifyRequest): boolean {
   return request.originalUrl !== request.url && !request.routeOptions.config.route && !request.is404;
 }

@@ -88,7 +88,11 @@ export class Addresses {
   readonly #routes: { route: RouteFacts; parts: string[] }[];
   readonly #files: Set<string>;
 
-  constructor(routes: readonly RouteFacts[], files: Iterable<string>) {
+  constructor(
+    routes: readonly RouteFacts[],
+    files: Iterable<string>,
+    /** The languages that an address may start with. */ private readonly prefixes: readonly string[] = [],
+  ) {
     this.#routes = routes
       .map((route) => ({ route, parts: route.path.replace(/\/$/, '').split('/').slice(1) }))
       .sort((a, b) => rankOf(a.parts).localeCompare(rankOf(b.parts)));
@@ -96,21 +100,31 @@ export class Addresses {
   }
 
   /** With no method, any will do. */
-  find(address: Address, method: string | undefined): Destination {
+  find(given: Address, method: string | undefined): Destination {
+    const [first = '', ...rest] = given.segments;
+    const found = this.#find(given, method);
+    const isPrefix = this.prefixes.some((lang) => [lang, lang.toLowerCase()].includes(first));
+    if (!isPrefix && !(found.fault && this.prefixes.some((lang) => couldBe(first, lang)))) return found;
+    const below = this.#find({ ...given, segments: rest }, method, `/${first}`);
+    return isPrefix || !below.fault ? below : found;
+  }
+
+  #find(address: Address, method: string | undefined, prefix = ''): Destination {
     const path = pathOf(address);
-    const isFile = this.#hasFile(path);
+    const isFile = !prefix && this.#hasFile(path);
     if (isFile && isKnown(path) && (method ?? 'GET') === 'GET') return {};
 
     const fitting = this.#routes.filter(({ parts }) => fit(parts, address.segments));
     const answering = fitting.filter(({ route }) => !method || [method, '*'].includes(route.method));
     if (answering.length > 0) {
       const best = answering.find(({ parts }) => fit(parts, address.segments) === 'yes');
-      return method && !isFile ? { route: best?.route } : {};
+      const route = best && (prefix ? { ...best.route, path: prefix + best.route.path } : best.route);
+      return method && !isFile ? { route } : {};
     }
     if (isFile && (method ?? 'GET') === 'GET') return {};
 
     const url = `/${address.segments.map((segment) => encodeURIComponent(segment)).join('/')}`;
-    if (this.isAdded?.(method ?? 'GET', url)) return {};
+    if (!prefix && this.isAdded?.(method ?? 'GET', url)) return {};
 
     const other = isFile ? 'GET' : fitting[0]?.route.method;
     if (other) return { fault: `${shown(path)} answers ${other}, but this sends ${method}.` };
@@ -120,7 +134,10 @@ export class Addresses {
     }
     const known = [...this.#routes.map(({ route }) => route.path), ...this.#files].filter(isKnown);
     const meant = shown(path).replace(/…$/, '').replaceAll('…', ':id');
-    return { fault: `Nothing answers ${shown(path)}.${didYouMean(meant, known)}`, isUnanswered: true };
+    return {
+      fault: `Nothing answers ${shown(prefix + path)}.${didYouMean(meant, known)}`,
+      isUnanswered: true,
+    };
   }
 
   #hasFile(path: string): boolean {

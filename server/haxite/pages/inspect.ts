@@ -44,6 +44,7 @@ export function runningSite(app: App, project: Project): Site {
     .flatMap((asset) => namesOf(asset).map((name) => ({ file: join(folder, name), asset })));
   const site = siteOf({
     routes: app.routes.map(routeFacts),
+    prefixes: app.prefixes.isOn ? app.texts.languages : [],
     manifest,
     files: [...listServed(project), ...sheets].map(readServed),
     pathsOf: (asset) => namesOf(asset).map((name) => urlPrefix + name),

@@ -32,6 +32,8 @@ export type FileFacts = SourceFile & { style?: StyleFacts; script?: ScriptFacts 
 
 export interface SiteSources {
   routes: readonly RouteFacts[];
+  /** The languages that an address may start with. */
+  prefixes: readonly string[];
   manifest: Manifest;
   files: readonly FileFacts[];
   /** The paths that serve an asset. */
@@ -59,7 +61,7 @@ export function readServed(source: SourceFile): FileFacts {
   return isScript ? { ...source, script: readScript(file, readFileSync(file, 'utf8')) } : source;
 }
 
-export function siteOf({ routes, manifest, files, pathsOf }: SiteSources): Site {
+export function siteOf({ routes, prefixes, manifest, files, pathsOf }: SiteSources): Site {
   const sheets: Styles['sheets'] = new Map();
   const built = Object.keys(manifest.files).filter((name) => name.endsWith('.css'));
   for (const name of built)
@@ -71,10 +73,11 @@ export function siteOf({ routes, manifest, files, pathsOf }: SiteSources): Site 
   const styledIds = Object.values(manifest.styles ?? {}).flatMap((sheet) => sheet.flatMap(({ ids }) => ids));
   const scripts = files.flatMap(({ script }) => script ?? []);
   return {
-    addresses: new Addresses(routes, [
-      ...files.flatMap(({ path }) => path ?? []),
-      ...Object.keys(manifest.files).flatMap(pathsOf),
-    ]),
+    addresses: new Addresses(
+      routes,
+      [...files.flatMap(({ path }) => path ?? []), ...Object.keys(manifest.files).flatMap(pathsOf)],
+      prefixes,
+    ),
     styles: { sheets, ...moduleNames(manifest, new Set(styledIds)) },
     scripts: {
       classes: new Set(

@@ -80,7 +80,7 @@ class Pass {
   constructor(
     private readonly site: Site,
     private readonly origin: string,
-    private readonly skip: RegExp | undefined,
+    private readonly skips: (uri: string) => boolean,
     private readonly report: (place: string, message: string, isUnchecked?: boolean) => void,
   ) {}
 
@@ -90,7 +90,7 @@ class Pass {
     if (url?.origin !== testOrigin && url?.origin !== this.origin) return undefined;
     const uri = url.pathname + url.search;
     const address = readAddress(uri + url.hash);
-    if (!address || (this.skip && uri.search(this.skip) >= 0)) return undefined;
+    if (!address || this.skips(uri)) return undefined;
     if (uri !== base && namesElement(address.fragment))
       this.#fragments.push({ from, uri, id: address.fragment });
     if (!this.#known.has(uri))
@@ -186,7 +186,11 @@ export async function crawl(app: App, client: Client, options: CrawlOptions): Pr
       const list = isUnchecked ? unchecked : problems;
       if (!list.has(message)) list.set(message, `[${lang}] ${place}: ${message}`);
     }
-    const pass = new Pass(site, origin, skip, report);
+    // An address in another language is left to that language's pass, unless the crawl starts there.
+    const skips = (uri: string): boolean =>
+      (skip !== undefined && uri.search(skip) >= 0) ||
+      ((app.prefixes.languageOf(uri) ?? lang) !== lang && !starts.includes(uri));
+    const pass = new Pass(site, origin, skips, report);
     for (const uri of starts) pass.add(uri, '/', 'from');
     for (let stop; pass.visited.length < limit && (stop = pass.next());) {
       const answer = await inTime(client.get(stop.uri, { accept: 'text/html,*/*', 'accept-language': lang }));

@@ -4,10 +4,18 @@ export { checkTexts } from './check-texts.js';
 export type { TextArguments } from './compile-message.js';
 export { coverageOf } from './coverage.js';
 export { escapeHtml } from './escape-html.js';
-export { languageName } from './language-tags.js';
+export { languageName, ownName } from './language-tags.js';
 export { loadCatalogue, type CatalogueOptions } from './load-catalogue.js';
 export { textTypes, textTypesMap } from './text-types.js';
-export { loadTexts, textsFrom, type Html, type Texts, type TextsOptions, type TextTree } from './texts.js';
+export {
+  asHtml,
+  loadTexts,
+  textsFrom,
+  type Html,
+  type Texts,
+  type TextsOptions,
+  type TextTree,
+} from './texts.js';
 export { localNumber, plainNumber } from './local-numbers.js';
 export { instantOf, localTime, offsetAt } from './local-times.js';
 export { currentLanguage, withLanguage } from './current-language.js';

@@ -37,3 +37,17 @@ export function languageName(tag: string): string {
 export function directionOf(tag: string): 'ltr' | 'rtl' {
   return rightToLeftScripts.has(new Intl.Locale(tag).maximize().script ?? '') ? 'rtl' : 'ltr';
 }
+
+const ownNames = new Map<string, string>();
+
+/** A language's name in that language, as a menu shows it: `Français` for `fr`. */
+export function ownName(tag: string): string {
+  let name = ownNames.get(tag);
+  if (name === undefined) {
+    const plain = new Intl.DisplayNames([tag, 'en'], { type: 'language' }).of(tag) ?? tag;
+    // Georgian has capitals in Unicode, but starts no word with one.
+    name = plain.replace(/^(?!\p{Script=Georgian})./u, (first) => first.toLocaleUpperCase(tag));
+    ownNames.set(tag, name);
+  }
+  return name;
+}

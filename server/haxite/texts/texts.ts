@@ -20,6 +20,8 @@ declare global {
 /** A text that is marked as HTML: pages print it unescaped, and `String(html)` gives its markup. */
 export type Html = nunjucks.runtime.SafeString;
 
+export const asHtml = (markup: string): Html => new nunjucks.runtime.SafeString(markup);
+
 /** What a text may be while no types are generated: a string, a function or a group of texts. */
 type UntypedText = string & ((args: TextArguments) => string) & { readonly [id: string]: UntypedText };
 
@@ -65,7 +67,6 @@ export function textsFrom(catalogue: Catalogue): Texts {
   const { languages, defaultLanguage } = catalogue;
   const choice = languageChoice(languages);
   const ids = new Set(catalogue.texts.map(({ id }) => id));
-  const asHtml = (markup: string): Html => new nunjucks.runtime.SafeString(markup);
   const shape = idTree(catalogue.texts);
   const makeTable = (lang: string, timeZone?: string): TextTable => {
     const chosen = chooseTexts(catalogue, lang).map((text) => ({ ...text, timeZone }));

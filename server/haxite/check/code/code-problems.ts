@@ -1,4 +1,5 @@
 // The rules for what the site's code says about pages.
+import { prefixClash } from '../../dispatch/routes/prefixes.js';
 import { addressOfRoute, isElsewhere, linkFault, readAddress } from '../../pages/addresses.js';
 import { fieldOf, lookUp } from '../../pages/route-facts.js';
 import { shown, unknownText } from '../../pages/unknown.js';
@@ -105,6 +106,16 @@ function signInProblems(setting: PageSetting): Finding[] {
   return [
     addressFinding(place, `Guests are sent to signInPath to sign in. ${fault}`, found.isUnanswered, setting),
   ];
+}
+
+/** These stop the site's start, so they are errors even without --strict. */
+export function prefixProblems({ description, code }: PageSetting, languages: readonly string[]): Finding[] {
+  const place = code.find((facts) => facts.signInPath)?.signInPath;
+  return description.routes.flatMap((route) => {
+    const clash = prefixClash(route.path, languages);
+    if (!clash || !place) return [];
+    return [{ ...gapAt(place, `${route.source} has the path ${route.path}, but ${clash}`), gap: false }];
+  });
 }
 
 export const handlerProblems = (setting: PageSetting): Finding[] => [

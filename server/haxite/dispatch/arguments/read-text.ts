@@ -22,7 +22,9 @@ const readings = new Map<Field['type'], [kind: Kind, reason: string]>([
   ['date', ['timestamp', 'date']],
 ]);
 
-export function zoneOf({ timeZone = 'UTC' }: JsonSchema, context: unknown): string {
+/** What a person types is in the site's zone, unless the schema names another. */
+export function zoneOf({ timeZone }: JsonSchema, context: unknown, isTyped = true): string {
+  if (timeZone === undefined) return (isTyped && (context as { zone?: string } | undefined)?.zone) || 'UTC';
   return typeof timeZone === 'function' ? timeZone(context as never) : timeZone;
 }
 
@@ -32,7 +34,7 @@ function readAs(type: Field['type'], text: string, about: JsonSchema, { lang, co
   if (!reading) return text;
   const value = parseText(reading[0], text, lang);
   if (value instanceof Date && !/(Z|:\d\d(\.\d+)?[+-]\d\d:\d\d)\s*$/.test(text))
-    return instantOf(value, zoneOf(about, context)) ?? unreadable('skippedTime');
+    return instantOf(value, zoneOf(about, context, lang !== undefined)) ?? unreadable('skippedTime');
   const isExact =
     type === 'integer' ? Number.isSafeInteger(value) : type !== 'number' || Number.isFinite(value);
   return value !== undefined && isExact ? value : unreadable(reading[1]);

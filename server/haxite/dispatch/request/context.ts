@@ -7,6 +7,7 @@ import type { Values } from '../arguments/nest.js';
 import type { SentForm } from '../arguments/sent-form.js';
 import type { Finder, Verdict } from '../routes/declarations.js';
 import type { OptionalWhenEmpty, Url } from '../routes/links.js';
+import { withPrefix } from '../routes/prefixes.js';
 import type { Route } from '../routes/route.js';
 import { localAddress, referringPage } from './client.js';
 import { eventStream, type ServerEvent } from './events.js';
@@ -66,6 +67,9 @@ export class Context {
   findings: Map<object, unknown> | undefined;
   /** @internal What guards have put off until the arguments are valid. */
   deferred: (() => Promise<Verdict>)[] | undefined;
+  /** @internal The language that the address starts with. */
+  readonly prefix: string | undefined;
+  #hasSetLanguage = false;
   readonly #app: App;
   /** @internal */
   route: Route | undefined;
@@ -82,17 +86,29 @@ export class Context {
     this.#app = app;
     this.route = route;
     const { locales } = app;
+    this.prefix = app.prefixes.isOn ? app.prefixes.languageOf(request.originalUrl) : undefined;
     this.locale =
-      locales.get(session.own('lang') ?? '') ??
+      locales.get(this.prefix ?? session.own('lang') ?? '') ??
       (locales.get(app.texts.match(request.headers['accept-language'])) as Locale);
   }
 
   /** The texts, in the visitor's language. */
   get t(): Haxite.Texts {
-    return this.locale.t;
+    const { zone } = this;
+    return zone === undefined ? this.locale.t : (this.#app.texts.get(this.lang, zone) as Haxite.Texts);
   }
 
-  /** The visitor's language: their choice, else their browser's, else the default. */
+  /** The zone in which dates are shown: that of the site's `timeZone`, or else the process's. */
+  get timeZone(): string {
+    return this.zone ?? new Intl.DateTimeFormat().resolvedOptions().timeZone;
+  }
+
+  /** @internal Undefined unless the site has set one. */
+  get zone(): string | undefined {
+    return this.#app.timeZoneOf(this as never);
+  }
+
+  /** The visitor's language: that of the address, else their choice, else their browser's, else the default. */
   get lang(): string {
     return this.locale.lang;
   }
@@ -112,12 +128,12 @@ export class Context {
 
   /** The request's path and query. */
   get uri(): string {
-    return this.request.url;
+    return this.prefix === undefined ? this.request.url : withPrefix(this.prefix, this.request.url);
   }
 
-  /** Gives the address of a route, by its name. */
+  /** Gives the address of a route, by its name. It has a language's prefix if this request's address has. */
   get url(): Url {
-    return this.#app.url;
+    return this.prefix === undefined ? this.locale.url : this.locale.prefixedUrl;
   }
 
   /** The running site. */
@@ -150,6 +166,7 @@ export class Context {
     const locale = this.#app.locales.get(this.app.texts.find(tag) ?? '');
     if (!locale) return false;
     this.locale = locale;
+    this.#hasSetLanguage = true;
     this.session.setOwn('lang', locale.lang);
     return true;
   }
@@ -178,7 +195,15 @@ export class Context {
         `${this.route?.source} redirected off this site without { external: true }: sent to / instead.`,
       );
     }
-    return { kind: 'redirect', location: location ?? '/', info, status };
+    return { kind: 'redirect', location: this.keepLanguage(location ?? '/'), info, status };
+  }
+
+  /** @internal A prefix that an address has already is kept, unless the visitor has just chosen a language. */
+  keepLanguage(address: string): string {
+    const { prefixes } = this.#app;
+    if (this.#hasSetLanguage && prefixes.languageOf(address))
+      return withPrefix(this.lang, prefixes.strip(address));
+    return this.prefix === undefined ? address : prefixes.add(this.lang, address);
   }
 
   /** Sends the visitor back to the page of this site that they came from, or else to `fallback`. */
@@ -190,7 +215,14 @@ export class Context {
   resume(fallback: string, options?: Flash): Answer {
     const wanted = this.session.own('returnTo');
     if (wanted) this.session.setOwn('returnTo', undefined);
-    return this.redirect(wanted && wanted.until > Date.now() ? wanted.uri : fallback, options);
+    if (!wanted || wanted.until <= Date.now()) return this.redirect(fallback, options);
+    // The visitor may have changed to another language on the sign-in page.
+    const { prefixes } = this.#app;
+    const isPrefixed = this.prefix !== undefined && prefixes.languageOf(wanted.uri);
+    return this.redirect(
+      isPrefixed ? withPrefix(this.lang, prefixes.strip(wanted.uri)) : wanted.uri,
+      options,
+    );
   }
 
   /** Answers with JSON. */
@@ -250,7 +282,8 @@ export class Context {
 
   /** @internal A form that was shown again may stand at an address that answers POST alone. */
   previousPage(): string | undefined {
-    const url = referringPage(this.request);
-    return url !== undefined && this.request.server.findRoute({ method: 'GET', url }) ? url : undefined;
+    const page = referringPage(this.request);
+    const url = page && this.#app.prefixes.strip(page);
+    return url && this.request.server.findRoute({ method: 'GET', url }) ? page : undefined;
   }
 }

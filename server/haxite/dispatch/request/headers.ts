@@ -12,17 +12,18 @@ export function isShareable(reply: FastifyReply): boolean {
   return forProxies.some((name) => reply.hasHeader(name));
 }
 
+export function addVary(reply: FastifyReply, added: string): void {
+  const names = [String(reply.getHeader('vary') ?? ''), added].join().toLowerCase().split(',');
+  reply.header('vary', [...new Set(names.map((name) => name.trim()))].filter(Boolean).join(', '));
+}
+
 /** Whatever the site asks for, a shared cache gets no cookie, no visitor's own page, and no page in a wrong language. */
 export function setCaching(
   reply: FastifyReply,
-  { signedIn, personal }: Record<'signedIn' | 'personal', boolean>,
+  { signedIn, personal, prefixed }: Record<'signedIn' | 'personal' | 'prefixed', boolean>,
 ): void {
   if (isShareable(reply)) {
-    const names = [String(reply.getHeader('vary') ?? ''), 'accept-language, cookie']
-      .join()
-      .toLowerCase()
-      .split(',');
-    reply.header('vary', [...new Set(names.map((name) => name.trim()))].filter(Boolean).join(', '));
+    addVary(reply, prefixed ? 'cookie' : 'accept-language, cookie');
     if (personal || reply.hasHeader('set-cookie')) makePrivate(reply);
   }
   if (!reply.hasHeader('cache-control'))

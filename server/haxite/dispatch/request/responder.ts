@@ -11,6 +11,7 @@ import { tokenCookie } from './cookie.js';
 import { answerForError, asError, barePage, describeFailure, failureJson, failureView } from './failures.js';
 import { reportFault, statusOfPlugin, type Failure } from './failures.js';
 import { submissionForPage } from './form-page.js';
+import { isUnchanged, offerToCaches } from './guest-cache.js';
 import { checkHeaders, isShareable, resetAfterFault, resetHeaders, setCaching } from './headers.js';
 import { pageLeadingTo } from './leaving.js';
 import { runGuards, runRoute } from './run-route.js';
@@ -117,8 +118,10 @@ export class Responder implements Showing {
   #make(answer: Answer | undefined): Body | Promise<Body> {
     switch (answer?.kind) {
       case 'view':
+        offerToCaches(this.c, answer.status);
         return this.#page(answer);
       case 'body':
+        offerToCaches(this.c, answer.status);
         return this.#stored(answer);
       case 'redirect':
         return this.#redirect(answer);
@@ -142,8 +145,10 @@ export class Responder implements Showing {
   }
 
   #page(view: AnswerOf<'view'>): Body | Promise<Body> {
-    const { session, uri } = this.c;
-    const isSettled = session.id !== undefined && !session.unsaved && !session.hasFlashFor(uri);
+    const { session, uri, prefix } = this.c;
+    // An address with a language needs no session to remember anything.
+    const needsNone = session.id !== undefined || prefix !== undefined;
+    const isSettled = needsNone && !session.unsaved && !session.hasFlashFor(uri);
     return isSettled ? this.#show(view) : this.#settleSession(view).then((info) => this.#show(view, info));
   }
 
@@ -163,7 +168,7 @@ export class Responder implements Showing {
     const { name, data, status, block } = view;
     const { app, session } = this.c;
     this.#personal = session.id !== undefined;
-    const globals = viewGlobals(this, info);
+    const globals = viewGlobals(this, info, status);
     const type = this.c.typeOr(html, true, view.type);
     this.showsForm &&= type.includes('html') && name !== 'haxite/error';
     const body = this.forms.show(globals, this, () => {
@@ -221,7 +226,7 @@ export class Responder implements Showing {
     if (uri !== undefined && isPageView(c.request, 302))
       c.session.setOwn('returnTo', { uri, until: Date.now() + returnWithinMs });
     c.reply.code(200);
-    return this.#redirect({ kind: 'redirect', location: c.app.signInPath, info: message });
+    return this.#redirect({ kind: 'redirect', location: c.keepLanguage(c.app.signInPath), info: message });
   }
 
   #fail(failure: Failure): Body | Promise<Body> {
@@ -240,7 +245,7 @@ export class Responder implements Showing {
   }
 
   #sendSession(): void {
-    const { request, reply, session, app } = this.c;
+    const { request, reply, session, app, prefix } = this.c;
     if (!this.#sessionSent) {
       this.#sessionSent = true;
       session.record({
@@ -251,15 +256,21 @@ export class Responder implements Showing {
       });
       if (session.token !== undefined) reply.header('set-cookie', tokenCookie(app, request, session.token));
     }
-    setCaching(reply, { signedIn: session.user !== null, personal: this.#personal });
+    setCaching(reply, {
+      signedIn: session.user !== null,
+      personal: this.#personal,
+      prefixed: prefix !== undefined,
+    });
   }
 
-  #send({ status, type, body }: Body): void {
+  #send(answer: Body): void {
+    const { status, type, body } = answer;
     const { request, reply } = this.c;
     if (status < 200) throw new RangeError(`An answer cannot have the status ${status}.`);
     reply.code(status).header('content-type', type);
     this.#sendSession();
     checkHeaders(reply);
+    if (isUnchanged(this.c, answer)) return void reply.code(304).removeHeader('content-type').send();
     if (!isStream(body)) return void reply.send(body);
     this.handedOver.set(request, this);
     void reply.send(sendable(body, reply));

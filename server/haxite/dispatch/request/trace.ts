@@ -3,6 +3,7 @@ import { unescape } from 'node:querystring';
 import type { FastifyRequest } from 'fastify';
 import type { Values } from '../arguments/nest.js';
 import { isSecretName } from '../arguments/secrets.js';
+import { withPrefix, type Prefixes } from '../routes/prefixes.js';
 import type { Route } from '../routes/route.js';
 
 const hidden = '***';
@@ -56,12 +57,14 @@ function nearMatch(uri: string, route: Route): Values | undefined {
   return sent.length === parts.length ? values : undefined;
 }
 
+type Tracer = (request: FastifyRequest, route?: Route) => string;
+
 /** Gives the function that spells a request's address for the history and the log, with passwords and tokens hidden. */
-export function uriTracer(routes: readonly Route[]): (request: FastifyRequest, route?: Route) => string {
+export function uriTracer(routes: readonly Route[], prefixes: Prefixes): Tracer {
   const withSecrets = routes.filter((route) =>
     [...route.pathParams, ...route.shape.fields.keys()].some((name) => isSecret(name, route)),
   );
-  return (request, known) => {
+  const trace: Tracer = (request, known) => {
     const { url, params } = request;
     // Reading `routeOptions` is slow, so a caller that knows the route says so.
     const matched = known ?? request.routeOptions.config.route;
@@ -74,6 +77,10 @@ export function uriTracer(routes: readonly Route[]): (request: FastifyRequest, r
     const path = request.routeOptions.url;
     const ofPlugin = path === undefined ? undefined : { path, pathParams: Object.keys(params ?? {}) };
     return traceUri(url, ofPlugin, params as Values);
+  };
+  return (request, known) => {
+    const lang = prefixes.isOn ? prefixes.languageOf(request.originalUrl) : undefined;
+    return lang === undefined ? trace(request, known) : withPrefix(lang, trace(request, known));
   };
 }
 

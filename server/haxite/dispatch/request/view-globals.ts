@@ -1,9 +1,11 @@
 import { Session, type SiteUser } from '../../sessions/index.js';
+import { asHtml } from '../../texts/index.js';
 import type { App, Locale } from '../app.js';
 import { isPasswordName } from '../arguments/secrets.js';
 import { fieldAt, type Shape } from '../arguments/shape.js';
 import type { Showing } from '../forms.js';
 import type { Url } from '../routes/links.js';
+import { canonicalLinks, languageLinks, type LanguageLink } from './language-links.js';
 
 type ByName<T> = Readonly<Record<string, T | undefined>>;
 
@@ -31,6 +33,12 @@ declare global {
       url: Url;
       asset: (name: keyof Haxite.Assets) => string;
       css: Haxite.Css;
+      /** The zone in which dates are shown, if the site has set one. */
+      timeZone?: string;
+      /** The site's languages, for a menu. */
+      languageLinks: () => LanguageLink[];
+      /** The canonical and `hreflang` links of a public page, for its head. */
+      canonicalLinks: () => Haxite.Html;
     }
   }
 }
@@ -60,8 +68,17 @@ function shownValues({ params, route }: Pick<Showing, 'params' | 'route'>): Show
   return route ? Object.entries(params).flatMap(([name, value]) => shownAt([name], value, route.shape)) : [];
 }
 
-function withFunctions({ viewFunctions }: App, own: Partial<Haxite.ViewGlobals>): Haxite.ViewGlobals {
+/** A global of the site's own wins over one of these names. */
+const givingWay = ['languageLinks', 'canonicalLinks'];
+
+function completed(
+  { viewFunctions, siteGlobals }: App,
+  timeZone: string | undefined,
+  own: Partial<Haxite.ViewGlobals>,
+): Haxite.ViewGlobals {
   const page = own as Haxite.ViewGlobals & Record<string, unknown>;
+  if (timeZone !== undefined) page.timeZone = timeZone;
+  for (const name of siteGlobals) if (givingWay.includes(name)) delete page[name];
   // Not an arrow function: V8 puts one that is assigned to a property in the old generation, with all that it holds.
   for (const [name, call] of viewFunctions) page[name] = call.bind(undefined, page);
   return page;
@@ -69,8 +86,12 @@ function withFunctions({ viewFunctions }: App, own: Partial<Haxite.ViewGlobals>)
 
 /** What a template sees where there is no request: nobody is signed in, and every address starts with `origin`. */
 export function globalsOutsideRequest(app: App, locale: Locale, origin: () => string): Haxite.ViewGlobals {
-  return withFunctions(app, {
-    ...locale,
+  const { lang, dir, prefixedUrl } = locale;
+  const timeZone = app.timeZoneOf();
+  return completed(app, timeZone, {
+    t: app.texts.get(lang, timeZone) as Haxite.Texts,
+    lang,
+    dir,
     user: null,
     session: new Session(app.sessionLifecycle, ''),
     uri: '',
@@ -79,20 +100,22 @@ export function globalsOutsideRequest(app: App, locale: Locale, origin: () => st
     lists: nothing,
     errors: nothing,
     info: undefined,
-    url: app.absoluteUrl,
+    url: (name, ...args) => origin() + prefixedUrl(name, ...args),
+    languageLinks: () => languageLinks(app, lang),
+    canonicalLinks: () => asHtml(''),
     asset: (name) => origin() + locale.asset(name),
     css: app.assets.css,
   });
 }
 
-export function viewGlobals(showing: Showing, info: string | undefined): Haxite.ViewGlobals {
+export function viewGlobals(showing: Showing, info: string | undefined, status: number): Haxite.ViewGlobals {
   const { c } = showing;
   const { locale, app, refused } = c;
   // They differ only while a form is shown again.
   const sources = c.route === showing.route && c.params === showing.params ? [showing] : [c, showing];
   const values = (c.route?.schema ?? showing.route?.schema) && sources.flatMap(shownValues);
-  return withFunctions(app, {
-    t: locale.t,
+  return completed(app, c.zone, {
+    t: c.t,
     lang: locale.lang,
     dir: locale.dir,
     user: c.user,
@@ -105,7 +128,9 @@ export function viewGlobals(showing: Showing, info: string | undefined): Haxite.
       ? byName(Object.entries(refused.fields).map(([name, { message }]) => [name, message]))
       : nothing,
     info,
-    url: app.url,
+    url: c.url,
+    languageLinks: () => languageLinks(app, locale.lang, showing),
+    canonicalLinks: () => asHtml(canonicalLinks(c, status)),
     asset: locale.asset,
     css: app.assets.css,
   });

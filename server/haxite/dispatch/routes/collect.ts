@@ -10,7 +10,7 @@ import {
   type Timing,
 } from './declarations.js';
 import { Mount, type Routes } from './mount.js';
-import type { Mounting, Route } from './route.js';
+import { isForGuests, isOpenToAll, neededArguments, type Mounting, type Route } from './route.js';
 
 /** Paths that the framework answers itself. */
 const reserved = new Set(['/healthz', '/readyz', '/assets/*']);
@@ -82,8 +82,10 @@ function walk(routes: Routes, mounting: Mounting, parents: Routes[]): Route[] {
     } else {
       for (const declaration of own?.routes ?? []) {
         const handler = (value as Route['handler']).bind(instance);
+        const route = makeRoute(declaration, below(declaration.path, ''), source, handler);
         found.push({
-          ...makeRoute(declaration, below(declaration.path, ''), source, handler),
+          ...route,
+          isInSitemap: isInSitemap(route, value),
           owner: instance,
           mounting: { ...mounting, guards: outerGuards },
           formName: declaration.form && mounting.name + declaration.form,
@@ -102,12 +104,32 @@ function joinPaths(base: string, path: string, source: string): string {
   );
 }
 
+type Unplaced = Omit<Route, 'owner' | 'mounting' | 'formName' | 'isInSitemap'>;
+
+/** Running a handler to see whether it gives a page could change something, so its code is read instead. */
+function isInSitemap(route: Unplaced, method: unknown): boolean {
+  const { sitemap, source } = route;
+  const [needed] = neededArguments(route);
+  if (sitemap === undefined)
+    return route.method === 'GET' && !needed && isOpenToAll(route) && String(method).includes('.render(');
+  if (sitemap && !isForGuests(route))
+    throw new SiteError(`${source} is behind @level, so the sitemap cannot list it.`);
+  if (sitemap === true && needed)
+    throw new SiteError(
+      `${source} needs "${needed}", so its sitemap option must be a function that lists them.`,
+    );
+  return sitemap !== false;
+}
+
 function makeRoute(
   declaration: RouteDeclaration,
   mounting: Mounting,
   source: string,
   handler: Route['handler'],
-): Omit<Route, 'owner' | 'mounting' | 'formName'> {
+): Unplaced {
+  const { cache, sitemap } = declaration;
+  if (cache !== undefined && !(Number.isInteger(cache) && cache >= 0))
+    throw new SiteError(`${source} has cache: ${cache}. It accepts a whole number of seconds.`);
   const path = mounting.path || '/';
   if (reserved.has(path)) throw new SiteError(`${source} has the path ${path}, which Haxite answers itself.`);
 
@@ -145,6 +167,8 @@ function makeRoute(
     rawBody: declaration.rawBody ?? false,
     resource: declaration.resource,
     fileFields: declaration.fileFields,
+    cache,
+    sitemap,
     form: undefined,
     handler,
   };

@@ -35,6 +35,8 @@ export interface RouteOptions {
 export type FileFields = (c: never) => (input: string) => FileCodec | undefined;
 
 export interface RouteDeclaration extends RouteOptions {
+  cache?: number;
+  sitemap?: boolean | ((app: never) => unknown);
   method: Method;
   path: string | undefined;
   schema: Schema | undefined;

@@ -1,4 +1,6 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Answer } from '../answer.js';
+import type { App } from '../app.js';
 import type { Args, Schema } from '../arguments/schema.js';
 import type { Context } from '../request/context.js';
 import { declarationsOf, type Method, type RouteOptions } from './declarations.js';
@@ -12,6 +14,38 @@ interface Verb {
   <S extends Schema>(path: string, schema: S, options?: RouteOptions): RouteDecorator<[args: Args<S>]>;
   <S extends Schema>(schema: S, options?: RouteOptions): RouteDecorator<[args: Args<S>]>;
   (path?: string, options?: RouteOptions): RouteDecorator<[]>;
+}
+
+type Listed<Item> = Iterable<Item> | AsyncIterable<Item>;
+
+/** What a GET route can say besides. `Needed` names the arguments that a link to it must give. */
+interface PageOptions<Needed extends PropertyKey = never> extends RouteOptions {
+  /** Lets a shared cache keep the answer to a guest for this many seconds, and gives it an ETag. */
+  cache?: number;
+  /**
+   * Whether /sitemap.xml lists the page. For a route with arguments, give the records or objects that hold them.
+   *
+   * @example @get('/:id', OnePost, { sitemap: () => allowed(Post, null) })
+   */
+  sitemap?:
+    boolean | ((app: App) => Listed<Record<Needed, unknown>> | Promise<Listed<Record<Needed, unknown>>>);
+}
+
+type NeededIn<Input> = keyof {
+  [
+    Key in keyof Input as {} extends Pick<Input, Key>
+      ? never
+      : Input[Key] extends boolean | readonly unknown[]
+        ? never
+        : Key
+  ]: 0;
+};
+type OptionsOf<S extends Schema> = PageOptions<NeededIn<StandardSchemaV1.InferInput<S>>>;
+
+interface PageVerb {
+  <S extends Schema>(path: string, schema: S, options?: OptionsOf<S>): RouteDecorator<[args: Args<S>]>;
+  <S extends Schema>(schema: S, options?: OptionsOf<S>): RouteDecorator<[args: Args<S>]>;
+  (path?: string, options?: PageOptions): RouteDecorator<[]>;
 }
 
 const isSchema = (value: unknown): value is Schema => '~standard' in Object(value);
@@ -32,7 +66,7 @@ function verb(method: Method): Verb {
  *
  * @example @get('/:id', z.object({ id: z.int() })) post(c: Context, args: { id: number }) { … }
  */
-export const get: Verb = verb('GET');
+export const get: PageVerb = verb('GET');
 /** Makes a method answer POST. */
 export const post: Verb = verb('POST');
 /** Makes a method answer PUT. */

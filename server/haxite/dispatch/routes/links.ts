@@ -1,5 +1,6 @@
 import { addressOf } from '../../assets/index.js';
 import { didYouMean } from '../../problems/suggest.js';
+import { withPrefix, type Prefixes } from './prefixes.js';
 import type { Route } from './route.js';
 
 declare global {
@@ -35,4 +36,16 @@ export function linker(routes: readonly Route[]): Url {
     return addressOf(route, args);
   };
   return url as Url;
+}
+
+/** The two ways to link in one language. An argument that would be read as a prefix, as in /it, gets a real one before it. */
+export function linkersIn(lang: string, plain: Url, prefixes: Prefixes): Record<'url' | 'prefixedUrl', Url> {
+  if (!prefixes.isOn) return { url: plain, prefixedUrl: plain };
+  return {
+    url(name, ...args) {
+      const address = plain(name, ...args);
+      return prefixes.languageOf(address) ? withPrefix(lang, address) : address;
+    },
+    prefixedUrl: (name, ...args) => withPrefix(lang, plain(name, ...args)),
+  };
 }

@@ -1,7 +1,7 @@
 import type { Answer } from '../answer.js';
 import type { Schema } from '../arguments/schema.js';
 import type { Shape } from '../arguments/shape.js';
-import type { FileFields, Guard, Method, Timing } from './declarations.js';
+import type { FileFields, Guard, Method, RouteDeclaration, Timing } from './declarations.js';
 
 /** A route as `haxite routes` lists it. */
 export interface RouteSummary {
@@ -35,9 +35,30 @@ export interface Route extends RouteSummary {
   /** For a route of a resource, its model's table. Such a route answers only in JSON. */
   resource: string | undefined;
   fileFields: FileFields | undefined;
+  /** For how many seconds a shared cache may keep a guest's answer. */
+  cache: number | undefined;
+  sitemap: RouteDeclaration['sitemap'];
+  isInSitemap: boolean;
   /** The route that shows this one's form. */
   form: Route | undefined;
   /** The name of that route, where the declaration gives one. */
   formName: string | undefined;
   handler: (c: never, args: unknown) => Answer | Promise<Answer>;
+}
+
+const guardsOf = ({ guards }: Pick<Route, 'guards'>): Guard[] => Object.values(guards).flat();
+
+export const isForGuests = (route: Pick<Route, 'guards'>): boolean =>
+  !guardsOf(route).some(({ name }) => name === 'level');
+
+/** Whether no guard chooses among visitors. Nothing is known of a site's own guards, so they count as doing so. */
+export const isOpenToAll = (route: Pick<Route, 'guards'>): boolean =>
+  guardsOf(route).every(({ name }) => name === 'rateLimit' || name === 'validPattern');
+
+/** The arguments without which a link to a GET route is refused. An absent list or checkbox has a value. */
+export function neededArguments({ shape, pathParams }: Pick<Route, 'shape' | 'pathParams'>): string[] {
+  const needed = [...shape.fields].filter(
+    ([, { required, item, type }]) => required && !item && type !== 'boolean',
+  );
+  return [...new Set([...pathParams, ...needed.map(([name]) => name)])];
 }

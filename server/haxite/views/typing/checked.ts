@@ -28,7 +28,12 @@ export type FiltersOf<Site> = Merged<
   IfStrict<Merged<Filters, StrictFilters>, Filters>,
   Setting<Site, 'filters'>
 >;
-export type GlobalsOf<Site, Shared> = Merged<Merged<BuiltInGlobals, Setting<Site, 'globals'>>, Shared>;
+/** A global of the site's own wins over these. */
+type GivingWay = 'timeZone' | 'languageLinks' | 'canonicalLinks';
+export type GlobalsOf<Site, Shared> = Merged<
+  Merged<BuiltInGlobals, Setting<Site, 'globals'>>,
+  Omit<Shared, GivingWay & keyof Setting<Site, 'globals'>>
+>;
 
 /** The variables that a template starts with. */
 export type Variables<Globals, Data> = Omit<Globals, keyof Data> & Data;
