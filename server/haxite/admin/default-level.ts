@@ -7,10 +7,13 @@ const letsAllIn = ['adminPage', 'rateLimit', 'validPattern'];
 
 /** Gives the admin's pages a level, where the site has mounted them with no guard. */
 export function guardAdmin(routes: readonly Route[], models: readonly AnyModel[]): void {
-  for (const { owner, source, guards } of routes) {
+  for (const route of routes) {
+    const { owner, source, guards } = route;
     const pages = [Admin, DatabaseAdmin].find((each) => owner instanceof each);
     // A page that the site adds in a subclass is the site's to guard.
     if (!pages || !(source.slice(source.indexOf('.') + 1) in pages.prototype)) continue;
+    // Its forms, exports and audit log show rows as they are stored.
+    route.readsOriginals = true;
     if (
       Object.values(guards)
         .flat()

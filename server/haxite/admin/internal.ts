@@ -29,6 +29,7 @@ export {
 export {
   Actor,
   checkValue,
+  translationsOf,
   fieldsTested,
   NotAllowedError,
   policyOf,
@@ -90,4 +91,4 @@ export { definePart, type Part } from '../parts/part.js';
 export { ProblemsError, SiteError } from '../problems/problem.js';
 export { didYouMean } from '../problems/suggest.js';
 export { type SessionPage, type SiteUser } from '../sessions/index.js';
-export { instantOf, localNumber, offsetAt, plainNumber } from '../texts/index.js';
+export { instantOf, localNumber, offsetAt, ownName, plainNumber } from '../texts/index.js';

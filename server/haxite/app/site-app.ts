@@ -13,7 +13,7 @@ import {
   uriTracer,
 } from '../dispatch/index.js';
 import type { App, Locale, Schema, Url } from '../dispatch/index.js';
-import { getEach } from '../orm/index.js';
+import { definitionOf, getEach } from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
 import { limitsWith, SessionDirectory, SessionLifecycle, type SiteUser } from '../sessions/index.js';
 import { stores } from '../stores/index.js';
@@ -73,7 +73,7 @@ export class SiteApp implements App {
   readonly parts = new RunningParts();
   readonly viewFunctions = this.parts.viewFunctions;
 
-  carriesLanguage = false;
+  carriesLanguage: boolean;
 
   // These are set as the app opens.
   texts!: Pages['texts'];
@@ -103,6 +103,9 @@ export class SiteApp implements App {
     const { config } = settings;
     this.log = createLogger(config.logLevel, project.built, options.forCommand ? 2 : options.logTo);
     this.models = loaded.models;
+    this.carriesLanguage = loaded.models.some((model) =>
+      definitionOf(model).fields.some((field) => field.translated),
+    );
     this.routes = loaded.routes;
     this.migrations = loaded.migrations;
     this.url = linker(loaded.routes);

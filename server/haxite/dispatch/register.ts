@@ -169,11 +169,17 @@ export class Dispatcher {
   }
 
   #respond(
-    { request, reply, lang }: Pick<Context, 'request' | 'reply'> & { lang?: string },
+    {
+      request,
+      reply,
+      lang,
+      route,
+    }: Pick<Context, 'request' | 'reply'> & Partial<Pick<Context, 'lang' | 'route'>>,
     send: () => Promise<unknown>,
   ): void {
     const { database, carriesLanguage, inLanguage } = this.app;
-    database.run(carriesLanguage && lang ? () => inLanguage(lang, send) : send).catch((error: unknown) => {
+    const carried = carriesLanguage && (route?.readsOriginals ? this.app.texts.defaultLanguage : lang);
+    database.run(carried ? () => inLanguage(carried, send) : send).catch((error: unknown) => {
       request.log.error({ err: error }, 'The response could not be sent.');
       reply.raw.destroy();
     });

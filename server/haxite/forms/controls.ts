@@ -78,6 +78,7 @@ function suitable({
   about,
 }: ArgumentField): string[] {
   if (type === 'file') return ['file'];
+  if (about.translated && shape?.rest) return suitable(shape.rest);
   if (item)
     return (item.choices ?? item.source) ? ['checkboxes', 'select'] : ['rows', 'checkboxes', 'select'];
   if (shape && type === 'object') return ['group'];

@@ -4,6 +4,7 @@ import { SiteError } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
 import { attributesOf, hiddenInput, html, usualTemplate, type FormField } from './controls.js';
 import { describeField, errorsOf, type FieldOptions } from './describe-field.js';
+import { languageSlots } from './language-slots.js';
 import { isEndless, rowValues, shownKeys } from './rows.js';
 import { slotIn, type Place, type Slot } from './slot.js';
 
@@ -44,6 +45,8 @@ export class Fields {
   field(...given: unknown[]): Haxite.Html {
     const [[name], options] = splitArguments<FieldOptions>(given);
     const [slot, holder] = this.#find(String(name), options);
+    if (slot.field.about.translated)
+      return html(writeLanguages(slot, options.value === undefined ? holder : undefined, options));
     return html(shownKeys(slot, holder) + writeField(slot, options));
   }
 
@@ -113,6 +116,18 @@ function writeField(slot: Slot, options: FieldOptions & Called): string {
     standIn(slot, field) +
     String(page.render('field', { field, control: writeControl(slot, field, options) }))
   );
+}
+
+/** The label, the hint and the class belong to the group, and the other options to each language's control. */
+function writeLanguages(slot: Slot, holder: Place | undefined, options: FieldOptions): string {
+  const { label, hint, class: groupClass, ...ofControls } = options;
+  const { page } = slot.form;
+  const field = describeField(slot, { label, hint, class: groupClass, control: 'group' });
+  const inputs = languageSlots(slot, holder).map(({ slot: each, lang, name }) => {
+    const attributes = { lang, dir: page.c.app.texts.direction(lang), ...options.attributes };
+    return writeField(each, { ...ofControls, label: name, attributes });
+  });
+  return String(page.render('field', { field, control: html(inputs.join('')) }));
 }
 
 /** A browser sends nothing for an unticked box or an empty list, which would read as "leave it as it is". */

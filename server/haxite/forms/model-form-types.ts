@@ -1,7 +1,7 @@
 // How the chosen fields of a model become the type of a form's values.
 import type { z } from 'zod';
 import type { Context } from '../dispatch/index.js';
-import type { FieldsOf, Input, PolicyUser, TargetOf, TraitsOf } from '../orm/index.js';
+import type { FieldsOf, Input, PolicyUser, TargetOf, TraitsOf, Translations } from '../orm/index.js';
 import type { RecordOptions } from './record-of.js';
 
 /** What a form says of a field. Labels and hints are text ids, or the words themselves. */
@@ -53,7 +53,9 @@ type ValueOf<R, Name, Chosen, Member = FieldsOf<R>[Name & keyof FieldsOf<R>]> = 
     ? TargetOf<Member>[]
     : Member extends { types: { missing: infer Missing } }
       ? TargetOf<Member> | Missing
-      : R[Name & keyof R];
+      : 'translated' extends TraitsOf<Member>
+        ? R[Name & keyof R] | Translations
+        : R[Name & keyof R];
 
 type KeyName<R> = R extends { '~model': { key: infer Key } } ? Key : never;
 

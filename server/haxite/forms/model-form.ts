@@ -14,6 +14,7 @@ import { fileSchema } from './file-field.js';
 import type { Choice, FieldSettings, ModelForm } from './model-form-types.js';
 import { recordOf, type RecordOptions } from './record-of.js';
 import { createRecord, saveRecord, shownName, type Plan } from './save-form.js';
+import { translatedSchema } from './translated-field.js';
 
 type Settings = FieldSettings &
   Pick<RecordOptions<never>, 'query'> & { recordLabel?: (record: never) => string };
@@ -39,6 +40,7 @@ function plainSchema({ kind, length, min, max, values, file }: FieldDefinition):
 
 function fieldSchema(field: FieldDefinition, settings: FieldSettings): z.ZodType {
   const plain = plainSchema(field);
+  if (field.translated) return translatedSchema(field, plain, settings);
   const checked = plain.superRefine((value, context) => {
     const error = checkField(field, value);
     if (error) context.addIssue({ code: 'custom', message: error.message, params: { textArgs: error.args } });

@@ -20,9 +20,9 @@ function sourceOf(model: AnyModel, { by, query, label, may }: RecordOptions<neve
   const { name, key: keys, fields, relations, options } = describeModel(model);
   const only = keys.length === 1 ? keys[0] : undefined;
   const key = fields.find((field) => field.name === (by ?? only));
-  if (!key || key.secret || !(key.unique || key.name === only))
+  if (!key || key.secret || key.translated || !(key.unique || key.name === only))
     throw new SiteError(
-      `recordOf(${name}) needs a key of one field, or "by" with a unique field that is not secret.`,
+      `recordOf(${name}) needs a key of one field, or "by" with a unique field that is neither secret nor translated.`,
     );
 
   const plain = fields.filter(

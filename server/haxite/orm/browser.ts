@@ -30,6 +30,7 @@ export { afterCommit, transaction } from './models/engine.js';
 export { kysely } from './models/kysely.js';
 export { model } from './models/model.js';
 export { belongsTo, hasMany, hasOne, manyToMany } from './models/relations.js';
+export { translated, type Translations } from './models/translations.js';
 export type { Json, Loaded } from './models/types.js';
 export { policy } from './policies/policy.js';
 export type { Page, Query } from './queries/types.js';

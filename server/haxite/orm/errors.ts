@@ -24,6 +24,7 @@ const reasons = {
   notJson: 'must be plain JSON data',
   notBytes: 'must be a Uint8Array',
   notFile: 'must be a file that was uploaded to this field, or given by files.store() for it',
+  notLanguage: 'has a text for "{name}", which is not the tag of a language',
   notOfType: 'is not a value of the type {type}',
   readOnly: 'cannot be changed',
   taken: 'is already taken',

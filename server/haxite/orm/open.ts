@@ -1,10 +1,18 @@
 import { resolve } from 'node:path';
 import { SiteError } from '../problems/problem.js';
+import { currentLanguage } from '../texts/current-language.js';
+import { lineage } from '../texts/language-tags.js';
 import { isWholeUrl } from './database/address.js';
 import { OpenDatabase, type Database } from './database/database.js';
 import type { Driver } from './database/driver.js';
 import { installEngine } from './models/engine.js';
+import { installLanguages } from './models/translations.js';
 import { databaseEngine } from './queries/engine.js';
+
+function currentLineage(): string[] {
+  const lang = currentLanguage();
+  return lang === undefined ? [] : lineage(lang);
+}
 
 /** The file of a SQLite URL, or `:memory:`. */
 export function sqliteFile(url: string, root: string): string | undefined {
@@ -44,5 +52,6 @@ export async function openDatabase(
   const { root = process.cwd(), onError = console.error } = options;
   const driver = await openDriver(url, root);
   installEngine(databaseEngine);
+  installLanguages(currentLineage);
   return new OpenDatabase(driver, onError);
 }

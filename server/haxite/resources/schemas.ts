@@ -35,7 +35,9 @@ export function shownFields(model: AnyModel): FieldDescription[] {
     .filter(({ target, targetField }) =>
       describeModel(target).fields.some(({ name, secret }) => name === targetField && secret),
     );
-  return fields.filter(({ name, secret }) => !secret && !copies.some(({ field }) => field === name));
+  return fields.filter(
+    ({ name, secret, translates }) => !secret && !translates && !copies.some(({ field }) => field === name),
+  );
 }
 
 /** Anyone may ask for a list, so it is sorted and filtered only where an index does the work. */
@@ -45,6 +47,7 @@ export function indexedFields(model: AnyModel): FieldDescription[] {
     (field) =>
       (field.indexed || [...indexes, ...unique].some((set) => !('fields' in set) && set[0] === field.name)) &&
       isComparable(field) &&
+      !field.translated &&
       field.kind !== 'bytes' &&
       !field.native,
   );

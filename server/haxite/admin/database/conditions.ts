@@ -1,9 +1,14 @@
 import { sql, type Expression, type SqlBool } from 'kysely';
 import { Unreadable, type Condition, type DynamicConditions, type DynamicQuery } from '../internal.js';
-import { isSortable, isText, type Link, type Table } from './table.js';
+import { isSortable, isText, type Field, type Link, type Table } from './table.js';
 import { fromText } from './values.js';
 
 const mostWords = 8;
+
+const withTranslations = (table: Table, fields: Field[]): Field[] => [
+  ...fields,
+  ...table.fields.filter(({ translates }) => fields.some(({ name }) => name === translates)),
+];
 
 /** Rows whose key is the text, or that hold each of its words in a search field; with '=', whose label it is. */
 export function matches(
@@ -12,7 +17,10 @@ export function matches(
   text: string,
   operator: 'matches' | '=' = 'matches',
 ): Condition {
-  const fields = operator === '=' ? table.labelFields.filter(isText) : table.searchFields.filter(isSortable);
+  const fields =
+    operator === '='
+      ? table.labelFields.filter(isText)
+      : withTranslations(table, table.searchFields.filter(isSortable));
   const words = operator === '=' ? [text.trim()] : text.trim().split(/\s+/, mostWords);
   const found = is.and(...words.map((word) => is.or(...fields.map(({ name }) => is(name, operator, word)))));
   const [key] = table.key;

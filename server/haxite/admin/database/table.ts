@@ -161,6 +161,7 @@ export class Table {
 
   /** Whether people may set this field, on a new row or on one that exists. */
   isWritable(field: Field, isNew: boolean): boolean {
+    if (field.translates) return this.isWritable(this.field(field.translates) as Field, isNew);
     const fixed = field.readOnly || field.builtIn || (field.generated && this.key.includes(field) && !isNew);
     return (
       !fixed &&

@@ -58,6 +58,8 @@ export interface JsonSchema {
   fromModel?: boolean;
   /** Text with no limit, as against text whose limit is not stated. */
   isLong?: boolean;
+  /** Text, or an object with a text for each language. */
+  translated?: boolean;
   source?: () => Source;
   /** For a model's file field. */
   stored?: () => FileCodec;

@@ -39,6 +39,8 @@ export interface Route extends RouteSummary {
   cache: number | undefined;
   sitemap: RouteDeclaration['sitemap'];
   isInSitemap: boolean;
+  /** Its code sees the originals of translated fields, whatever the visitor's language. */
+  readsOriginals?: boolean;
   /** The route that shows this one's form. */
   form: Route | undefined;
   /** The name of that route, where the declaration gives one. */

@@ -20,6 +20,9 @@ export interface FieldSettings extends ValueType {
   generated?: boolean;
   readOnly?: boolean;
   rules?: readonly Rule[];
+  translated?: boolean;
+  /** Names the field whose translations this one holds. */
+  translates?: string;
 }
 
 /** One column of a model. `Traits` tells the compiler what the modifiers said. */

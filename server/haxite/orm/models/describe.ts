@@ -17,6 +17,9 @@ export interface FieldDescription extends ValueType {
   builtIn: boolean;
   /** What a new record starts with; undefined when there is nothing. */
   default: unknown;
+  translated?: boolean;
+  /** Names the field whose translations this one holds. */
+  translates?: string;
 }
 
 export interface ModelDescription {

@@ -15,6 +15,7 @@ import { relationProperty } from './related.js';
 import { Relation } from './relations.js';
 import { revive } from './serialise.js';
 import { construct, type Row } from './state.js';
+import { translationsField, translationsName } from './translations.js';
 import type { BuiltIn, Members, Values } from './types.js';
 
 declare global {
@@ -89,8 +90,25 @@ function isRequired(member: unknown): boolean {
   return member instanceof Relation && member.kind === 'belongsTo' && !member.settings.nullable;
 }
 
-function declare(base: typeof Queryable, inherited: Declaration, members: Members): AnyModel {
+function withTranslations(given: Members, { table, key }: Declaration): Members {
+  const entries = Object.entries(given).flatMap(([name, member]): [string, Members[string]][] => {
+    if (!(member instanceof Field && member.settings.translated)) return [[name, member]];
+    const other = translationsName(name);
+    if (other in given)
+      throw new TypeError(
+        `The model of "${table}" needs the name "${other}" for the translations of "${name}".`,
+      );
+    return [
+      [name, member],
+      [other, translationsField(name, member.settings, key.includes(name))],
+    ];
+  });
+  return Object.fromEntries(entries);
+}
+
+function declare(base: typeof Queryable, inherited: Declaration, given: Members): AnyModel {
   const { table } = inherited;
+  const members = withTranslations(given, inherited);
   const fields = { ...inherited.fields };
   const relations = { ...inherited.relations };
   const declared = class extends base {};

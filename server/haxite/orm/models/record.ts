@@ -6,6 +6,7 @@ import { engine, remote } from './engine.js';
 import { queueLinks } from './links.js';
 import { serialise } from './serialise.js';
 import { blank, definitionOfRecord, hasChanged, Tracked, type Row } from './state.js';
+import { setOwnValue } from './translations.js';
 import type { Changes, FieldName, FieldsOf, Json, Loaded, RelationPath } from './types.js';
 import { fieldErrors } from './validation.js';
 
@@ -65,7 +66,8 @@ export class Model extends Tracked {
     super();
     if (values === blank) return;
     for (const field of definitionOfRecord(this).fields) {
-      const value = (asRow(this)[field.name] = initialValue(field));
+      const value = initialValue(field);
+      setOwnValue(asRow(this), field, value);
       if (typeof field.default === 'function') (Tracked.state(this).drawn ??= {})[field.name] = value;
     }
     assign(asRow(this), values);
@@ -86,7 +88,8 @@ export class Model extends Tracked {
   changed<R extends Model>(this: R, field?: FieldName<R> | keyof R): boolean {
     const definition = definitionOfRecord(this);
     const fields = field === undefined ? definition.fields : [fieldNamed(definition, field as string)];
-    return fields.some((each) => hasChanged(asRow(this), each));
+    const translations = definition.fields.filter(({ translates }) => translates && translates === field);
+    return [...fields, ...translations].some((each) => hasChanged(asRow(this), each));
   }
 
   /** Gives the errors by field: an empty object when the record is valid. */

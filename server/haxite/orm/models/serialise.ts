@@ -5,12 +5,13 @@ import type { AnyModel } from './definition.js';
 import { remote } from './engine.js';
 import { loadedRelation } from './related.js';
 import { blank, construct, definitionOfRecord, Tracked, type Row } from './state.js';
+import { setOwnValue } from './translations.js';
 
 export function serialise(record: Row, ancestors: readonly Row[] = []): Row {
   const { fields, relations } = definitionOfRecord(record);
   const json: Row = {};
-  for (const { name, secret } of fields)
-    if (!secret && record[name] !== undefined) json[name] = toJson(record[name]);
+  for (const { name, secret, translates } of fields)
+    if (!secret && !translates && record[name] !== undefined) json[name] = toJson(record[name]);
   for (const name of Tracked.state(record).computed ?? []) json[name] = toJson(record[name]);
   if (ancestors.includes(record)) return json;
   const nested = (other: Row): Row => serialise(other, [...ancestors, record]);
@@ -33,7 +34,7 @@ export function revive(model: AnyModel, json: unknown): Row {
   for (const field of fields) {
     const value = given(field.name);
     if (!field.secret)
-      record[field.name] = value === undefined ? initialValue(field) : fromJson(field, value);
+      setOwnValue(record, field, value === undefined ? initialValue(field) : fromJson(field, value));
   }
   if (remote) state.source = JSON.parse(JSON.stringify(serialise(record))) as Row;
   for (const { name: relation, kind, target } of relations.values()) {

@@ -1,6 +1,7 @@
 import { isStored } from '../fields/stored.js';
 import { definitionOf } from './define.js';
 import type { AnyModel, Definition, FieldDefinition } from './definition.js';
+import { ownValue } from './translations.js';
 
 /** A record whose model is known only at run time. */
 export type Row = Record<string, unknown>;
@@ -81,9 +82,8 @@ export function definitionOfRecord(record: object): Definition {
 
 export function hasChanged(record: Row, field: FieldDefinition): boolean {
   const stored = Tracked.stored(record);
-  return stored
-    ? !isStored(field, record[field.name], stored[field.position])
-    : record[field.name] !== undefined;
+  const value = ownValue(record, field);
+  return stored ? !isStored(field, value, stored[field.position]) : value !== undefined;
 }
 
 /** A field as the driver gave it. Undefined if it has been changed since, or `record` is no saved record. */

@@ -2,6 +2,7 @@
 // target to decide which properties exist, only to type them: that keeps circular models typed.
 import type { Field } from '../fields/field.js';
 import type { Links } from './links.js';
+import type { Translations } from './translations.js';
 
 export type Members = Record<string, { readonly member: 'field' | 'relation' }>;
 
@@ -14,6 +15,7 @@ export type FieldsOf<R> = R extends { '~model': { fields: infer Fields } } ? Fie
 export type TargetOf<M> = M extends { target: () => { prototype: infer R } } ? R : never;
 export type TraitsOf<M> = M extends { types: { traits(all: infer Traits): void } } ? Traits : never;
 type ValueOf<M> = M extends { types: { value: infer Value } } ? Value : never;
+export type GivenValue<M> = 'translated' extends TraitsOf<M> ? ValueOf<M> | Translations : ValueOf<M>;
 type MissingOf<M> = M extends { types: { missing: infer Missing } } ? Missing : never;
 type Names<F, Shape> = { [K in keyof F]: F[K] extends Shape ? K : never }[keyof F] & string;
 type WithTrait<F, Trait> = { [K in keyof F]: Trait extends TraitsOf<F[K]> ? K : never }[keyof F];
@@ -53,7 +55,9 @@ export type FieldName<R> = keyof Values<FieldsOf<R>> & keyof R & string;
 export type RelationName<R> = Names<FieldsOf<R>, { member: 'relation' }>;
 
 /** Any of the values and relations that can be given to a record. */
-export type Changes<F> = Partial<Omit<Values<F>, WithTrait<F, 'readOnly'>>> & {
+export type Changes<F> = Partial<Omit<Values<F>, WithTrait<F, 'readOnly'> | WithTrait<F, 'translated'>>> & {
+  [K in WithTrait<F, 'translated'>]?: GivenValue<F[K]>;
+} & {
   [K in Names<F, { kind: 'belongsTo' }>]?: TargetOf<F[K]> | MissingOf<F[K]>;
 };
 
@@ -70,7 +74,7 @@ type RequiredParents<F> = {
   : unknown;
 
 /** What a new record needs, apart from its links and children. */
-export type OwnInput<F> = Changes<F> & { [K in RequiredFields<F>]: ValueOf<F[K]> } & RequiredParents<F>;
+export type OwnInput<F> = Changes<F> & { [K in RequiredFields<F>]: GivenValue<F[K]> } & RequiredParents<F>;
 
 export type TableOf<R> = R extends { '~model': { table: infer Table } } ? Table : never;
 

@@ -3,8 +3,9 @@ import { checkValue } from '../fields/check.js';
 import { Verbatim } from '../fields/exact.js';
 import type { FieldSettings } from '../fields/field.js';
 import { decode } from '../fields/stored.js';
-import type { FieldDefinition } from './definition.js';
+import { fieldNamed, type FieldDefinition } from './definition.js';
 import { definitionOfRecord, hasChanged, Tracked, type Row } from './state.js';
+import { isLanguageTag, isTranslations, ownValue, readerLanguages } from './translations.js';
 
 function checkType(field: FieldSettings, value: unknown): FieldError | undefined {
   if (value == null) return field.nullable ? undefined : refusal('required');
@@ -22,6 +23,32 @@ export function checkField(field: FieldSettings, value: unknown): FieldError | u
   return field.readOnly ? refusal('readOnly') : (checkType(field, value) ?? checkRules(field, value));
 }
 
+/** Says what is wrong with a value for a translated field, by language. Plain text has the language ''. */
+export function checkTranslations(field: FieldSettings, value: unknown): [lang: string, FieldError][] {
+  const texts = isTranslations(value) ? Object.entries(value) : [['', value] as const];
+  return texts.flatMap(([lang, text]) => {
+    const isOwn = !isTranslations(value) || lang === 'original';
+    if (!isOwn && !isLanguageTag(lang)) return [['', refusal('notLanguage', { name: lang.slice(0, 40) })]];
+    const error = isOwn || text != null ? checkField(field, text) : undefined;
+    return error ? [[lang, error]] : [];
+  });
+}
+
+/** The reader's own language goes by the field's plain name, as a form that has one input for it does. */
+function translationErrors(record: Row, name: string, translations: unknown): FieldErrors {
+  if (translations == null) return {};
+  // SQL would take an empty one, which only an import can bring, for a text.
+  if (
+    !isTranslations(translations) ||
+    Object.values(translations).some((text) => text === null || text === '')
+  )
+    return { [name]: refusal('notText') };
+  const errors = checkTranslations(fieldNamed(definitionOfRecord(record), name), translations);
+  const pathOf = (lang: string): string =>
+    !lang || lang === readerLanguages()[0] ? name : `${name}.${lang}`;
+  return Object.fromEntries(errors.map(([lang, error]) => [pathOf(lang), error]));
+}
+
 function isFilledLater(record: Row, field: FieldDefinition): boolean {
   if (field.generated && !Tracked.stored(record)) return true;
   const { revived, unsavedParents } = Tracked.state(record);
@@ -34,7 +61,7 @@ export function fieldErrors(record: Row): FieldErrors {
   const errors: FieldErrors = {};
   const stored = Tracked.stored(record);
   for (const field of definitionOfRecord(record).fields) {
-    const value = record[field.name];
+    const value = ownValue(record, field);
     if (value === undefined && isFilledLater(record, field)) continue;
     // An existing table may hold what its declared types forbid. That must not block other edits.
     const isServers = field.readOnly || (field.file && value != null);
@@ -43,6 +70,8 @@ export function fieldErrors(record: Row): FieldErrors {
       ? field.rules && !checkType(field, value) && checkRules(field, value)
       : checkField(field, value);
     if (error) errors[field.name] = error;
+    else if (field.translates && !kept)
+      Object.assign(errors, translationErrors(record, field.translates, value));
   }
   return errors;
 }

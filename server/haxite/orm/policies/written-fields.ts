@@ -3,6 +3,7 @@ import { initialValue } from '../fields/field.js';
 import { isStored } from '../fields/stored.js';
 import { fieldNamed, relationNamed, type FieldDefinition } from '../models/definition.js';
 import { hasChanged, Tracked, type Row } from '../models/state.js';
+import { ownValue, setOwnValue } from '../models/translations.js';
 import type { Table } from '../queries/table.js';
 import type { Permissions } from './permissions.js';
 
@@ -17,7 +18,7 @@ export class WrittenFields {
 
   #isInitial(record: Row, field: FieldDefinition): boolean {
     const initial = Tracked.state(record).drawn?.[field.name] ?? initialValue(field);
-    const value = record[field.name];
+    const value = ownValue(record, field);
     return (
       value === undefined ||
       (initial !== undefined && isStored(field, value, this.table.encode(field, initial)))
@@ -25,12 +26,16 @@ export class WrittenFields {
   }
 
   fillDefaults(record: Row): void {
-    for (const [name, value] of Object.entries(this.permissions.defaults))
-      if (this.#isInitial(record, fieldNamed(this.table.definition, name))) record[name] = value;
+    for (const [name, value] of Object.entries(this.permissions.defaults)) {
+      const field = fieldNamed(this.table.definition, name);
+      if (this.#isInitial(record, field)) setOwnValue(record, field, value);
+    }
   }
 
   require(names: readonly string[]): void {
-    const forbidden = names.filter((name) => this.permissions.fields?.has(name) === false);
+    const { fieldsByName } = this.table.definition;
+    const meant = names.map((name) => fieldsByName.get(name)?.translates ?? name);
+    const forbidden = meant.filter((name) => this.permissions.fields?.has(name) === false);
     if (forbidden.length === 0) return;
     const errors = Object.fromEntries(forbidden.map((name) => [name, refusal('readOnly')]));
     throw new ValidationError(this.table.definition.name, errors);
@@ -42,7 +47,7 @@ export class WrittenFields {
     const own = this.#setByModel.get(record) ?? {};
     if (!hasChanged(record, field) || (name in own && own[name] === record[name])) return false;
     if (Tracked.stored(record)) return true;
-    return name in defaults ? record[name] !== defaults[name] : !this.#isInitial(record, field);
+    return name in defaults ? ownValue(record, field) !== defaults[name] : !this.#isInitial(record, field);
   }
 
   /** Checks what the caller has set, and then runs the model's own code. */

@@ -2,6 +2,7 @@ import { isExpression, sql, type Expression, type SqlBool } from 'kysely';
 import { fieldNamed, relationNamed, type FieldDefinition } from '../models/definition.js';
 import { always, compare, negate, never, type Sql, type Term } from './comparison.js';
 import type { Table } from './table.js';
+import { translatedColumn } from './translated-column.js';
 import type { Condition, DynamicConditions, DynamicFilter, Operator } from './types.js';
 
 function comparison(path: string, operator: Operator, value: unknown): Condition {
@@ -88,7 +89,8 @@ export function toSql(
     case 'compare': {
       const total = computed?.get(condition.field);
       const field = total?.field ?? fieldNamed(table.definition, condition.field);
-      const column = total?.column ?? table.column(field, aliasAt(table, depth));
+      const alias = aliasAt(table, depth);
+      const column = total?.column ?? translatedColumn(table, field, alias) ?? table.column(field, alias);
       const operand = { dialect: table.database.dialect, label: table.definition.name, field, column };
       return compare(operand, condition.operator, condition.value);
     }

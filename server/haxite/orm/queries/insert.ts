@@ -4,6 +4,7 @@ import { currentTransaction } from '../database/scope.js';
 import { initialValue } from '../fields/field.js';
 import type { FieldDefinition } from '../models/definition.js';
 import { Tracked, type Row } from '../models/state.js';
+import { ownValue } from '../models/translations.js';
 import type { Sql } from './comparison.js';
 import { failing } from './failing.js';
 import { storedRowSql } from './keys.js';
@@ -15,7 +16,7 @@ export function newRow(table: Table, record: Row, now: Date): unknown[] {
   const timestamps = definition.options.timestamps === false ? [] : ['created', 'modified'];
   return definition.fields.map((field) => {
     // A record of a model that the site has extended lacks the added fields.
-    let value = field.name in record ? record[field.name] : initialValue(field);
+    let value = field.name in record ? ownValue(record, field) : initialValue(field);
     if (value === undefined && timestamps.includes(field.name)) value = now;
     return value === undefined && field.generated ? undefined : table.encode(field, value);
   });

@@ -7,6 +7,7 @@ import { errorsAt, waitingChildren } from '../models/children.js';
 import { fieldNamed, relationNamed, type FieldDefinition } from '../models/definition.js';
 import { assignParent, loadedRelation } from '../models/related.js';
 import { definitionOfRecord, hasChanged, Tracked, type Row } from '../models/state.js';
+import { ownValue } from '../models/translations.js';
 import { deleteRows, updateSql } from './bulk.js';
 import { guarded } from './constraints.js';
 import { advanceCounter, insertSql, insertThroughRule, isRuledOut, lockingRival, newRow } from './insert.js';
@@ -61,7 +62,7 @@ async function update(table: Table, record: Row, stored: unknown[]): Promise<str
   if (changed.length === 0) return [];
   const row = [...stored];
   for (const field of changed)
-    row[field.position] = table.encode(field, record[field.name], stored[field.position]);
+    row[field.position] = table.encode(field, ownValue(record, field), stored[field.position]);
   const modified = definition.options.timestamps === false ? undefined : fieldNamed(definition, 'modified');
   const filled = modified && !changed.includes(modified) ? [modified] : [];
   // It always advances, so that it tells two versions of a row apart.

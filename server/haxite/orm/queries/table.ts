@@ -8,6 +8,7 @@ import type { ValueType } from '../fields/value-type.js';
 import { definitionOf } from '../models/define.js';
 import type { AnyModel, Definition, FieldDefinition, RelationDefinition } from '../models/definition.js';
 import { blank, modelOf, Tracked, type RecordPolicy, type Row } from '../models/state.js';
+import { setOwnValue } from '../models/translations.js';
 import { always, type Sql } from './comparison.js';
 import type { DynamicRecord } from './types.js';
 
@@ -16,7 +17,8 @@ type Reader = (row: unknown[]) => DynamicRecord;
 
 /** Generates straight-line code for one model, which V8 runs several times faster than a loop over fields. */
 function generateReader(model: AnyModel, fields: FieldDefinition[]): Reader {
-  const assignments = fields.map(({ name, kind, position: at }) => {
+  const assignments = fields.map(({ name, kind, translated, position: at }) => {
+    if (translated) return `setOwnValue(record, fields[${at}], row[${at}]);`;
     const value = decoders[kind]
       ? `row[${at}] === null ? null : decoders.${kind}(row[${at}], fields[${at}])`
       : `row[${at}]`;
@@ -24,10 +26,10 @@ function generateReader(model: AnyModel, fields: FieldDefinition[]): Reader {
   });
   const body = `return (row) => { const record = new Model(blank); ${assignments.join(' ')} store(record, row); return record; };`;
   // oxlint-disable-next-line no-implied-eval
-  const generate = new Function('Model', 'blank', 'store', 'decoders', 'fields', body) as (
+  const generate = new Function('Model', 'blank', 'store', 'decoders', 'fields', 'setOwnValue', body) as (
     ...parts: unknown[]
   ) => Reader;
-  return generate(model, blank, Tracked.store, decoders, fields);
+  return generate(model, blank, Tracked.store, decoders, fields, setOwnValue);
 }
 
 /** A column as it is read. SQLite's driver would round a 64-bit integer, and MariaDB a float to six digits. */

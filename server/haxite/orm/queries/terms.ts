@@ -9,6 +9,7 @@ import {
 import type { Sql, Term } from './comparison.js';
 import { aliasAt } from './conditions.js';
 import type { Table } from './table.js';
+import { translatedColumn } from './translated-column.js';
 
 /** Describes a value that is no column of the model's own table, and so has no place in a stored row. */
 export function derived(name: string, like: Omit<FieldDefinition, 'name' | 'position'>): FieldDefinition {
@@ -23,7 +24,9 @@ export function termAt(table: Table, path: string, depth = 0): Term {
   const dot = definition.fieldsByName.has(path) ? -1 : path.indexOf('.');
   if (dot < 0) {
     const field = fieldNamed(definition, path);
-    return { field, column: table.column(field, aliasAt(table, depth)) };
+    const alias = aliasAt(table, depth);
+    const column = translatedColumn(table, field, alias);
+    return column ? { field: derived(path, field), column } : { field, column: table.column(field, alias) };
   }
   const relation = relationNamed(definition, path.slice(0, dot));
   if (relation.kind === 'hasMany' || relation.kind === 'manyToMany')

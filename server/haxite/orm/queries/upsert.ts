@@ -7,6 +7,7 @@ import { ValidationError } from '../errors.js';
 import { isTextual } from '../fields/value-type.js';
 import { fieldNamed, uniqueSetsOf, type UniqueSet } from '../models/definition.js';
 import { construct, Tracked, type Row } from '../models/state.js';
+import { ownValue } from '../models/translations.js';
 import { checkField } from '../models/validation.js';
 import { hasFailed } from './failing.js';
 import type { Table } from './table.js';
@@ -39,11 +40,15 @@ async function findRival(
   const { dialect } = table.database;
   let found = query.forUpdate();
   for (const name of fields) {
-    const [field, value] = [fieldNamed(table.definition, name), draft[name]];
+    const field = fieldNamed(table.definition, name);
+    const value = ownValue(draft, field);
     // Null clashes with nothing, and saving the draft will say what is wrong with an invalid value.
     if (value == null || checkField({ ...field, rules: [], readOnly: false }, value)) return null;
     const isSame = sql<SqlBool>`${caselessText(dialect, table.column(field))} = ${caselessText(dialect, value)}`;
-    found = ignoreCase && isTextual(field) ? found.where(isSame) : found.where(name, '=', value);
+    if (ignoreCase && isTextual(field)) found = found.where(isSame);
+    // Only the original of a translated field is unique.
+    else if (field.translated) found = found.where(sql<SqlBool>`${table.column(field)} = ${value}`);
+    else found = found.where(name, '=', value);
   }
   return found.first();
 }

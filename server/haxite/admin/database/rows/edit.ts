@@ -1,6 +1,7 @@
 import {
   parseText,
   plainNumber,
+  translationsOf,
   Unreadable,
   Upload,
   ValidationError,
@@ -19,6 +20,7 @@ import { idOfValue, valueOfId } from '../row-ids.js';
 import { idsIn, textIn, textsIn, type Submission } from '../submission.js';
 import type { Field, Link, Reference, Row, Table } from '../table.js';
 import { inputPrint, inputText, valueOfInput } from './inputs.js';
+import { isTranslation, withLanguages } from './languages.js';
 
 interface Links {
   add(...rows: Row[]): Promise<void>;
@@ -33,6 +35,7 @@ export class Edit {
   readonly isNew: boolean;
   /** By field. Secret fields have none. */
   readonly prints: ReadonlyMap<string, string>;
+  readonly #shownFields: Field[];
   readonly #shown: ReadonlyMap<string, string>;
   /** The time zone that the form was shown in. */
   readonly zone: string;
@@ -48,7 +51,10 @@ export class Edit {
     const zone = textIn(sent, 'form-zone') ?? '';
     this.zone = timeZones.includes(zone) ? zone : zoneOf(c);
     this.isNew = row.isNew;
-    this.prints = new Map(table.fields.map((field) => [field.name, inputPrint(field, this.stored(field))]));
+    this.#shownFields = withLanguages(c, table, table.fields);
+    this.prints = new Map(
+      this.#shownFields.map((field) => [field.name, inputPrint(field, this.stored(field))]),
+    );
     this.#shown = new Map([...this.prints, ...new URLSearchParams(textIn(sent, 'form-version'))]);
   }
 
@@ -66,13 +72,14 @@ export class Edit {
       table.key.length === 1 &&
       table.key[0] === field &&
       (field.kind === 'integer' || field.kind === 'bigint' || field.format === 'uuid');
-    return table.allFields.filter(
+    const fields = table.allFields.filter(
       (field) =>
         (!field.secret || table.secrets.includes(field)) &&
         table.isWritable(field, isNew) &&
         !isCounter(field) &&
         field !== this.toParent,
     );
+    return withLanguages(this.c, table, fields);
   }
 
   get links(): Link[] {
@@ -84,6 +91,7 @@ export class Edit {
 
   /** The text that the row gives a field's input. */
   stored(field: Field): string {
+    if (isTranslation(field)) return translationsOf(this.row, field.of)[field.lang] ?? '';
     const value = exactValue(this.row, field);
     if (value != null && this.picker(field)) return idOfValue(field, value);
     const text = inputText(field, value);
@@ -159,7 +167,7 @@ export class Edit {
   get overtaken(): Field[] {
     return this.isNew
       ? []
-      : this.table.fields.filter(({ name }) => this.#shown.get(name) !== this.prints.get(name));
+      : this.#shownFields.filter(({ name }) => this.#shown.get(name) !== this.prints.get(name));
   }
 
   /** Enter in a picker's search box presses Save, so a search that is new counts as a press of Find. */
@@ -190,6 +198,7 @@ export class Edit {
     for (const field of this.fields) {
       const value = await this.#valueOf(field);
       if (value instanceof Unreadable) errors[field.name] = value.error;
+      else if (isTranslation(field)) row[field.of.name] = { [field.lang]: value };
       else if (value !== undefined) row[field.name] = value;
       if (value !== undefined) given.add(field.name);
     }

@@ -1,6 +1,6 @@
 // The input of one field or link, with its choices and its hint.
 import { adminUrl } from '../../admin-url.js';
-import type { Context, StoredFile } from '../../internal.js';
+import { ownName, type Context, type StoredFile } from '../../internal.js';
 import { cellOf } from '../cells.js';
 import { choicesOf, listedWhole, offerOf, rowsWithIds, type Choice, type Offer } from '../choices.js';
 import { fieldLabel, linkLabel, rowAnchor } from '../labels.js';
@@ -9,6 +9,7 @@ import { textIn } from '../submission.js';
 import type { Field, Link, Reference } from '../table.js';
 import type { Edit } from './edit.js';
 import { controlFor, type Input } from './inputs.js';
+import { isTranslation } from './languages.js';
 import { linkedRows } from './related.js';
 
 function searchHint(c: Context, { rows, searchable, more }: Offer, search: string): string | undefined {
@@ -75,6 +76,11 @@ export async function fieldInput(c: Context, edit: Edit, field: Field, prefix: s
     optional: field.nullable || (isNew && field.generated),
     choices: [],
   };
+  if (field.translated || isTranslation(field)) {
+    const [of, lang] = isTranslation(field) ? [field.of, field.lang] : [field, c.app.texts.defaultLanguage];
+    const label = `${fieldLabel(c, table, of)} (${ownName(lang)})`;
+    return { ...input, label, language: { lang, dir: c.app.texts.direction(lang) } };
+  }
   if (field.file) {
     const { markup = '', hint } =
       c.app.uploads?.describe(c, {

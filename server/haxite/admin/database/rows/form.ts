@@ -9,6 +9,7 @@ import { childrenIn, mostChildren, type Child } from './children.js';
 import type { Edit } from './edit.js';
 import { fieldInput, linksInput, passwordInput } from './field-inputs.js';
 import { asFormField, type Input } from './inputs.js';
+import { isTranslation } from './languages.js';
 
 interface FormPart {
   inputs: (Input & { field: FormField })[];
@@ -42,7 +43,10 @@ async function partOf(
   const overtaken = conflict ? edit.overtaken : [];
   const show = await cellsFor(c, table, [row], overtaken, 2000);
   for (const field of fields) {
-    const theirs = overtaken.includes(field) ? show(row, field).label || '“”' : undefined;
+    const isOvertaken = overtaken.some(({ name }) => name === field.name);
+    const theirs = isOvertaken
+      ? (isTranslation(field) ? edit.stored(field) : show(row, field).label) || '“”'
+      : undefined;
     inputs.push({ ...(await fieldInput(c, edit, field, prefix)), theirs });
     if (takesPassword && field.name === 'login') inputs.push(passwordInput(c, edit));
   }

@@ -45,6 +45,8 @@ export interface Input {
   clear?: boolean | undefined;
   /** For a file field: what its input offers, and what follows it. */
   file?: { accept: string | undefined; markup: string };
+  /** For a translated field. */
+  language?: { lang: string; dir: string };
   /** The text in the search box of a picker that has one. */
   search?: string | undefined;
 }
@@ -120,6 +122,7 @@ export function asFormField(input: Input, lang: string): FormField {
     autocomplete:
       control === 'password' ? 'new-password' : control !== 'checkbox' && control !== 'file' && 'off',
     accept: input.file?.accept,
+    ...input.language,
     'aria-describedby': `notes-${name}`,
     'aria-invalid': error !== undefined && 'true',
   });
