@@ -5,7 +5,7 @@ import { Auth } from './auth.js';
 import { Blog } from './blog.js';
 import { Post } from './models/post.js';
 
-const Language = z.object({ lang: z.string() });
+const Language = z.object({ lang: z.string(), to: z.string().optional() });
 
 export class Site {
   auth = mount(Auth, '/');
@@ -29,6 +29,6 @@ export class Site {
   @get(Language)
   setLang(c: Context, args: Args<typeof Language>) {
     if (!c.setLanguage(args.lang)) return c.invalid('lang', c.t.unknownLanguage);
-    return c.back(c.url('home'));
+    return args.to ? c.redirect(args.to) : c.back(c.url('home'));
   }
 }

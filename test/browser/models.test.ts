@@ -26,6 +26,13 @@ describe.skipIf(!needs('chromium'))('a member of one organisation, in Chromium',
       `(async () => { ${body} })().catch(({ name, errors, status, fields }) => ({ name, errors, status, fields }))`,
     );
 
+  test('a script’s requests keep the language of its page’s address', async () => {
+    const refusal = async () => ((await run(`await sum({ first: 1, others: [] })`)) as any).fields.at.message;
+    expect(await refusal()).toContain('required');
+    await page.goto('/fr');
+    expect(await refusal()).toContain('obligatoire');
+  });
+
   test('a script adds, reads, changes and deletes a record', async () => {
     const id = await run(`
       const event = new Event({ organisationId: ${ours.organisation.id}, title: 'Fair', poster: new Uint8Array([1, 2]) });

@@ -65,6 +65,10 @@ export class Shop {
 /** The content of a page, with ‸ where it must be reported, and a part of the message. */
 export const wrongPages = [
   // Links
+  [`{% set to = '‸/fr/abuot' %}<a href="{{ to }}">`, 'Nothing answers /fr/abuot.'],
+  [`{% set to = '‸/de/about' %}<a href="{{ to }}">`, 'Nothing answers /de/about.'],
+  [`{% set to = '‸/fr/robots.txt' %}<a href="{{ to }}">`, 'Nothing answers /fr/robots.txt.'],
+  [`{% set to = '‸/fr/blog/first' %}<a href="{{ to }}">`, 'must be a number'],
   [`<a href="{{ ‸url('auth.logout') }}">`, '/logout answers POST, but this sends GET.'],
   [`<form method="post" action="{{ ‸url('about') }}"></form>`, '/about answers GET, but this sends POST.'],
   [`<form method="post" action="{{ ‸url('shop.replace', { id: 1 }) }}"></form>`, 'answers PUT'],
@@ -167,6 +171,7 @@ export const wrongPages = [
 ];
 
 export const rightPages = [
+  `<a href="/fr"></a><a href="/fr/blog/1"></a><a href="/{{ lang }}/about"></a><a href="/sitemap.xml"></a>`,
   `{% if row.name.length > 1 %}<form method="post" action="/logout">{% endif %}{% if not (row.name.length > 1) %}<form method="post" action="/logout">{% endif %}</form>`,
   `{% set look = 'on' %}${[...Array(40).keys()].map((n) => `{% if row.name == 'n${n}' %}{% set look = look ~ ' off' %}{% endif %}`).join('')}<p class="{{ look | safe }}">`,
   `<form method="post" action="/shop/rate?page=2"><input type="hidden" name="q" value="a"><input name="title"></form>`,

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { copySite } from '../../support/copy-site.js';
@@ -97,6 +97,17 @@ describe('after an edit', () => {
     edit('views/shop/label.njk', 'elsewhere', 'nowhere');
     edit('server/site/shop.ts', "tone: 'ok' | null", "tone: 'ok' | 'odd' | null");
     expect((await changes()).added).toEqual(having('the class "pill-odd"', 'label.njk:1:27'));
+  });
+
+  it('a new language that a route begins with is an error', async () => {
+    const before = read('server/site/site.ts');
+    edit('server/site/site.ts', 'export class Site {', "$&\n  italian = mount(Other, '/it');");
+    site.write({ 'locales/it.json': '{ "skip": "Salta" }' });
+    expect(await check(false)).toContainEqual(
+      expect.stringMatching(/index.ts:\d+:\d+: (?!warning).*\/it is the prefix/),
+    );
+    rmSync(join(site.root, 'locales/it.json'));
+    site.write({ 'server/site/site.ts': before });
   });
 
   it("the routes that setup() adds are known, and the site's policy decides what is blocked", async () => {

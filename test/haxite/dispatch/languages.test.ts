@@ -228,11 +228,18 @@ describe('the shell', () => {
     ]);
   });
 
+  test('on a page without a prefix, has a menu that stores the choice on its way to the same page', async () => {
+    const visitor = app.visitor();
+    const [, [, href]] = menuOf(await visitor.get('/blog?tag=a'));
+    expect((await visitor.get(href.replaceAll('&amp;', '&'))).location).toBe('/fr/blog?tag=a');
+    expect(langOf(await visitor.get('/about'))).toBe('fr');
+  });
+
   test('without prefixes has one canonical link, and a menu that stores the choice', async () => {
     const site = await siteForTest({ languagePrefixes: false, env: { SITE_URL: origin } });
     const page = await site.visitor().get('/about');
     expect(headLinks(page)).toEqual({ canonical: '/about' });
-    expect(menuOf(page)[1]).toEqual(['Français', '/setLang?lang=fr']);
+    expect(menuOf(page)[1]).toEqual(['Français', '/setLang?lang=fr&amp;to=%2Fabout']);
     expect((await site.visitor().get('/fr/about')).status).toBe(404);
   });
 

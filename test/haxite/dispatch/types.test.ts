@@ -15,6 +15,13 @@ const team = defineMetadata({ name: 'team', on: ['method'], guard: (name: 'red' 
 /** Each is a class member, with the part that is right, what makes it wrong, and what the compiler then says. */
 const mistakes = [
   [
+    'the arguments that a sitemap lists',
+    '@get("/:login", Login, { sitemap: () => [{ §: "ada" }] }) a(c: Context) { return c.json(1); }',
+    'login',
+    'age',
+    "'login' is missing",
+  ],
+  [
     'a text id',
     '@get() a(c: Context) { return c.send(c.t.§); }',
     'wrongLogin',

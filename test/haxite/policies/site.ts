@@ -64,10 +64,11 @@ export function clubs({ script = false } = {}) {
     'package.json': '{ "type": "module" }',
     'server/site/models/all.ts': `export * from ${modelsFile};`,
     'views/shell.njk': '{% block content %}{% endblock %}',
-    'views/home.njk': `<!doctype html><link rel="icon" href="data:,"><script type="module" src="{{ asset('app.js') }}"></script>`,
+    'views/home.njk': `<!doctype html><html lang="{{ lang }}"><link rel="icon" href="data:,"><script type="module" src="{{ asset('app.js') }}"></script>`,
     'views/event.njk': `{% macro row(ticket) %}{{ ticket.name }}:{{ ticket | allows('change') }}{% endmacro -%}
       {{ event | allows('delete') }}{% for ticket in event.tickets %} {{ row(ticket) }}{% endfor %}`,
     ...(script && {
+      'locales/texts.xml': '<texts><t id="hi"><en>Hi</en><fr>Salut</fr></t></texts>',
       'assets/app.ts': `
         import { call } from 'haxite/browser';
         import * as models from ${modelsFile};
@@ -77,7 +78,10 @@ export function clubs({ script = false } = {}) {
   const sets = [...frameworkMigrations, { source: 'site' as const, migrations: [] }];
   writeMigration({ folder: join(root, 'migrations'), name: 'all', models: Object.values(models), sets });
   return (url = 'sqlite::memory:') =>
-    testSite({ folder: join(root, 'server/site'), routes: Site }, { env: { DATABASE_URL: url } });
+    testSite(
+      { folder: join(root, 'server/site'), routes: Site, languagePrefixes: script },
+      { env: { DATABASE_URL: url } },
+    );
 }
 
 /** An organisation with one member, who is signed in, and a row in each table. Each of its texts holds `mark`. */

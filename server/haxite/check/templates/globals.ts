@@ -108,6 +108,8 @@ function form(
 export function callGlobal(path: string, args: Arguments, from: Origin, globals: Globals): Value | undefined {
   const [first, second] = args.positional;
   if (path === 'form') return form(args, from, globals);
+  // It writes no stylesheet and no id, which markup that is not known might.
+  if (path === 'canonicalLinks') return nothing;
   if (path === 'asset')
     return forEachName(first, from, (name) =>
       Object.hasOwn(globals.manifest.files, name) ? textAt(assetPath(name), from, true) : undefined,

@@ -6,7 +6,7 @@ import type { Values } from '../arguments/nest.js';
 import type { Showing } from '../forms.js';
 import { withPrefix } from '../routes/prefixes.js';
 import { isForGuests, type Route } from '../routes/route.js';
-import { isSafe } from './client.js';
+import { isSafe, localAddress } from './client.js';
 import type { Context } from './context.js';
 import { submissionForPage } from './form-page.js';
 
@@ -16,14 +16,16 @@ export interface LanguageLink {
   /** The language's name in that language, such as "Français". */
   name: string;
   dir: 'ltr' | 'rtl';
-  /** This page in that language, if the site has `languagePrefixes`. */
-  href: string | undefined;
+  /** This page, with that language's prefix if the site has prefixes. */
+  href: string;
+  /** Whether this page took its language from its address, as against the visitor's choice or browser. */
+  prefixed: boolean;
   current: boolean;
 }
 
 /** The address, with no prefix, at which GET shows this page again. */
 function addressToRevisit({ c, route }: Showing): string {
-  if (isSafe(c.request)) return c.request.url.startsWith('/') ? c.request.url : '/';
+  if (isSafe(c.request)) return localAddress(c.request.url) ?? '/';
   if (!route?.form || c.route !== route.form) return c.app.prefixes.strip(c.previousPage() ?? '/');
   const { path, query } = submissionForPage(c.request, route, route.form);
   return addressOrNothing(route.form, { ...query, ...path }) ?? '/';
@@ -39,12 +41,13 @@ function addressOrNothing(route: Route, args: Values): string | undefined {
 }
 
 export function languageLinks(app: App, current: string, showing?: Showing): LanguageLink[] {
-  const address = showing && app.prefixes.isOn ? addressToRevisit(showing) : undefined;
+  const address = showing ? addressToRevisit(showing) : '/';
   return app.texts.languages.map((lang) => ({
     lang,
     name: ownName(lang),
     dir: app.texts.direction(lang),
-    href: address && withPrefix(lang, address),
+    href: app.prefixes.isOn ? withPrefix(lang, address) : address,
+    prefixed: showing?.c.prefix !== undefined,
     current: lang === current,
   }));
 }
