@@ -63,9 +63,14 @@ program
 program
   .command('texts [folder]')
   .description('show how much of each language is translated')
+  .enablePositionalOptions()
   .option('--json', 'print the whole catalogue as JSON')
   .option('--default-language <tag>', 'the language of the original texts')
-  .action(from(() => import('./texts.js'), 'texts'));
+  .action(from(() => import('./texts.js'), 'texts'))
+  .command('export <language>')
+  .description('write locales/LANGUAGE.po for a translator, or bring it up to date')
+  .option('--default-language <tag>', 'the language of the original texts')
+  .action(from(() => import('./texts.js'), 'exportTexts'));
 
 const db = program.command('db').description('write and run migrations, and make backups');
 const database = (): Promise<typeof import('./db.js')> => import('./db.js');

@@ -1,5 +1,6 @@
 import { extname, join } from 'node:path';
 import type { BrowserTexts } from '../assets/index.js';
+import { withIsolates } from './bidi-table.js';
 import { chooseTexts, type Catalogue } from './catalogue.js';
 import { parentIds } from './id-tree.js';
 import { TextUses } from './text-uses.js';
@@ -17,7 +18,7 @@ export function browserTexts(catalogue: Catalogue): BrowserTexts {
       const used = catalogue.texts.filter(({ id }) => uses.has(id));
       const parents = new Set(used.flatMap(({ id }) => parentIds(id)));
       const texts = catalogue.texts.filter(({ id }) => uses.has(id) || parents.has(id));
-      return (lang) => chooseTexts(catalogue, lang, texts);
+      return (lang) => withIsolates(chooseTexts(catalogue, lang, texts), lang);
     },
   };
 }

@@ -9,6 +9,8 @@ export interface Catalogue {
   defaultLanguage: string;
   /** Canonical tags: the default first, then by alphabet. */
   languages: string[];
+  /** Languages whose PO file has no translation yet. They are not offered. */
+  pendingLanguages?: string[];
   texts: CatalogueText[];
   /** What did not stop the loading: skipped files, and translations that fall back. */
   problems: Problem[];
@@ -23,6 +25,12 @@ export interface CatalogueText {
   original: string;
   args: [name: string, type: ArgumentType][];
   translations: Record<string, Translation>;
+  /** For a text that another tool spreads over several keys: their ids. */
+  madeOf?: string[];
+  /** Set on those keys, which still work, but are neither checked nor counted. */
+  superseded?: true;
+  /** Set where those keys lie below this id, which therefore stays a group too. */
+  wraps?: true;
 }
 
 export type ArgumentType = 'value' | 'number' | 'date' | 'choice';
@@ -46,7 +54,8 @@ export function chooseTexts(catalogue: Catalogue, lang: string, texts = catalogu
   return texts.map((text) => {
     const written = ownLanguage(text, fallbacks) ?? text.original;
     const message = text.translations[written]?.message ?? '';
-    return { id: text.id, lang: written, message, html: text.html, takesArguments: text.args.length > 0 };
+    const { id, html, wraps } = text;
+    return { id, lang: written, message, html, takesArguments: text.args.length > 0, wraps };
   });
 }
 

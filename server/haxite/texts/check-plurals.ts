@@ -27,7 +27,8 @@ export function pluralFaults({ name, cases, type, offset }: Plural, lang: string
   return faults;
 }
 
-function formsOf(lang: string, type: Intl.PluralRuleType): Map<string, number[]> {
+/** The plural forms of a language, each with the everyday counts that take it. */
+export function formsOf(lang: string, type: Intl.PluralRuleType): Map<string, number[]> {
   const key = `${type} ${lang}`;
   let forms = countsByForm.get(key);
   if (!forms) {

@@ -1,13 +1,13 @@
 import type { Problem } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
-import { isDefined, type Catalogue, type CatalogueText } from './catalogue.js';
+import { isDefined, type Catalogue, type CatalogueText, type Translation } from './catalogue.js';
 import { pluralFaults } from './check-plurals.js';
 import { selectFaults } from './check-selects.js';
 import { coverageOf } from './coverage.js';
 import { languageName, lineage } from './language-tags.js';
 import { placeholdersOf } from './message.js';
 import { problemAt, type Place } from '../problems/places.js';
-import { usesInSources } from './text-uses.js';
+import { usesInSources, type SourceFile } from './text-uses.js';
 
 // Each suggestion reads every id, so a language full of stale ids gets only the first few.
 const maxSuggestions = 20;
@@ -16,34 +16,46 @@ export interface CheckOptions {
   /** Makes errors of incomplete translations. */
   strict: boolean;
   /** The code and templates that use the texts. Without them, unused ids are not looked for. */
-  sources?: readonly { file: string; text: string }[];
+  sources?: readonly SourceFile[];
 }
 
 type Report = (place: Place, message: string) => void;
 
 /** Finds everything wrong with a catalogue, in the order of its files. */
-export function checkTexts(catalogue: Catalogue, { strict, sources }: CheckOptions): Problem[] {
-  const problems = [...catalogue.problems];
-  const incomplete: Report = (place, message) => {
-    problems.push(problemAt(place, message, strict ? 'error' : 'warning'));
-  };
-  for (const text of catalogue.texts) {
-    checkPlaceholders(text, incomplete);
-    checkPlainness(text, incomplete);
-  }
+export function checkTexts(loaded: Catalogue, { strict, sources }: CheckOptions): Problem[] {
+  const uses = sources && usesInSources(sources);
+  // A key that is part of a spread text is a text of its own wherever code names it.
+  const texts = loaded.texts.map((text) =>
+    text.superseded && uses?.nearest(text.id) === text.id ? { ...text, superseded: undefined } : text,
+  );
+  const catalogue = { ...loaded, texts };
+  const severity = strict ? 'error' : 'warning';
+  const problems = [...catalogue.problems, ...faultsInTexts(catalogue, severity)];
+  const incomplete: Report = (place, message) => void problems.push(problemAt(place, message, severity));
   checkCoverage(catalogue, incomplete);
   checkStrays(catalogue, incomplete);
-  if (sources) {
-    const uses = usesInSources(sources);
+  if (uses) {
     const defaults = lineage(catalogue.defaultLanguage);
     for (const text of catalogue.texts) {
-      if (text.framework || !isDefined(text, defaults) || uses.has(text.id)) continue;
+      if (text.framework || text.superseded || !isDefined(text, defaults)) continue;
+      if ([text.id, ...(text.madeOf ?? [])].some((id) => uses.has(id))) continue;
       problems.push(problemAt(placeOf(text), `"${text.id}" is never used.`, 'warning'));
     }
   }
   return problems.sort((a, b) =>
     a.file === b.file ? a.line - b.line || a.column - b.column : a.file < b.file ? -1 : 1,
   );
+}
+
+/** Finds the texts that load, but would not read as they were meant. */
+export function faultsInTexts({ texts }: Catalogue, severity: Problem['severity']): Problem[] {
+  const problems: Problem[] = [];
+  const report: Report = (place, message) => void problems.push(problemAt(place, message, severity));
+  for (const text of texts.filter(({ superseded }) => !superseded)) {
+    checkPlaceholders(text, report);
+    checkPlainness(text, report);
+  }
+  return problems;
 }
 
 function checkPlaceholders(text: CatalogueText, report: Report): void {
@@ -67,10 +79,12 @@ function checkPlaceholders(text: CatalogueText, report: Report): void {
 /** A closing tag, a tag that has none, or an entity. `<name>` alone may well be prose. */
 const markup = /<\/[a-z][a-z\d]*>|<(?:br|hr|wbr|img)\b[^<>]*>|&(?:[a-z][a-z\d]+|#\d+|#x[\da-f]+);/i;
 
-function checkPlainness({ id, html, translations }: CatalogueText, report: Report): void {
+function checkPlainness({ id, html, translations, original }: CatalogueText, report: Report): void {
+  // In XML, markup stays text only where its author escaped it, and a PO file follows its original in that.
+  const isMeant = ({ file, source }: Translation): boolean => file.endsWith('.xml') && markup.test(source);
   for (const translation of html ? [] : Object.values(translations)) {
-    // In XML, markup stays text only where its author escaped it.
-    const [found] = translation.file.endsWith('.xml') ? [] : (markup.exec(translation.source) ?? []);
+    if (isMeant(translation.file.endsWith('.po') ? translations[original]! : translation)) continue;
+    const [found] = markup.exec(translation.source) ?? [];
     if (found)
       report(
         translation,
@@ -97,7 +111,9 @@ function checkCoverage(catalogue: Catalogue, report: Report): void {
 function checkStrays({ texts, defaultLanguage }: Catalogue, report: Report): void {
   const defaults = lineage(defaultLanguage);
   const defined = texts.filter((text) => isDefined(text, defaults)).map(({ id }) => id);
-  for (const [index, text] of texts.filter((other) => !isDefined(other, defaults)).entries()) {
+  for (const [index, text] of texts
+    .filter((other) => !other.superseded && !isDefined(other, defaults))
+    .entries()) {
     const suggestion = index < maxSuggestions ? didYouMean(text.id, defined) : '';
     report(
       placeOf(text),

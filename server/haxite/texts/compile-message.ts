@@ -1,5 +1,6 @@
 import { escapeHtml } from './escape-html.js';
 import { dateFormat, numberFormat, plainNumber, pluralForm } from './formatters.js';
+import { isolated, type Direction } from './isolates.js';
 import type { Case, Message, Part, Placeholder } from './message.js';
 
 export type TextArguments = Readonly<Record<string, unknown>>;
@@ -16,6 +17,12 @@ export interface ChosenText {
   takesArguments: boolean;
   /** The zone of its dates, where that is not the process's or the browser's. */
   timeZone?: string;
+  /** Its direction, where its arguments must be kept from disturbing it. */
+  isolates?: Direction;
+  /** Whether its id is a group too. */
+  wraps?: boolean;
+  /** Is told of each result. */
+  onUse?: (result: string) => void;
 }
 
 /** Turns a message into closures. It generates no code, so it also runs under a strict CSP. */
@@ -24,7 +31,14 @@ export function compileMessage(text: ChosenText): Format {
 }
 
 function compileParts(parts: Part[], text: ChosenText): Format {
-  const pieces = parts.map((part) => (typeof part === 'string' ? part : compilePlaceholder(part, text)));
+  let { isolates } = text;
+  const pieces = parts.map((part) => {
+    if (typeof part !== 'string') return compilePlaceholder(part, { ...text, isolates });
+    // An argument inside a tag is an address or a name, which an isolate would break.
+    const [start, end] = text.html ? [part.lastIndexOf('<'), part.lastIndexOf('>')] : [0, 0];
+    if (start !== end) isolates = start > end ? undefined : text.isolates;
+    return part;
+  });
   return (args) => {
     let result = '';
     for (const piece of pieces) result += typeof piece === 'string' ? piece : piece(args);
@@ -40,8 +54,13 @@ function compilePlaceholder(part: Placeholder, text: ChosenText): Format {
     return value;
   };
   switch (part.kind) {
-    case 'value':
-      return text.html ? (args) => escapeHtml(printed(read(args))) : (args) => printed(read(args));
+    case 'value': {
+      const { isolates } = text;
+      const value: Format = isolates
+        ? (args) => isolated(printed(read(args)), isolates)
+        : (args) => printed(read(args));
+      return text.html ? (args) => escapeHtml(value(args)) : value;
+    }
     case 'number':
       return compileNumber(part, text.lang, read);
     case 'date': {

@@ -1,12 +1,16 @@
 /** Groups by key, with each text given as its index in the list that the tree was made of. */
 export type IdTree = Map<string, number | IdTree>;
 
+/** Where a group keeps the text that it is itself, as `greet` beside `greet.message`. No id has a NUL. */
+export const ownText = '\0';
+
 /** Nests texts by the dots in their ids. Beside a text `a`, the text `a.b` keeps its dot: `t['a.b']`. */
-export function idTree(texts: readonly { id: string }[]): IdTree {
-  const ids = new Set(texts.map(({ id }) => id));
+export function idTree(texts: readonly { id: string; wraps?: boolean }[]): IdTree {
+  const ids = new Set(texts.flatMap(({ id, wraps }) => (wraps ? [] : [id])));
   const root: IdTree = new Map();
-  for (const [index, { id }] of texts.entries()) {
+  for (const [index, { id, wraps }] of texts.entries()) {
     const path = pathOf(id, ids);
+    if (wraps && path.length === id.split('.').length) path.push(ownText);
     const last = path.pop()!;
     let tree = root;
     for (const key of path) {

@@ -1,8 +1,8 @@
 export { browserTexts } from './browser-texts.js';
 export type { Catalogue } from './catalogue.js';
-export { checkTexts } from './check-texts.js';
+export { checkTexts, faultsInTexts } from './check-texts.js';
 export type { TextArguments } from './compile-message.js';
-export { coverageOf } from './coverage.js';
+export { coverageOf, type Coverage } from './coverage.js';
 export { escapeHtml } from './escape-html.js';
 export { languageName, ownName } from './language-tags.js';
 export { loadCatalogue, type CatalogueOptions } from './load-catalogue.js';

@@ -1,3 +1,5 @@
+import { shared } from './formatters.js';
+
 const englishNames = new Intl.DisplayNames('en', { type: 'language', fallback: 'none' });
 const rightToLeftScripts = new Set('Adlm Arab Hebr Mand Mend Nkoo Rohg Samr Syrc Thaa Yezi'.split(' '));
 
@@ -35,7 +37,9 @@ export function languageName(tag: string): string {
 }
 
 export function directionOf(tag: string): 'ltr' | 'rtl' {
-  return rightToLeftScripts.has(new Intl.Locale(tag).maximize().script ?? '') ? 'rtl' : 'ltr';
+  return shared(`direction ${tag}`, () =>
+    rightToLeftScripts.has(new Intl.Locale(tag).maximize().script ?? '') ? 'rtl' : 'ltr',
+  );
 }
 
 const ownNames = new Map<string, string>();

@@ -2,9 +2,13 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { SiteError, type Problem } from '../problems/problem.js';
 import { isDefined, type Catalogue, type CatalogueText } from './catalogue.js';
+import { addDerivedTexts } from './conventions/derived-texts.js';
+import { foreignSyntax } from './conventions/foreign-syntax.js';
+import { allEntries, entryIn, put, type LocaleFolder } from './entry.js';
 import { parentIds } from './id-tree.js';
 import { canonicalTag, lineage } from './language-tags.js';
-import { mergeText, type TextEntries } from './merge-text.js';
+import { mergeText } from './merge-text.js';
+import { addPoFiles } from './po/add-po.js';
 import { problemAt } from '../problems/places.js';
 import { readFolder } from './read-folder.js';
 
@@ -15,10 +19,30 @@ export interface CatalogueOptions {
   base?: readonly string[];
 }
 
+/** The files of a site, and those of the framework and the parts as one folder. */
+export interface ReadFolders {
+  defaultLanguage: string;
+  site: LocaleFolder;
+  base: Pick<LocaleFolder, 'entries' | 'warnings'>;
+}
+
 /** Reads and parses a locales folder. A file that cannot be read throws; a bad text is listed in `problems`. */
 export async function loadCatalogue(folder: string, options: CatalogueOptions): Promise<Catalogue> {
-  const defaultLanguage = canonicalTag(options.defaultLanguage ?? '');
-  if (defaultLanguage === undefined) {
+  const read = await readFolders(folder, options);
+  const catalogue = catalogueOf(read);
+  const [defaultLanguage, ...others] = catalogue.languages as [string, ...string[]];
+  if (others.length > 0 && !lineage(defaultLanguage).some((lang) => read.site.languages.has(lang))) {
+    throw new SiteError(
+      `${folder} has texts in ${others.join(', ')}, but none in the default language, ${defaultLanguage}. ` +
+        'Add some, or choose another default language.',
+    );
+  }
+  return catalogue;
+}
+
+export async function readFolders(folder: string, options: CatalogueOptions): Promise<ReadFolders> {
+  const wanted = canonicalTag(options.defaultLanguage ?? '');
+  if (wanted === undefined) {
     throw new SiteError(
       `The default language "${options.defaultLanguage}" is no language tag, such as en or pt-BR.`,
     );
@@ -26,31 +50,42 @@ export async function loadCatalogue(folder: string, options: CatalogueOptions): 
   if (!options.base?.length && !statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
     throw new SiteError(`There is no folder of texts at ${resolve(folder)}.`);
   }
-  const defaults = lineage(defaultLanguage);
-  const site = await readFolder(resolve(folder), defaultLanguage);
-  const others = [...site.languages].filter((lang) => lang !== defaultLanguage).sort();
-  if (others.length > 0 && !defaults.some((lang) => site.languages.has(lang))) {
-    throw new SiteError(
-      `${folder} has texts in ${others.join(', ')}, but none in the default language, ${defaultLanguage}. ` +
-        'Add some, or choose another default language.',
-    );
-  }
+  const site = await readFolder(resolve(folder), wanted);
+  // With no texts in `en`, the only variant that has some, such as `en-US`, stands for it.
+  const hasWanted = [...site.languages, ...site.poFiles.map(({ lang }) => lang)].some((lang) =>
+    lineage(wanted).includes(lang),
+  );
+  const variants = [...site.languages].filter((lang) => lineage(lang).includes(wanted));
+  const defaultLanguage = !hasWanted && variants.length === 1 ? variants[0]! : wanted;
+  addDerivedTexts(site, defaultLanguage);
 
-  const problems: Problem[] = [...site.warnings];
-  const byId = new Map<string, TextEntries>();
-  for (const [id, entries] of site.entries) byId.set(id, { id, site: [...entries.values()], base: [] });
-  for (const baseFolder of options.base ?? []) {
-    const base = await readFolder(resolve(baseFolder), 'en');
-    problems.push(...base.warnings);
-    for (const [id, entries] of base.entries) {
-      if (!byId.has(id)) byId.set(id, { id, site: [], base: [] });
-      byId.get(id)!.base.push(...entries.values());
-    }
+  const base: ReadFolders['base'] = { entries: new Map(), warnings: [] };
+  for (const path of options.base ?? []) {
+    const part = await readFolder(resolve(path), 'en');
+    addDerivedTexts(part, 'en');
+    addPoFiles(part, new Map(), 'en');
+    base.warnings.push(...part.warnings);
+    for (const entry of allEntries(part.entries))
+      if (entry.source || !entryIn(base.entries, entry.id, entry.lang)) put(base.entries, entry);
   }
-  const texts = [...byId.keys()].sort().map((id) => mergeText(byId.get(id)!, defaults, problems));
+  return { defaultLanguage, site, base };
+}
+
+/** Adds the site's PO files to its entries, and parses them all. */
+export function catalogueOf({ defaultLanguage, site, base }: ReadFolders): Catalogue {
+  addPoFiles(site, base.entries, defaultLanguage);
+  const defaults = lineage(defaultLanguage);
+  const problems: Problem[] = [...site.warnings, ...foreignSyntax(site.entries), ...base.warnings];
+  const texts = [...new Set([...site.entries.keys(), ...base.entries.keys()])].sort().map((id) => {
+    const [own, inherited] = [site, base].map(({ entries }) => [...(entries.get(id)?.values() ?? [])]);
+    return mergeText({ id, site: own!, base: inherited! }, defaults, problems);
+  });
+  const languages = [...new Set([defaultLanguage, ...[...site.languages].sort()])];
+  const pending = new Set(site.poFiles.map(({ lang }) => lang).filter((lang) => !languages.includes(lang)));
   return {
     defaultLanguage,
-    languages: [defaultLanguage, ...others],
+    languages,
+    ...(pending.size > 0 && { pendingLanguages: [...pending] }),
     texts: withoutUsurpers(texts, defaults, problems),
     problems,
   };
@@ -66,7 +101,8 @@ function withoutUsurpers(texts: CatalogueText[], defaults: string[], problems: P
   const groups = groupsOf(texts.filter((text) => isDefined(text, defaults)));
   const frameworkGroups = groupsOf(texts.filter(({ framework }) => framework));
   return texts.filter((text) => {
-    if (text.framework || !(isDefined(text, defaults) ? frameworkGroups : groups).has(text.id)) return true;
+    if (text.framework || (text.wraps && !frameworkGroups.has(text.id))) return true;
+    if (!(isDefined(text, defaults) ? frameworkGroups : groups).has(text.id)) return true;
     const message = `"${text.id}" is a group of texts elsewhere, so it cannot be a text here.`;
     problems.push(problemAt(text.translations[text.original]!, message));
     return false;

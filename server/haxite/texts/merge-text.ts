@@ -37,15 +37,21 @@ export function mergeText(
 
   for (const entry of entries) {
     const { lang, source, file, line, column } = entry;
-    let message = source === '' ? undefined : parseEntry(entry, html, problems);
+    const found: Problem[] = [];
+    let message = source === '' ? undefined : parseEntry(entry, html, found);
     if (message !== undefined) {
       const misfit =
         typeof message === 'string' ? undefined : fitArguments(message, args, original, framework);
       if (misfit) {
-        problems.push(problemAt(entry, `"${id}" ${misfit}.`));
+        found.push(problemAt(entry, `"${id}" ${misfit}.`));
         message = undefined;
       } else original ??= lang;
     }
+    // The keys of a spread text are judged as that text. A site may not use it, so its faults stop no build.
+    if (entry.readAs === undefined)
+      problems.push(
+        ...found.map((problem): Problem => (entry.madeOf ? { ...problem, severity: 'warning' } : problem)),
+      );
     if (message === undefined && translations[lang]) continue;
     const translation: Translation = (translations[lang] = { source, file, line, column });
     if (message !== undefined) translation.message = message;
@@ -57,7 +63,19 @@ export function mergeText(
   if (!framework && last[0] && last.every(({ message }) => message === undefined)) {
     last[0].message = html ? escapeHtml(last[0].source) : last[0].source;
   }
-  return { id, html, framework, original: original ?? entries[0]!.lang, args: [...args], translations };
+  const first = entries[0]!;
+  const madeOf = site.flatMap((entry) => entry.madeOf ?? []);
+  return {
+    id,
+    html,
+    framework,
+    original: original ?? first.lang,
+    args: [...args],
+    translations,
+    ...(madeOf.length > 0 && { madeOf: [...new Set(madeOf)] }),
+    ...(first.readAs !== undefined && { superseded: true }),
+    ...(first.wraps && { wraps: true }),
+  };
 }
 
 function originalFirst(entries: Entry[], defaults: string[]): Entry[] {

@@ -49,7 +49,11 @@ export function parseMessage(source: string, markup: boolean, lang: string): Par
     return { message: parts, quoted };
   } catch (error) {
     const { message } = error as Error;
-    return { fault: explanations.find(([kind]) => kind.test(message))?.[1] ?? message.replace(/\.$/, '') };
+    // The parser's own messages are codes.
+    const explained = /^[A-Z_]+$/.test(message)
+      ? explanations.find(([kind]) => kind.test(message))
+      : undefined;
+    return { fault: explained?.[1] ?? message.replace(/\.$/, '') };
   }
 }
 

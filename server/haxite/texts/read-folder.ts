@@ -1,88 +1,97 @@
 import { readFile, stat } from 'node:fs/promises';
 import { extname, join } from 'node:path';
-import { listFiles } from '../disk/list-files.js';
-import { formatProblem, ProblemsError, type Problem } from '../problems/problem.js';
 import { decodeText } from '../disk/decode.js';
-import { maxDepth, tooDeep, type Entry } from './entry.js';
-import { namedLanguage } from './language-tags.js';
+import { listFiles } from '../disk/list-files.js';
 import { errorAt, problemAt } from '../problems/places.js';
+import { formatProblem, ProblemsError, type Problem } from '../problems/problem.js';
+import { withNamespaces, type ReadFile } from './conventions/namespaces.js';
+import { entryIn, maxDepth, put, tooDeep, type Entry, type LocaleFolder } from './entry.js';
+import { languageOfPath, whyNoLanguage, whyUnread } from './file-names.js';
+import { languageName, namedLanguage, primaryLanguage } from './language-tags.js';
+import { declaredCharset, headerField, parsePo } from './po/syntax.js';
 import { readJson } from './read-json.js';
 import { readXml } from './read-xml.js';
 
 const maxMegabytes = 20;
 const maxReported = 100;
 
-/** Entries by id, then by language. */
-export type Entries = Map<string, Map<string, Entry>>;
-
-export interface LocaleFolder {
-  entries: Entries;
-  languages: Set<string>;
-  warnings: Problem[];
-}
-
 /** Merges the locale files under `folder`; unreadable files and repeated ids are thrown together. */
 export async function readFolder(folder: string, defaultLanguage: string): Promise<LocaleFolder> {
-  const result: LocaleFolder = { entries: new Map(), languages: new Set(), warnings: [] };
+  const result: LocaleFolder = { entries: new Map(), languages: new Set(), warnings: [], poFiles: [] };
   const errors: Problem[] = [];
-  for (const name of listFiles(folder)) {
+  const files: ReadFile[] = [];
+  const names = new Set(listFiles(folder));
+  for (const name of names) {
     const format = extname(name).toLowerCase();
-    if (format !== '.json' && format !== '.xml') continue;
     const file = join(folder, name);
-    const lang = languageOfPath(name);
-    if (format === '.json' && lang === undefined) {
-      const message = `${name} is skipped: its name is no language tag. Name it like fr.json or fr/${name}.`;
-      result.warnings.push(problemAt({ file, line: 1, column: 1 }, message, 'warning'));
-      continue;
-    }
+    const lang = languageOfPath(name, names, defaultLanguage);
+    const warn = (message: string | undefined): void => {
+      if (message) result.warnings.push(problemAt({ file, line: 1, column: 1 }, message, 'warning'));
+    };
     try {
-      const text = await readText(file);
-      if (text.trim() === '')
-        result.warnings.push(problemAt({ file, line: 1, column: 1 }, `${name} is empty.`, 'warning'));
-      const entries =
-        format === '.xml' ? readXml(text, file, lang, defaultLanguage) : readJson(text, file, lang!);
-      if (entries.length === 0 && lang !== undefined) result.languages.add(lang);
-      for (const entry of entries) {
-        const problem = add(result, entry);
-        if (problem && errors.push(problem) >= maxReported) break;
+      if (!['.json', '.xml', '.po'].includes(format)) warn(whyUnread(name, lang));
+      else if (format === '.json' && lang === undefined) warn(whyNoLanguage(name));
+      else if (format === '.po') warn(await readPo(result, file, name, lang));
+      else {
+        const bytes = await readBytes(file);
+        const declared = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)/.exec(
+          bytes.toString('latin1', 0, 200),
+        );
+        const text = decodeText(bytes, file, declared?.[1]);
+        if (text.trim() === '') warn(`${name} is empty.`);
+        const entries =
+          format === '.xml' ? readXml(text, file, lang, defaultLanguage) : readJson(text, file, lang!);
+        if (entries.length === 0 && lang !== undefined) result.languages.add(lang);
+        files.push({ name, entries });
       }
     } catch (error) {
       if (!(error instanceof ProblemsError)) throw error;
       errors.push(...error.problems);
     }
   }
+  for (const entry of withNamespaces(files, result.warnings)) {
+    const problem = add(result, entry);
+    if (problem && errors.push(problem) >= maxReported) break;
+  }
   if (errors.length > 0) throw new ProblemsError(errors);
   return result;
 }
 
-/** Finds the language in `fr/blog.json`, `blog/fr.json` or `blog.fr.json`. A folder comes first. */
-function languageOfPath(name: string): string | undefined {
-  const folders = name.split('/');
-  const stem = folders.pop()!.split('.').at(-2)!;
-  return [...folders, stem].map(namedLanguage).find(Boolean);
+/** Gives a warning about the file's language, if there is one to give. */
+async function readPo(
+  folder: LocaleFolder,
+  file: string,
+  name: string,
+  named: string | undefined,
+): Promise<string | undefined> {
+  const bytes = await readBytes(file);
+  const charset = declaredCharset(bytes);
+  const po = parsePo(decodeText(bytes, file, charset), file, charset);
+  const declared = namedLanguage(headerField(po, 'Language') ?? '');
+  const lang = named ?? declared;
+  if (lang === undefined) return whyNoLanguage(name);
+  folder.poFiles.push({ ...po, lang });
+  if (declared === undefined || primaryLanguage(declared) === primaryLanguage(lang)) return undefined;
+  return `${name} is read as ${languageName(lang)}, by its name, but its header says ${languageName(declared)}.`;
 }
 
-async function readText(file: string): Promise<string> {
+async function readBytes(file: string): Promise<Buffer> {
   if ((await stat(file)).size > maxMegabytes * 1024 * 1024) {
     const message = `The file is over ${maxMegabytes} MB, which is the limit. Split it into several files.`;
     throw errorAt({ file, line: 1, column: 1 }, message);
   }
-  const bytes = await readFile(file);
-  const declared = /^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']+)/.exec(bytes.toString('latin1', 0, 200));
-  return decodeText(bytes, file, declared?.[1]);
+  return readFile(file);
 }
 
 function add({ entries, languages }: LocaleFolder, entry: Entry): Problem | undefined {
   const { id, lang } = entry;
   if (id.length > maxDepth && id.split('.', maxDepth + 1).length > maxDepth) return problemAt(entry, tooDeep);
-  let byLanguage = entries.get(id);
-  if (!byLanguage) entries.set(id, (byLanguage = new Map()));
-  const first = byLanguage.get(lang);
+  const first = entryIn(entries, id, lang);
   if (first) {
     const firstPlace = formatProblem(problemAt(first, '')).slice(0, -': '.length);
     return problemAt(entry, `"${id}" is defined twice for ${lang}: here and at ${firstPlace}.`);
   }
-  byLanguage.set(lang, entry);
+  put(entries, entry);
   languages.add(lang);
   return undefined;
 }

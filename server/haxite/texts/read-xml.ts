@@ -4,6 +4,15 @@ import { parseXml, type XmlElement } from './parse-xml.js';
 import { errorAt } from '../problems/places.js';
 
 const voidElements = new Set('area br col embed hr img input source track wbr'.split(' '));
+const otherFormats = new Map([
+  ['resources', "a file of Android's strings"],
+  ['xliff', 'XLIFF'],
+  ['root', 'a file of .NET resources'],
+  ['TS', "a file of Qt's translations"],
+  ['tmx', 'TMX'],
+  ['properties', 'a file of Java properties'],
+  ['plist', "a file of Apple's strings"],
+]);
 
 /** Reads both XML forms; `fileLanguage` is the language that the file's path names, if any. */
 export function readXml(
@@ -14,8 +23,13 @@ export function readXml(
 ): Entry[] {
   if (text.trim() === '') return [];
   const root = parseXml(text, file);
-  if (root.name !== 'texts')
-    throw errorAt(root.place, `The root element must be <texts>, not <${root.name}>.`);
+  if (root.name !== 'texts') {
+    const format = otherFormats.get(root.name);
+    const advice = format
+      ? ` This is ${format}, which is not read. Write <t id="hello">Hello {name}</t>, or convert it to PO.`
+      : '';
+    throw errorAt(root.place, `The root element must be <texts>, not <${root.name}>.${advice}`);
+  }
   const texts = onlyElements(root, 'Text must stand inside <t id="…">.');
 
   const languages = new Map<string, string | undefined>();
@@ -65,7 +79,7 @@ function outerHtml(element: XmlElement): string {
 }
 
 /** Leaves apostrophes alone, since the message syntax has yet to read them. */
-function escapeText(text: string): string {
+export function escapeText(text: string): string {
   return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
 }
 

@@ -1,5 +1,5 @@
 import { compileMessage, type ChosenText, type Format, type TextArguments } from './compile-message.js';
-import type { IdTree } from './id-tree.js';
+import { ownText, type IdTree } from './id-tree.js';
 
 type Formatter = (args?: TextArguments) => string;
 
@@ -24,15 +24,26 @@ export function textTable(
       return html ? asHtml(message) : message;
     }
     let compiled: Format | undefined;
-    const format: Formatter = (args) => (compiled ??= compileMessage(text))(args ?? {});
+    const format: Formatter = (args) => {
+      const result = (compiled ??= compileMessage(text))(args ?? {});
+      text.onUse?.(result);
+      return result;
+    };
     byId.set(id, format);
     return html ? (args?: TextArguments) => asHtml(format(args)) : format;
   };
   const objectOf = (tree: IdTree): object => {
     // With no prototype, `constructor` and `__proto__` are ids like any other.
-    const group = Object.create(null) as Record<string, unknown>;
+    const own = tree.has(ownText) ? valueOf(texts[tree.get(ownText) as number]!) : undefined;
+    const printable: PropertyDescriptorMap = Object.fromEntries(
+      typeof own === 'string' ? [['toString', { value: () => own }]] : [],
+    );
+    const group = (typeof own === 'string' || !own ? Object.create(null, printable) : own) as Record<
+      string,
+      unknown
+    >;
     for (const [key, node] of tree)
-      group[key] = typeof node === 'number' ? valueOf(texts[node]!) : objectOf(node);
+      if (key !== ownText) group[key] = typeof node === 'number' ? valueOf(texts[node]!) : objectOf(node);
     return Object.freeze(group);
   };
 

@@ -6,7 +6,7 @@ import {
   type Catalogue,
   type CatalogueText,
 } from './catalogue.js';
-import { idTree, type IdTree } from './id-tree.js';
+import { idTree, ownText, type IdTree } from './id-tree.js';
 import { lineage } from './language-tags.js';
 import { sourceMap } from './source-map.js';
 
@@ -53,6 +53,8 @@ function linesOf(catalogue: Catalogue): Line[] {
       const text = catalogue.texts[node]!;
       if (!isDefined(text, defaults)) return [];
       const origin = text.translations[ownLanguage(text, defaults) ?? text.original]!;
+      const own = text.args.length > 0 ? typeOf(text).replace(/ => (\w+)$/, ': $1') : 'toString(): string';
+      if (key === ownText) return plain(`${indent}${own};`);
       return [
         ...plain(`${indent}/** ${hover(origin.source)} */`),
         { code: `${property} ${typeOf(text)};`, origin },

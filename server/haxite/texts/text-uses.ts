@@ -41,7 +41,12 @@ export class TextUses {
   }
 
   has(id: string): boolean {
-    return this.#ids.has(id) || ['', ...parentIds(id), id].some((path) => this.#paths.has(path));
+    return this.#paths.has('') || this.nearest(id) !== undefined;
+  }
+
+  /** The id if the code names it, or else the nearest group above it that the code reads. */
+  nearest(id: string): string | undefined {
+    return this.#ids.has(id) ? id : [...parentIds(id), id].findLast((path) => this.#paths.has(path));
   }
 }
 
@@ -59,4 +64,33 @@ export function usesInSources(sources: readonly { text: string }[]): TextUses {
     }
   }
   return uses;
+}
+
+export interface SourceFile {
+  file: string;
+  text: string;
+}
+
+export interface Use {
+  file: string;
+  line: number;
+  /** The id, or the group above it that is read there. */
+  path: string;
+}
+
+/** Gives a function from an id to the lines that name it, or else to those that read the nearest group above it. */
+export function placesOfUse(sources: readonly SourceFile[]): (id: string) => Use[] {
+  const files = sources.map(({ file, text }) => ({
+    file,
+    uses: usesInSources([{ text }]),
+    lines: text.split(/\r\n?|\n/).map((line) => usesInSources([{ text: line }])),
+  }));
+  return (id) => {
+    const found = files.filter(({ uses }) => uses.nearest(id) !== undefined);
+    const paths = new Set(found.map(({ uses }) => uses.nearest(id)));
+    const path = [...parentIds(id), id].findLast((each) => paths.has(each)) ?? id;
+    return found.flatMap(({ file, lines }) =>
+      lines.flatMap((uses, index) => (uses.nearest(id) === path ? [{ file, line: index + 1, path }] : [])),
+    );
+  };
 }

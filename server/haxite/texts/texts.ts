@@ -1,6 +1,7 @@
 import nunjucks from 'nunjucks';
 import { formatProblem, type Problem } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
+import { bidiTable } from './bidi-table.js';
 import { chooseTexts, type Catalogue, type CatalogueText } from './catalogue.js';
 import type { TextArguments } from './compile-message.js';
 import { idTree } from './id-tree.js';
@@ -49,28 +50,30 @@ export interface Texts extends LanguageChoice {
 export interface TextsOptions extends CatalogueOptions {
   /** Hears of each skipped file and each translation that falls back. The default prints them. */
   onWarning?: (problem: Problem) => void;
+  /** Keeps arguments and fallbacks in order in right-to-left languages, as a site does. Off by default. */
+  isolate?: boolean;
 }
 
-/** Loads the XML and JSON locale files under `folder`. */
+/** Loads the XML, JSON and PO locale files under `folder`. */
 export async function loadTexts(folder: string, options: TextsOptions): Promise<Texts> {
   const catalogue = await loadCatalogue(folder, options);
   const warn = options.onWarning ?? ((problem) => console.warn(formatProblem(problem)));
   for (const problem of catalogue.problems) warn({ ...problem, severity: 'warning' });
-  return textsFrom(catalogue);
+  return textsFrom(catalogue, options.isolate ?? false);
 }
 
 /** Visitors choose their zones, so the oldest table makes way. */
 const mostZonedTables = 100;
 
 /** Makes texts of a catalogue, reading and parsing nothing. */
-export function textsFrom(catalogue: Catalogue): Texts {
+export function textsFrom(catalogue: Catalogue, isolate = true): Texts {
   const { languages, defaultLanguage } = catalogue;
   const choice = languageChoice(languages);
   const ids = new Set(catalogue.texts.map(({ id }) => id));
   const shape = idTree(catalogue.texts);
   const makeTable = (lang: string, timeZone?: string): TextTable => {
     const chosen = chooseTexts(catalogue, lang).map((text) => ({ ...text, timeZone }));
-    return textTable(chosen, shape, asHtml);
+    return isolate ? bidiTable(chosen, lang, shape, asHtml) : textTable(chosen, shape, asHtml);
   };
   const tables = new Map(languages.map((lang) => [lang, makeTable(lang)]));
   const zonedTables = new Map<string, TextTable>();

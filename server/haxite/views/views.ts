@@ -1,13 +1,16 @@
 import type { runtime } from 'nunjucks';
 import { SiteError } from '../problems/problem.js';
 import { didYouMean } from '../problems/suggest.js';
+import { foreignTextsOf, type ForeignTexts } from '../texts/foreign-texts.js';
 import { Context, noValues } from './runtime/context.js';
 import type { OnBlock, Values } from './runtime/context.js';
 import { Environment } from './runtime/environment.js';
 import type { Additions } from './runtime/environment.js';
 import { Library } from './runtime/library.js';
 import type { LanguageEdition, TemplateFiles } from './runtime/library.js';
+import { markForeign } from './runtime/mark-foreign.js';
 import { NunjucksRuntime } from './runtime/nunjucks-runtime.js';
+import { withForeignTexts } from './runtime/operations.js';
 import { NeedsNunjucks } from './runtime/template.js';
 import type { SyntaxOptions } from './syntax/parse.js';
 
@@ -48,12 +51,15 @@ export function createViews(openFiles: () => TemplateFiles, options: Additions &
     render(name, data = noValues, shared = noValues) {
       const values = [(data ?? noValues) as Values, shared as Values] as const;
       const edition = editionFor(values[1]);
-      return renderCompiled(edition, name, ...values) ?? nunjucks.render(edition, name, ...values);
+      const html = renderCompiled(edition, name, ...values) ?? nunjucks.render(edition, name, ...values);
+      return marked(html, name, values[1]);
     },
     async renderAsync(name, data = noValues, shared = noValues) {
       const values = [(data ?? noValues) as Values, shared as Values] as const;
       const edition = editionFor(values[1]);
-      return renderCompiled(edition, name, ...values) ?? nunjucks.renderAsync(edition, name, ...values);
+      const html =
+        renderCompiled(edition, name, ...values) ?? (await nunjucks.renderAsync(edition, name, ...values));
+      return marked(html, name, values[1]);
     },
     async renderBlock(name, block, data, shared) {
       const blocks = new Map<string, string>();
@@ -62,7 +68,7 @@ export function createViews(openFiles: () => TemplateFiles, options: Additions &
       if (renderCompiled(edition, name, ...values) === undefined)
         await nunjucks.renderAsync(edition, name, ...values);
       const html = blocks.get(block);
-      if (html !== undefined) return html;
+      if (html !== undefined) return marked(html, name, values[1]);
       throw new SiteError(`"${name}" did not render a block "${block}".${didYouMean(block, blocks.keys())}`);
     },
     has: (name) => editionFor(noValues).has(name),
@@ -71,6 +77,19 @@ export function createViews(openFiles: () => TemplateFiles, options: Additions &
       nunjucks = new NunjucksRuntime(options);
     },
   };
+}
+
+/** The texts that fall back across directions, if the template writes HTML. */
+function foreignIn(name: string, { t }: Values): ForeignTexts | undefined {
+  const foreign = foreignTextsOf.get(t as object);
+  return foreign && !/\.(xml|svg|txt|text|md|json|csv|js|css|ics|rss|atom)(\.|$)/.test(name)
+    ? foreign
+    : undefined;
+}
+
+function marked(html: string, name: string, shared: Values): string {
+  const foreign = foreignIn(name, shared);
+  return foreign ? markForeign(html, foreign) : html;
 }
 
 /** Gives nothing when the page needs the Nunjucks runtime. */
@@ -86,7 +105,7 @@ function renderCompiled(
     const page = edition.get(name);
     const context = new Context(edition, page, data, shared);
     context.onBlock = onBlock;
-    return page.root(context, { up: null });
+    return withForeignTexts(foreignIn(name, shared), () => page.root(context, { up: null }));
   } catch (error) {
     if (!(error instanceof NeedsNunjucks)) throw error;
     edition.moveToNunjucks(name);

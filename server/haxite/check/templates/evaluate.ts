@@ -35,7 +35,7 @@ interface Test {
 
 /** These give text that has no tags, unless they are given tags. */
 const plainFilters =
-  /^(abs|capitalize|center|date|dump|e|escape|first|float|forceescape|int|join|json|last|length|lower|number|replace|round|string|striptags|sum|title|truncate|upper|urlencode|urlize|wordcount|nl2br)$/;
+  /^(abs|capitalize|center|date|dump|e|escape|first|float|forceescape|int|join|json|last|length|lower|money|number|relative|replace|round|series|string|striptags|sum|title|truncate|upper|urlencode|urlize|wordcount|nl2br)$/;
 
 export abstract class Evaluator {
   /** The strings that `lang` is compared with. */

@@ -21,8 +21,7 @@ function languageOf(context: Context): string {
 }
 
 export function isRightToLeft(context: Context): boolean {
-  const lang = languageOf(context);
-  return formatter(`direction ${lang}`, () => directionOf(lang)) === 'rtl';
+  return directionOf(languageOf(context)) === 'rtl';
 }
 
 /** Only the page's own zone counts: a template's data may use the name for something else. */

@@ -3,6 +3,8 @@ import nunjucks from 'nunjucks';
 import { didYouMean } from '../../problems/suggest.js';
 import './fast-strings.js';
 import { escapeHtml } from '../../texts/escape-html.js';
+import type { ForeignTexts } from '../../texts/foreign-texts.js';
+import { endOfForeign, startOfForeign } from './mark-foreign.js';
 
 export { resolveName } from '../names.js';
 
@@ -25,9 +27,23 @@ export const { SafeString, makeKeywordArgs: keywords, inOperator: contains } = r
 
 const escape = (text: string): string => escapeHtml(text, true);
 
+/** Those of the page being rendered. Compiled templates never wait, and passing it to each `print` would slow all pages. */
+let foreign: ForeignTexts | undefined;
+
+export function withForeignTexts<T>(texts: ForeignTexts | undefined, render: () => T): T {
+  const outer = foreign;
+  foreign = texts;
+  try {
+    return render();
+  } finally {
+    foreign = outer;
+  }
+}
+
 /** Gives a value as HTML: escaped, unless it is marked safe. */
 export function print(value: unknown): string {
-  if (typeof value === 'string') return escape(value);
+  if (typeof value === 'string')
+    return foreign?.writingOf(value) ? startOfForeign + escape(value) + endOfForeign : escape(value);
   if (typeof value === 'number') return `${value}`;
   if (value === undefined || value === null) return '';
   return value instanceof SafeString ? value.val : escape((value as { toString(): string }).toString());
