@@ -69,7 +69,7 @@ export async function loadPages(project: Project, loaded: Routed, log?: FastifyB
   const options = viewOptions(project, site);
   const paths = builtPaths(project);
   const catalogue = await currentCatalogue(project, site);
-  const texts = textsFrom(catalogue);
+  const texts = textsFrom(catalogue, { isolate: true });
   const views = await (project.built ? loadCompiledViews(paths.views, options) : loadViews(options));
   const assets = await (project.built
     ? loadAssets(paths.assets)

@@ -20,7 +20,7 @@ export interface TextsCommandOptions {
 /** Prints how much of each language is translated, or the whole catalogue as JSON. */
 export async function texts(folder: string | undefined, options: TextsCommandOptions = {}): Promise<void> {
   const catalogue = await catalogueOf(folder, options.defaultLanguage);
-  console.log(options.json ? JSON.stringify(listing(catalogue), null, 2) : table(catalogue));
+  console.log(options.json ? JSON.stringify(listing(catalogue), null, 2) : report(catalogue));
   const problems = [...catalogue.problems, ...faultsInTexts(catalogue, 'warning')];
   for (const problem of problems) console.error(formatProblem(problem));
   const hasSkippedAll =
@@ -98,29 +98,26 @@ function projectOwning(folder: string): Project | undefined {
   }
 }
 
-function table({ pendingLanguages = [], ...offered }: Catalogue): string {
+function report({ pendingLanguages = [], ...offered }: Catalogue): string {
   const catalogue = { ...offered, languages: [...offered.languages, ...pendingLanguages] };
-  const share = ({ total, untranslated }: Coverage): string[] => {
+  const nameOf = (lang: string): string => {
+    if (lang === catalogue.defaultLanguage) return `${languageName(lang)} (default)`;
+    return languageName(lang) + (pendingLanguages.includes(lang) ? ' (not offered yet)' : '');
+  };
+  const own = table(coverageOf(catalogue), nameOf);
+  const framework = coverageOf(catalogue, 'framework');
+  const isNews = framework.some(
+    ({ total, untranslated }, index) => untranslated.length > 0 || (total > 0 && index > 0),
+  );
+  return isNews ? `${own}\n\nThe texts of the framework and the parts:\n${table(framework, nameOf)}` : own;
+}
+
+function table(coverage: Coverage[], nameOf: (lang: string) => string): string {
+  const rows = coverage.map(({ lang, total, untranslated }) => {
     const translated = total - untranslated.length;
     // Rounded down, so that 100% means all.
-    return [`${translated}/${total}`, `${total === 0 ? 100 : Math.floor((100 * translated) / total)}%`];
-  };
-  const ofFramework = coverageOf(catalogue, 'framework');
-  const rows = coverageOf(catalogue).map((own, index) => {
-    const { lang } = own;
-    const state =
-      lang === catalogue.defaultLanguage
-        ? ' (default)'
-        : pendingLanguages.includes(lang)
-          ? ' (not offered yet)'
-          : '';
-    const framework = ofFramework[index]!;
-    return [
-      lang,
-      languageName(lang) + state,
-      ...share(own),
-      ...(framework.total > 0 ? [' framework', ...share(framework)] : []),
-    ];
+    const percent = total === 0 ? 100 : Math.floor((100 * translated) / total);
+    return [lang, nameOf(lang), `${translated}/${total}`, `${percent}%`];
   });
   const width = (column: number): number => Math.max(...rows.map((row) => row[column]!.length));
   const pad = (cell: string, column: number): string =>

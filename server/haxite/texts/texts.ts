@@ -59,14 +59,14 @@ export async function loadTexts(folder: string, options: TextsOptions): Promise<
   const catalogue = await loadCatalogue(folder, options);
   const warn = options.onWarning ?? ((problem) => console.warn(formatProblem(problem)));
   for (const problem of catalogue.problems) warn({ ...problem, severity: 'warning' });
-  return textsFrom(catalogue, options.isolate ?? false);
+  return textsFrom(catalogue, options);
 }
 
 /** Visitors choose their zones, so the oldest table makes way. */
 const mostZonedTables = 100;
 
 /** Makes texts of a catalogue, reading and parsing nothing. */
-export function textsFrom(catalogue: Catalogue, isolate = true): Texts {
+export function textsFrom(catalogue: Catalogue, { isolate }: Pick<TextsOptions, 'isolate'> = {}): Texts {
   const { languages, defaultLanguage } = catalogue;
   const choice = languageChoice(languages);
   const ids = new Set(catalogue.texts.map(({ id }) => id));
