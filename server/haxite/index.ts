@@ -1,5 +1,5 @@
 export { authenticate, newPassword, User } from './accounts/index.js';
-export { Admin, adminPage, DatabaseAdmin } from './admin/index.js';
+export { Admin, DatabaseAdmin } from './admin/index.js';
 export { createApp } from './app/create-app.js';
 export { defineSite } from './app/site.js';
 export { start } from './app/start.js';
@@ -25,6 +25,7 @@ export { files } from './files/index.js';
 export { formOf, recordOf, type FormField } from './forms/index.js';
 export * from './orm/browser.js';
 export { allowed } from './orm/index.js';
+export { adminPage } from './parts/admin-page.js';
 export { definePart, type Part } from './parts/part.js';
 export { resource } from './resources/resource.js';
 export type { SessionSummary } from './sessions/index.js';

@@ -1,6 +1,5 @@
 export { DatabaseAdmin } from './database/routes.js';
 export { guardAdmin } from './default-level.js';
-export { adminPage } from './navigation.js';
 export { adminRoutesOf } from './part-pages.js';
 export { admin } from './part.js';
 export { Admin } from './sessions.js';

@@ -2,7 +2,6 @@
 export { adminLevel, User } from '../accounts/index.js';
 export { decodeText } from '../disk/decode.js';
 export {
-  defineMetadata,
   formInputs,
   get,
   levelGuard,
@@ -87,6 +86,7 @@ export {
   type RelationDefinition,
   type Values,
 } from '../orm/index.js';
+export { adminPage } from '../parts/admin-page.js';
 export { definePart, type Part } from '../parts/part.js';
 export { ProblemsError, SiteError } from '../problems/problem.js';
 export { didYouMean } from '../problems/suggest.js';

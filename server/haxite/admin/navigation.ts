@@ -1,4 +1,4 @@
-import { defineMetadata, SiteError, translate, type App, type Route } from './internal.js';
+import { SiteError, translate, type App, type Route } from './internal.js';
 
 /** An entry of the admin's navigation. */
 export interface AdminLink {
@@ -23,17 +23,6 @@ interface AdminPage {
   /** The highest `@level` above the route. */
   level: number;
 }
-
-/**
- * Lists a page in the admin's navigation, for users of the page's level. `label` is a text id, or the words themselves.
- *
- * @example @get() @level(10) @adminPage('Reports') reports(c: Context) { … }
- */
-export const adminPage = defineMetadata({
-  name: 'adminPage',
-  on: ['method'],
-  guard: (_label: string) => () => undefined,
-});
 
 /** The framework's pages come first. */
 function adminPagesIn(routes: readonly Route[]): AdminPage[] {

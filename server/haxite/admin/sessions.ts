@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { adminUrl } from './admin-url.js';
-import { get, post, type Answer, type Args, type Context } from './internal.js';
-import { adminPage } from './navigation.js';
+import { adminPage, get, post, type Answer, type Args, type Context } from './internal.js';
 import { trafficChart } from './traffic-chart.js';
 
 const pageSize = 25;

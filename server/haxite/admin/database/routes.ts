@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import {
+  adminPage,
   Actor,
   adminLevel,
   policyOf,
@@ -16,7 +17,6 @@ import {
   type SiteUser,
 } from '../internal.js';
 import { adminUrl } from '../admin-url.js';
-import { adminPage } from '../navigation.js';
 import { timeZones } from '../time-zone.js';
 import { mayUse, requireRow } from './access.js';
 import { Bulk } from './changes/confirmation.js';
