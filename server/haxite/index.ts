@@ -23,6 +23,8 @@ export {
 export * from './files/fields.js';
 export { files } from './files/index.js';
 export { formOf, recordOf, type FormField } from './forms/index.js';
+export { job, jobs, type Job, type JobRun } from './jobs/index.js';
+export { mail, sendMail } from './mail/index.js';
 export * from './orm/browser.js';
 export { allowed } from './orm/index.js';
 export { adminPage } from './parts/admin-page.js';

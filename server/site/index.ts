@@ -1,4 +1,9 @@
-import { defineSite } from 'haxite';
+import { defineSite, jobs, mail } from 'haxite';
 import { Site } from './site.js';
 
-export default defineSite({ folder: import.meta.dirname, routes: Site, languagePrefixes: true });
+export default defineSite({
+  folder: import.meta.dirname,
+  routes: Site,
+  parts: [jobs(), mail()],
+  languagePrefixes: true,
+});

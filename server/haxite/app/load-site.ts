@@ -5,6 +5,7 @@ import { User } from '../accounts/index.js';
 import { adminRoutesOf, guardAdmin } from '../admin/index.js';
 import { listFiles } from '../disk/list-files.js';
 import { connectRoutes, routesOf, type Route } from '../dispatch/index.js';
+import { isJob, isJobsPart } from '../jobs/index.js';
 import {
   isModel,
   loadMigrations,
@@ -14,6 +15,7 @@ import {
   type AnyModel,
 } from '../orm/index.js';
 import type { Part } from '../parts/part.js';
+import { partIsOff } from '../parts/per-app.js';
 import { SiteError } from '../problems/problem.js';
 import { loadDotEnv } from './dot-env.js';
 import { builtInParts, partsOf } from './parts.js';
@@ -26,6 +28,7 @@ export interface LoadedSite {
   parts: Part[];
   routes: Route[];
   models: AnyModel[];
+  jobs: { name: string }[];
   migrations: MigrationSet[];
   /** Where the site's extension of `User` is exported. */
   userExport: ModelExport | undefined;
@@ -50,14 +53,31 @@ export async function importSite({ root, code, built }: Project): Promise<SiteDe
   return site as SiteDefinition;
 }
 
-async function findModels(folder: string): Promise<ModelExport[]> {
-  const found: ModelExport[] = [];
+/** All that the files of a folder export. */
+async function exportsIn(folder: string): Promise<{ file: string; name: string; value: unknown }[]> {
+  const found = [];
   for (const name of listFiles(folder).filter((file) => /(?<!\.d|\.test)\.[jt]s$/.test(file))) {
     const file = join(folder, name);
-    for (const [name, model] of Object.entries(await importFile(file)))
-      if (isModel(model)) found.push({ file, name, model });
+    for (const [name, value] of Object.entries(await importFile(file))) found.push({ file, name, value });
   }
   return found;
+}
+
+async function findModels(folder: string): Promise<ModelExport[]> {
+  return (await exportsIn(folder)).flatMap(({ file, name, value }) =>
+    isModel(value) ? { file, name, model: value } : [],
+  );
+}
+
+/** With the part off, the folder is not read: the site may keep something else in it. */
+async function findJobs(folder: string, parts: readonly Part[]): Promise<LoadedSite['jobs']> {
+  if (!parts.some(isJobsPart)) {
+    const needy = parts.find(({ jobs = [] }) => jobs.length > 0);
+    if (needy) throw new SiteError(partIsOff(`The part "${needy.name}"`, 'jobs'));
+    return [];
+  }
+  const own = (await exportsIn(folder)).map(({ value }) => value).filter(isJob);
+  return [...new Set([...parts.flatMap(({ jobs = [] }) => jobs), ...own])];
 }
 
 export async function migrationsOf(part: Part): Promise<MigrationSet> {
@@ -88,6 +108,7 @@ export async function loadSite(project: Project, given?: SiteDefinition): Promis
     parts,
     routes: connectRoutes([...routes, ...adminRoutesOf(parts, routes), ...parts.flatMap(ownRoutesOf)]),
     models,
+    jobs: await findJobs(join(project.code, 'server/site/jobs'), parts),
     migrations: [
       ...(await Promise.all(parts.map(migrationsOf))),
       { source: 'site', migrations: await loadMigrations(join(project.code, 'migrations')) },

@@ -58,6 +58,7 @@ export class SiteApp implements App {
   readonly fastify: App['fastify'];
   readonly log: App['log'];
   readonly models: App['models'];
+  readonly jobs: App['jobs'];
   readonly routes: App['routes'];
   readonly migrations: App['migrations'];
   readonly url: Url;
@@ -106,6 +107,7 @@ export class SiteApp implements App {
     this.carriesLanguage = loaded.models.some((model) =>
       definitionOf(model).fields.some((field) => field.translated),
     );
+    this.jobs = loaded.jobs;
     this.routes = loaded.routes;
     this.migrations = loaded.migrations;
     this.url = linker(loaded.routes);
@@ -195,7 +197,7 @@ export class SiteApp implements App {
     for (const part of parts) if (part !== stores) await this.parts.start(part, this);
   }
 
-  readonly #origin = (): string => {
+  readonly origin = (): string => {
     const { siteUrl, config } = this.#settings;
     if (siteUrl !== undefined || this.project.built) return siteOrigin(siteUrl);
     const listening = this.fastify.server.address() as AddressInfo | null;
@@ -203,7 +205,7 @@ export class SiteApp implements App {
   };
 
   readonly originOf: App['originOf'] = (reply) => {
-    if (this.#settings.siteUrl !== undefined || !this.project.built) return this.#origin();
+    if (this.#settings.siteUrl !== undefined || !this.project.built) return this.origin();
     // Otherwise one forged request could put its host in the page that a cache gives to everyone.
     addVary(reply, 'host, x-forwarded-host, x-forwarded-proto');
     const { protocol, host } = reply.request;
@@ -211,7 +213,7 @@ export class SiteApp implements App {
     return origin ?? localOrigin(this.#settings.config.host, this.#settings.config.port);
   };
 
-  readonly absoluteUrl: Url = (name, ...args) => this.#origin() + this.url(name, ...args);
+  readonly absoluteUrl: Url = (name, ...args) => this.origin() + this.url(name, ...args);
 
   readonly env = ((schema: Schema): object => {
     const values = this.#settings.declared.get(schema);
@@ -221,11 +223,21 @@ export class SiteApp implements App {
 
   readonly part = (({ name }) => this.parts.get(name)) as App['part'];
 
-  readonly render = (async (name: string, data?: object, options?: { lang?: string }): Promise<string> => {
+  /** A mail gives an `origin` of its own, since it can be kept until SITE_URL is known. */
+  readonly render = (async (
+    name: string,
+    data?: object,
+    options?: { lang?: string; origin?: string; timeZone?: string },
+  ): Promise<string> => {
     if (!this.views) await this.reload();
     const { texts, locales, views } = this;
     const locale = locales.get(texts.find(options?.lang ?? '') ?? texts.defaultLanguage) as Locale;
-    const globals = globalsOutsideRequest(this, locale, this.#origin);
+    const globals = globalsOutsideRequest(
+      this,
+      locale,
+      () => options?.origin ?? this.origin(),
+      options?.timeZone,
+    );
     return this.inLanguage(locale.lang, () => views.renderAsync(name, data, globals));
   }) as App['render'];
 

@@ -10,6 +10,8 @@ import { hasSitemap } from '../app/sitemap.js';
 import '../index.js';
 import { callTypes, policyHeader, routeTypes, type Route } from '../dispatch/index.js';
 import { formTypes, labelTextIds } from '../forms/index.js';
+import { isJobsPart } from '../jobs/index.js';
+import { mailPart } from '../mail/index.js';
 import { conflictsIn, lostFills, unmigratedChanges } from '../orm/index.js';
 import { ProblemsError, SiteError, type Problem } from '../problems/problem.js';
 import { describeRoutes } from './describe-routes.js';
@@ -26,23 +28,24 @@ function modelTypes({ generated }: Project, user: LoadedSite['userExport']): str
 const isFrameworkRoute = ({ owner }: Route): boolean =>
   owner instanceof Admin || owner instanceof DatabaseAdmin;
 
-function mistakesIn(loaded: LoadedSite): SiteDescription['mistakes'] {
-  const { parts, routes, models, migrations } = loaded;
+async function mistakesIn(loaded: LoadedSite): Promise<SiteDescription['mistakes']> {
+  const { parts, routes, models, jobs, migrations } = loaded;
   // First, so that migrations which do not fit together are refused under their own part's name.
   const changes = unmigratedChanges(models, migrations);
   const part = unmigratedPart(loaded);
   const command = `haxite db diff NAME${part ? ` --part ${part.name}` : ''}`;
+  const ofParts = parts.map(async (each) =>
+    ((await each.check?.({ routes, models, jobs })) ?? []).map((subject) => ({
+      subject,
+      message: `${each.name}: ${subject}`,
+    })),
+  );
   return [
     ...(part?.changes ?? changes).map((subject) => ({
       subject,
       message: `The models have a change with no migration: ${subject}. Run "${command}".`,
     })),
-    ...parts.flatMap((each) =>
-      (each.check?.({ routes, models }) ?? []).map((subject) => ({
-        subject,
-        message: `${each.name}: ${subject}`,
-      })),
-    ),
+    ...(await Promise.all(ofParts)).flat(),
   ];
 }
 
@@ -72,7 +75,9 @@ async function describe(root: string): Promise<SiteDescription> {
     labelTextIds: labelTextIds(routes),
     modelTypes: modelTypes(project, userExport),
     hasSetup: site.setup !== undefined,
-    mistakes: mistakesIn(loaded),
+    jobNames: loaded.parts.some(isJobsPart) ? loaded.jobs.map(({ name }) => name) : undefined,
+    sendsMail: loaded.parts.includes(mailPart),
+    mistakes: await mistakesIn(loaded),
     migrationRisks: migrationRisks(project, loaded),
     views: {
       roots,

@@ -33,6 +33,9 @@ export interface SiteDescription {
   labelTextIds: string[];
   /** A `setup` function may add routes that are not listed. */
   hasSetup: boolean;
+  /** The jobs that a worker loads. Absent while that part is off. */
+  jobNames?: string[];
+  sendsMail: boolean;
   /** Models that differ from their migrations, and what the parts' own checks found. */
   mistakes: { subject: string; message: string }[];
   /** What would stop the migrations on some databases. */

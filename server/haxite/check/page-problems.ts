@@ -3,6 +3,7 @@ import type { Finding } from '../problems/problem.js';
 import type { SiteAnalysis } from './analysis.js';
 import { assetProblems } from './asset-problems.js';
 import { handlerProblems, invalidFields, languageProblems, prefixProblems } from './code/code-problems.js';
+import { partUseProblems } from './code/part-uses.js';
 import type { CodeFacts } from './code/read-code.js';
 import { isOwn } from './inputs.js';
 import { pageSetting, warningAt } from './page-setting.js';
@@ -39,6 +40,11 @@ export async function pageProblems(
     ...templateProblems(analysis, judged, setting).filter(({ file }) => isOwn(analysis.project, file)),
     ...handlerProblems(setting),
     ...(site.hasPrefixes ? prefixProblems(setting, texts.languages) : []),
+    ...partUseProblems(
+      setting.code.flatMap(({ partUses }) => partUses),
+      site,
+      analysis.views.own,
+    ),
     ...invalid.findings,
     ...assetProblems(analysis, setting, hasUnreadStyles),
     ...(await textPageProblems(texts, setting, hasUnreadStyles)),

@@ -44,6 +44,8 @@ const entryOf = ({ root }: Project): Place => ({
 function placeOfNames(project: Project, code: readonly string[], message: string): Place | undefined {
   const files = code.filter((file) => file.endsWith('.ts') && isSiteCode(project, file));
   const member = (name: string): RegExp => new RegExp(`(?<![\\w.@'"/])${escaped(name)}\\s*[(=:]`);
+  const job = /^(?:The job|Two jobs are named) "(.*?)"/.exec(message)?.[1];
+  if (job !== undefined) return search(files, new RegExp(`\\bjob\\(\\s*['"]${escaped(job)}['"]`));
   const pairs = [...message.matchAll(/\b(\w+)"?\."?(\w+)/g)].reverse();
   const singles = [...message.matchAll(/"(\w+)"|\b(\w+)\b/g)].map(([, quoted, word]) => [
     '',

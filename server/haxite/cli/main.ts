@@ -112,6 +112,11 @@ program
   .action(from(() => import('./run.js'), 'run'));
 
 program
+  .command('worker')
+  .description('run the site’s jobs and schedules, and serve no request')
+  .action(from(() => import('./worker.js'), 'worker'));
+
+program
   .command('console')
   .description('open a REPL with the app and its models')
   .action(from(() => import('./console.js'), 'openConsole'));

@@ -65,7 +65,11 @@ export interface App {
   close(): Promise<void>;
 
   /** @internal */
-  readonly project: { root: string };
+  readonly project: { root: string; built: boolean };
+  /** @internal Those of the parts and of server/site/jobs/. */
+  readonly jobs: readonly { readonly name: string }[];
+  /** @internal The origin of absolute addresses. In production it throws unless SITE_URL gives one. */
+  readonly origin: () => string;
   /** @internal */
   readonly routes: readonly Route[];
   /** @internal */

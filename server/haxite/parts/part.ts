@@ -32,6 +32,8 @@ export interface Part<Running = (RunningPart & object) | void> {
   /** The schema of its variables. Read them with `app.env(schema)`. */
   env?: Schema;
   models?: readonly AnyModel[];
+  /** Its jobs, as `job()` makes them. The site must then have `jobs()` among its parts. */
+  jobs?: readonly { readonly name: string }[];
   /** A class of routes, which is mounted at `/admin/NAME` behind the admin's guards, as `admin.NAME`. */
   admin?: Routes;
   /** @internal Routes that are mounted at the site's root, as `haxite.NAME`. */
@@ -39,7 +41,11 @@ export interface Part<Running = (RunningPart & object) | void> {
   /** Commands by their usage, such as `notices add <text>`. */
   commands?: Readonly<Record<string, Command>>;
   /** Gives a sentence for each mistake in how the site uses the part. `haxite check` reports them as errors. */
-  check?(site: { routes: readonly RouteSummary[]; models: readonly AnyModel[] }): readonly string[];
+  check?(site: {
+    routes: readonly RouteSummary[];
+    models: readonly AnyModel[];
+    jobs: readonly { readonly name: string }[];
+  }): readonly string[] | Promise<readonly string[]>;
   /** Runs once the database is migrated. What it returns is `app.part(part)`. */
   start?(app: App): Running | Promise<Running>;
 }

@@ -7,7 +7,7 @@ import { DatabaseCounters } from './database-counters.js';
 import { DatabaseStore } from './database.js';
 import { MemoryCounters } from './memory-counters.js';
 import { MemoryStore } from './memory.js';
-import { connectRedis } from './redis-client.js';
+import { connectRedis, redisUrl } from './redis-client.js';
 import { RedisCounters } from './redis-counters.js';
 import { RedisStore } from './redis.js';
 
@@ -16,11 +16,7 @@ const names = ['database', 'redis', 'memory'] as const;
 const Env = z
   .object({
     SESSION_STORE: z.enum(names, `It accepts one of ${names.join(', ')}.`).default('database'),
-    REDIS_URL: z
-      .string()
-      .trim()
-      .refine((url) => /^rediss?:\/\//.test(url) && URL.canParse(url), 'It accepts redis://… or rediss://….')
-      .default('redis://127.0.0.1:6379'),
+    REDIS_URL: redisUrl.default('redis://127.0.0.1:6379'),
     WORKERS: z.string().optional(),
   })
   .superRefine(({ SESSION_STORE, WORKERS }, context) => {

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { isIP } from 'node:net';
 import type { Redis, RedisOptions } from 'ioredis';
+import { z } from 'zod';
 import { SiteError } from '../problems/problem.js';
 import { StoreUnavailableError } from '../sessions/store.js';
 import { scripts } from './redis-scripts.js';
@@ -15,14 +16,18 @@ export function unavailable(cause: Error): never {
   throw new StoreUnavailableError(`Redis (REDIS_URL) does not answer: ${cause.message}`, { cause });
 }
 
-const refusal = (reason: string): SiteError => new SiteError(`REDIS_URL cannot be used: ${reason}`);
+/** The schema of a variable that names a Redis server. */
+export const redisUrl = z
+  .string()
+  .trim()
+  .refine((url) => /^rediss?:\/\//.test(url) && URL.canParse(url), 'It accepts redis://… or rediss://….');
 
-function optionsFor({
-  protocol,
-  hostname,
-  pathname,
-  searchParams,
-}: URL): RedisOptions & { commandTimeout: number } {
+type Refusal = (reason: string) => SiteError;
+
+function optionsFor(
+  { protocol, hostname, pathname, searchParams }: URL,
+  refusal: Refusal,
+): RedisOptions & { commandTimeout: number } {
   // ioredis would use database 0.
   if (!/^\/?\d*\/?$/.test(pathname)) throw refusal('its path must be the number of a database, such as /0.');
   const commandMs = Number(searchParams.get('command_timeout') ?? usualCommandSeconds) * 1000;
@@ -72,7 +77,7 @@ function hopeless(error: RedisError): string | undefined {
   return code.startsWith('ERR_SSL') ? `${message.trim()}. Use redis:// for a server with no TLS.` : undefined;
 }
 
-async function checkServer(redis: Client): Promise<void> {
+async function checkServer(redis: Client, refusal: Refusal): Promise<void> {
   // A provider may keep INFO to itself.
   const info = await redis.info().catch(() => '');
   const [, major = 99, minor = 0] = /^redis_version:(\d+)\.(\d+)/m.exec(info) ?? [];
@@ -83,8 +88,13 @@ async function checkServer(redis: Client): Promise<void> {
 }
 
 /** Gives a client even when Redis is down: it connects once Redis is back. Settings that cannot work throw. */
-export async function connectRedis(url: string, warn: (message: string) => void): Promise<Client> {
-  const options = optionsFor(new URL(url));
+export async function connectRedis(
+  url: string,
+  warn: (message: string) => void,
+  variable = 'REDIS_URL',
+): Promise<Client> {
+  const refusal: Refusal = (reason) => new SiteError(`${variable} cannot be used: ${reason}`);
+  const options = optionsFor(new URL(url), refusal);
   const redis = new (await import('ioredis')).Redis(url, options) as Client;
   let [warned, isStarting] = [false, true];
   redis.on('ready', () => (warned = false));
@@ -92,12 +102,12 @@ export async function connectRedis(url: string, warn: (message: string) => void)
     // ioredis would go on in database 0, which may be another site's.
     if (isWrongDatabase(error)) redis.disconnect(true);
     if (!warned && !(isStarting && hopeless(error)))
-      warn(`Redis (REDIS_URL) does not answer: ${error.message}. Trying again until it does.`);
+      warn(`Redis (${variable}) does not answer: ${error.message}. Trying again until it does.`);
     warned = true;
   });
   try {
     await once(redis, 'ready', { signal: AbortSignal.timeout(options.commandTimeout * 4) });
-    await checkServer(redis);
+    await checkServer(redis, refusal);
   } catch (error) {
     const reason = hopeless(error as RedisError);
     if (!reason && !(error instanceof SiteError)) return redis;

@@ -4,6 +4,7 @@ import { descendantsOf, isCall, isMember, nameOf, Syntax, type Call, type Node }
 import { isKnown } from '../../pages/unknown.js';
 import { placesIn, type Place } from '../../problems/places.js';
 import { messagesIn, type Message } from './messages.js';
+import { partUsesIn, type PartUse } from './part-uses.js';
 import { readSetup, type Setup } from './setup.js';
 
 /** What a route's method does, itself or through the functions of its file. */
@@ -31,6 +32,7 @@ export interface CodeFacts {
   languages: (Place & { tag: string })[];
   /** The templates that it renders outside a request, as for a mail. */
   mails: string[];
+  partUses: PartUse[];
   /** The guards that it defines and that never look at the user. */
   blindGuards: string[];
   /** Where it sets a Content-Security-Policy outside any handler. */
@@ -179,12 +181,14 @@ function looksAtUser(node: Node, reader: CodeReader): boolean {
 export function readCode(file: string): CodeFacts {
   const reader = new CodeReader(file);
   const { syntax } = reader;
+  const partUses = partUsesIn(syntax, (node) => reader.placeOf(node));
   const facts: CodeFacts = {
     handlers: [],
     redirects: [],
     messages: [],
     languages: [],
-    mails: [],
+    mails: partUses.flatMap(({ call, names }) => (call === 'sendMail' ? names : [])),
+    partUses,
     blindGuards: [],
   };
   const inHandlers = new Set<Node>();

@@ -85,9 +85,13 @@ function completed(
 }
 
 /** What a template sees where there is no request: nobody is signed in, and every address starts with `origin`. */
-export function globalsOutsideRequest(app: App, locale: Locale, origin: () => string): Haxite.ViewGlobals {
+export function globalsOutsideRequest(
+  app: App,
+  locale: Locale,
+  origin: () => string,
+  timeZone = app.timeZoneOf(),
+): Haxite.ViewGlobals {
   const { lang, dir, prefixedUrl } = locale;
-  const timeZone = app.timeZoneOf();
   return completed(app, timeZone, {
     t: app.texts.get(lang, timeZone) as Haxite.Texts,
     lang,
