@@ -1,4 +1,5 @@
-# Two replicas behind nginx, on PostgreSQL and Redis. Put POSTGRES_PASSWORD (letters and digits) in .env, then:
+# Two replicas behind nginx and a worker, on PostgreSQL and Redis.
+# Put POSTGRES_PASSWORD (letters and digits) in .env, then:
 #   docker compose up --build --detach --wait
 x-web: &web
   build: .
@@ -13,6 +14,8 @@ x-web: &web
     DATABASE_URL: postgres://site:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}@postgres/site
     SESSION_STORE: redis
     REDIS_URL: redis://redis:6379
+    JOBS_URL: redis://redis:6379/1
+    JOBS_IN_SITE: 'false'
     TRUST_PROXY: uniquelocal
     ADMIN_PASSWORD: ${ADMIN_PASSWORD:-}
     WORKERS: ${WORKERS:-1}
@@ -23,6 +26,13 @@ x-web: &web
 services:
   web1: *web
   web2: *web
+
+  # It runs the jobs and the schedules. For more, add --scale worker=3.
+  worker:
+    <<: *web
+    command: ['haxite', 'worker']
+    # It has no port to ask.
+    healthcheck: { disable: true }
 
   proxy:
     image: nginx:stable-alpine

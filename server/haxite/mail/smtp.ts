@@ -50,6 +50,10 @@ function refusalOf(recipients: string[], errors: SmtpError[]): Refusal {
   return { recipients, reason: reasons.join('\n'), isFinal: errors.every(isFinal) };
 }
 
+/** A mail program would decode "=?utf-8?Q?…?=" in a visitor's text, so an invisible joiner breaks it up. */
+const asText = (text: string): string => text.replaceAll('=?', '=\u2060?');
+const named = ({ name, address }: Mailbox): Mailbox => ({ name: asText(name), address });
+
 /** Gives nothing once every recipient has been accepted. */
 export async function sendBySmtp(url: string, mail: Sending): Promise<Refusal | undefined> {
   const { createTransport } = await import('nodemailer');
@@ -61,11 +65,11 @@ export async function sendBySmtp(url: string, mail: Sending): Promise<Refusal | 
       // Every attempt sends the same message, so a mailbox can tell one that came twice.
       messageId: `<${id}@${from.address.split('@')[1]}>`,
       date: new Date(mail.created),
-      from,
-      to,
-      cc,
-      replyTo,
-      subject,
+      from: named(from),
+      to: to.map(named),
+      cc: cc.map(named),
+      replyTo: replyTo && named(replyTo),
+      subject: asText(subject),
       html,
       text,
       headers: { 'Content-Language': mail.lang, ...mail.headers },

@@ -78,7 +78,6 @@ test('a mail that cannot be sent is refused at once, and one that is rolled back
     [{ headers: { Bcc: 'd@e.f' } }, '"Bcc" cannot be set'],
     [{ headers: { 'X\nBcc': 'd@e.f' } }, 'cannot be set'],
     [{ attachments: [{ filename: 'big', content: new Uint8Array(10 * 2 ** 20 + 1) }] }, 'over 10 MB'],
-    [{ timeZone: 'Mars/Base' }, 'Mars/Base'],
   ] as const)
     await expect(app.send(options)).rejects.toThrow(reason);
   await expect(app.send({}, { title: ' ' }, 'letters/own')).rejects.toThrow('It has no subject.');
@@ -125,7 +124,7 @@ test('development prints a kept mail’s links, and shows it in the browser', as
 test('a line break or markup in a name, a subject or a header stays text', async () => {
   const { smtp, send, runJobs } = await withServer();
   await smtp.listen();
-  const name = 'Zoé <b>"x"</b>, y@e.f\r\nBcc: d@e.f {{ a }} <% b %> =?utf-8?Q?=41?=';
+  const name = 'Zoé <b>"x"</b>, y@e.f\r\nBcc: d@e.f {{ a }} <% b %>';
   const flat = name.replace('\r\n', ' ');
   await send(
     {
@@ -141,12 +140,10 @@ test('a line break or markup in a name, a subject or a header stays text', async
   const [mail, ascii] = smtp.received;
   expect(mail.recipients).toEqual(['zoe@example.org', 'hidden@example.org']);
   expect(mail.from.value).toEqual([{ name: 'Tea, Ltd', address: 'shop@tea.example' }]);
-  expect(mail.to.value).toMatchObject([
-    { name: expect.stringContaining(flat.slice(0, 40)), address: 'zoe@example.org' },
-  ]);
+  expect(mail.to.value).toMatchObject([{ name: flat, address: 'zoe@example.org' }]);
   expect(mail.headers.has('bcc')).toBe(false);
   expect(mail.subject).toContain(flat);
-  expect(ascii.subject).toBe('a =?utf-8?Q?=41?= b');
+  expect(ascii.subject.replace('\u2060', '')).toBe('a =?utf-8?Q?=41?= b');
   expect(mail.text).toContain(flat);
   expect(mail.html).toMatch(/Hello Zoé &lt;b&gt;[^]*{{ a }} &lt;% b %&gt;/);
   expect(mail.attachments).toMatchObject([

@@ -33,9 +33,11 @@ function showings({
     }
   }
   const mails = new Set(code.flatMap((facts) => facts.mails));
+  // The layouts and pieces of mails are known by their folder.
+  const isMail = (view: string): boolean => mails.has(view) || /^mail\/|^haxite\/mail(\/|$)/.test(view);
   return (view) => ({
     addresses: addresses.get(view) ?? [],
-    policy: ownPolicy.has(view) || (mails.has(view) && !addresses.has(view)) ? undefined : policy,
+    policy: ownPolicy.has(view) || (isMail(view) && !addresses.has(view)) ? undefined : policy,
   });
 }
 
