@@ -12,6 +12,7 @@
   <t id="blog.edit"><en>Edit the post</en><fr>Modifier l’article</fr></t>
   <t id="blog.postTitle"><en>Title</en><fr>Titre</fr></t>
   <t id="blog.postBody"><en>Text</en><fr>Texte</fr></t>
+  <t id="blog.postCover"><en>Cover</en><fr>Couverture</fr></t>
   <t id="blog.bodyHint">
     <en>An empty line starts a new paragraph.</en>
     <fr>Une ligne vide commence un nouveau paragraphe.</fr>

@@ -25,7 +25,7 @@ const tagNames = z
 const Listing = z.object({ tag: z.string().optional(), page: z.int().min(1).max(10_000).default(1) });
 const OnePost = z.object({ id: recordOf(Post, { query: (all) => all.with('author', 'tags') }) });
 const OwnPost = z.object({ id: recordOf(Post, { may: 'change', query: (all) => all.with('tags') }) });
-const Draft = formOf(Post, ['title', 'body']).extend({ tags: tagNames });
+const Draft = formOf(Post, ['title', 'body', 'cover']).extend({ tags: tagNames });
 const Revision = Draft.extend(OwnPost.shape);
 const Reply = formOf(Comment, ['body']).extend(OnePost.shape);
 
@@ -64,8 +64,8 @@ export class Blog {
 
   @post('/new', Draft)
   @level(5)
-  async publish(c: Context, { title, body, tags }: Args<typeof Draft>) {
-    const { id } = await allowed(Post, c.user).create({ title, body, tags: await Tag.named(tags) });
+  async publish(c: Context, { title, body, cover, tags }: Args<typeof Draft>) {
+    const { id } = await allowed(Post, c.user).create({ title, body, cover, tags: await Tag.named(tags) });
     return c.redirect(c.url('blog.post', { id }), { info: c.t.blog.saved });
   }
 
@@ -77,9 +77,9 @@ export class Blog {
 
   @post('/:id/edit', Revision)
   @level(5)
-  async revise(c: Context, { id: post, title, body, tags }: Args<typeof Revision>) {
+  async revise(c: Context, { id: post, title, body, cover, tags }: Args<typeof Revision>) {
     await transaction(async () => {
-      await post.update({ title, body });
+      await post.update({ title, body, cover });
       await post.tags.set(await Tag.named(tags));
     });
     return c.redirect(c.url('blog.post', { id: post.id }), { info: c.t.blog.saved });

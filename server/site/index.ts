@@ -1,9 +1,9 @@
-import { defineSite, jobs, mail } from 'haxite';
+import { defineSite, files, jobs, mail } from 'haxite';
 import { Site } from './site.js';
 
 export default defineSite({
   folder: import.meta.dirname,
   routes: Site,
-  parts: [jobs(), mail()],
+  parts: [jobs(), mail(), files()],
   languagePrefixes: true,
 });

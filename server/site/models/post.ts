@@ -1,4 +1,4 @@
-import { belongsTo, hasMany, manyToMany, model, policy, string, text, User } from 'haxite';
+import { belongsTo, hasMany, image, manyToMany, model, policy, string, text, User } from 'haxite';
 import { Comment } from './comment.js';
 import { Tag } from './tag.js';
 
@@ -7,13 +7,19 @@ import { Tag } from './tag.js';
   if (!user || user.level < 5) return { read: true };
   const defaults = { authorId: user.id };
   if (user.level >= 10) return { read: true, write: true, defaults };
-  return { read: true, write: is('authorId', '=', user.id), fields: ['title', 'body', 'tags'], defaults };
+  return {
+    read: true,
+    write: is('authorId', '=', user.id),
+    fields: ['title', 'body', 'cover', 'tags'],
+    defaults,
+  };
 })
 export class Post extends model(
   'posts',
   {
     title: string(255).validate((title) => title.trim() !== '', 'blog.titleRequired'),
     body: text(),
+    cover: image({ max: '10 MB', public: true, sizes: { wide: [704, 320] } }).nullable(),
     author: belongsTo(() => User),
     tags: manyToMany(() => Tag),
     comments: hasMany(() => Comment),
@@ -22,7 +28,12 @@ export class Post extends model(
     indexes: [['created']],
     admin: {
       label: 'blog.labels.posts',
-      labels: { title: 'blog.postTitle', body: 'blog.postBody', author: 'blog.labels.author' },
+      labels: {
+        title: 'blog.postTitle',
+        body: 'blog.postBody',
+        cover: 'blog.postCover',
+        author: 'blog.labels.author',
+      },
     },
   },
 ) {
