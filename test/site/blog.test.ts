@@ -1,4 +1,5 @@
 import { testSite } from 'haxite/testing';
+import sharp from 'sharp';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import site from '../../server/site/index.js';
 import { Post } from '../../server/site/models/post.js';
@@ -24,6 +25,22 @@ test('level 5 writes a post, which is listed under its tags (ASVS 3.2.2)', async
   expect((await Tag.orderBy('name')).map(({ name }) => name)).toEqual(['moon', 'sea']);
   expect((await writer.get('/blog?tag=sea')).text).toContain('Tides');
   expect((await writer.get('/blog?tag=land')).text).not.toContain('Tides');
+});
+
+test('a post has a cover, which stays when the post is edited', async () => {
+  const photo = sharp({ create: { width: 1000, height: 1000, channels: 3, background: 'teal' } });
+  const form = new FormData();
+  for (const [name, value] of Object.entries(draft)) form.set(name, value);
+  form.set('cover', new File([await photo.jpeg().toBuffer()], 'sea.jpg'));
+  const writer = await as('writer', 5);
+  const { location } = await writer.post('/blog/new', form);
+  await writer.post(`${location}/edit`, { ...draft, title: 'Waves' });
+
+  const guest = app.visitor();
+  const [, src] = /<img[^>]* src="(.*?)"[^>]* width="704" height="320"/.exec(
+    (await guest.get(location)).text,
+  )!;
+  expect((await guest.get(src)).headers['content-type']).toBe('image/webp');
 });
 
 test('a post that the model refuses comes back as it was typed', async () => {

@@ -23,6 +23,7 @@ export const programs = {
   // For a small disk of a test's own, which needs a kernel that allows it.
   unshare: spawnSync('unshare', ['-rm', 'true']).status === 0 ? 'unshare' : undefined,
   nginx: findProgram('nginx'),
+  radosgw: findProgram('radosgw'),
   chromium: process.env.CHROMIUM ?? findProgram('chromium', 'chromium-browser', 'google-chrome'),
 };
 

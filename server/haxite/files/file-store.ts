@@ -14,6 +14,8 @@ import type { ByteRange, Storage } from './storage/storage.js';
 
 /** How long a form that failed can send its upload again. The sweep waits twice as long. */
 export const keptMs = 12 * 3_600_000;
+/** As many as one request can send. */
+const mostKept = 100;
 export const original = 'original';
 
 const isId = (text: string): boolean => /^[\da-f]{32}$/.test(text);
@@ -59,6 +61,7 @@ export class FileStore {
       field: holder.name,
       value: null,
       token: hash('sha256', secret),
+      sender: null,
       created: now,
       unused: now,
     });
@@ -90,6 +93,15 @@ export class FileStore {
     return isOwn && row.value !== null && row.created > Date.now() - keptMs
       ? rules.read(row.value)
       : undefined;
+  }
+
+  /** Keeps uploads for a form that failed. A form can be made to fail without end, so a sender's oldest ones go. */
+  async keep(files: readonly StoredFile[], sender: string): Promise<void> {
+    for (const { id } of files) await this.table.update(id, { sender });
+    const older = (await this.table.keptFor(sender)).slice(mostKept);
+    const held = await this.holdersOf(older.flatMap(({ value }) => value ?? []));
+    for (const { id, value } of older)
+      await (held.has(value ?? '') ? this.table.update(id, { sender: null }) : this.remove(id));
   }
 
   /** The field in which each of these values is held. It leaves out those that no row holds. */

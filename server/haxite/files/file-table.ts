@@ -10,6 +10,8 @@ export interface FileRow {
   value: string | null;
   /** The digest of the secret with which a form that failed can send it again. */
   token: string;
+  /** A digest of who it was kept for, after their form failed. */
+  sender: string | null;
   created: number;
   /** Since when no row is known to hold it. */
   unused: number | null;
@@ -33,6 +35,16 @@ export class FileTable {
       .where('id', '>', id)
       .orderBy('id')
       .limit(limit)
+      .execute();
+  }
+
+  /** The newest come first. */
+  keptFor(sender: string): Promise<FileRow[]> {
+    return this.#db
+      .selectFrom('haxite_files')
+      .selectAll()
+      .where('sender', '=', sender)
+      .orderBy('created', 'desc')
       .execute();
   }
 

@@ -1,11 +1,12 @@
 // The uploads of one request, from its body until its answer has gone.
-import { createHash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { z } from 'zod';
 import {
   addField,
   BodyError,
   fieldAt,
+  networkOf,
   readArguments,
   Refusal,
   translate,
@@ -161,6 +162,10 @@ export class Receiver {
   }
 
   async #removeUnused(): Promise<void> {
+    const shown = this.#stored.filter(({ upload }) => upload.isShown).map(({ file }) => file);
+    const { user, session } = this.c;
+    if (shown.length > 0)
+      await this.store.keep(shown, hash('sha256', user ? `user ${user.id}` : networkOf(session.ip)));
     const unshown = this.#stored.filter(({ upload }) => !upload.isShown);
     const held = await this.store.holdersOf(unshown.map(({ file, holder }) => holder.rules.write(file)));
     for (const { file, holder } of unshown) {

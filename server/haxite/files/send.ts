@@ -1,6 +1,5 @@
 // Answers with a stored file, with validators and ranges.
 import { Readable } from 'node:stream';
-import parseRange from 'range-parser';
 import type { Answer, Context } from '../dispatch/index.js';
 import type { StoredFile } from '../orm/index.js';
 import { original, type FileStore } from './file-store.js';
@@ -28,16 +27,17 @@ function isCached({ request: { headers } }: Context, etag: string, modified: str
 }
 
 /** A header that cannot be read, or asks for several ranges, gets the whole file, as HTTP allows. */
-function rangeOf(
+async function rangeOf(
   { request }: Context,
   size: number,
   validators: unknown[],
-): ByteRange | 'outside' | undefined {
+): Promise<ByteRange | 'outside' | undefined> {
   const { range = '', 'if-range': condition } = request.headers;
   if (!/^bytes=[\d\s,-]*\d[\d\s,-]*$/.test(range) || request.method !== 'GET') return undefined;
   if (condition !== undefined && !validators.includes(condition)) return undefined;
   // A suffix that is longer than the file stands for all of it.
   const asked = range.replace(/^bytes=-(\d+)$/, (_, count) => `bytes=-${Math.min(Number(count), size)}`);
+  const { default: parseRange } = await import('range-parser');
   const ranges = parseRange(size, asked, { combine: true });
   if (ranges === -1) return 'outside';
   return ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
@@ -48,7 +48,7 @@ export async function sendFile(c: Context, store: FileStore, sending: Sending): 
   const { reply, request } = c;
   const etag = `"${file.id}-${item}"`;
   const modified = created === undefined ? undefined : new Date(created).toUTCString();
-  const range = rangeOf(c, file.size, [etag, modified]);
+  const range = await rangeOf(c, file.size, [etag, modified]);
   const isFresh = isCached(c, etag, modified);
   if (range === 'outside' && !isFresh) {
     reply.header('content-range', `bytes */${file.size}`);

@@ -9,6 +9,7 @@ export default [
       field: { type: 'text' },
       value: { type: 'string', length: 400, nullable: true },
       token: { type: 'string', length: 64 },
+      sender: { type: 'string', length: 64, nullable: true, index: true },
       created: { type: 'integer' },
       unused: { type: 'integer', nullable: true },
     },
