@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { copySite } from '../../support/copy-site.js';
 
 const migration = (...steps: object[]) => `import type { Migration } from 'haxite/orm';
-export const follows = ['20261220010715-blog'];
+export const follows = ['20261224144102-post-cover'];
 export default ${JSON.stringify(steps)} satisfies Migration;`;
 const title = (length: number) => ({ changeColumn: 'title', table: 'posts', type: 'string', length });
 
