@@ -12,6 +12,11 @@ COPY scripts scripts/
 RUN if [ -f package-lock.json ]; then npm ci; else npm install; fi
 
 COPY . .
+# Where the site is Haxite's own repository, it uses the package's optional peers.
+RUN if [ -f bin/haxite.js ]; then node -e " \
+  const own = require('./package.json'); \
+  for (const name in own.peerDependencies) [own.dependencies[name], own.devDependencies[name]] = [own.devDependencies[name]]; \
+  fs.writeFileSync('package.json', JSON.stringify(own))"; fi
 RUN npm run build && npm prune --omit=dev --ignore-scripts
 
 # lib/ and bin/ are the framework, where the site is Haxite's own repository.

@@ -19,6 +19,8 @@ x-web: &web
     TRUST_PROXY: uniquelocal
     ADMIN_PASSWORD: ${ADMIN_PASSWORD:-}
     WORKERS: ${WORKERS:-1}
+  # Every replica needs the same uploads. On several machines, set FILES_URL to a bucket.
+  volumes: ['files:/app/data']
   depends_on:
     postgres: { condition: service_healthy }
     redis: { condition: service_healthy }
@@ -66,5 +68,6 @@ services:
       retries: 12
 
 volumes:
+  files:
   postgres:
   redis:

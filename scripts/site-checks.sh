@@ -57,6 +57,15 @@ sign_in() {
   expect '/admin, signed in' "$(status /admin)" 200
 }
 
+# Publishes a post with a cover, and sets $cover to the address of its resized copy.
+upload_cover() {
+  base64 --decode >"$work/cover.gif" <<<R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAIBRAA7
+  expect 'a post with a cover' "$(status /blog/new --form title=Tides --form body=Text --form "cover=@$work/cover.gif")" 303
+  expect 'the blog' "$(status /blog)" 200
+  cover=$(grep -o -m 1 'src="/_files/[^"]*' "$work/body" | cut -c 6-) || fail 'the blog shows no cover'
+  expect 'the cover' "$(status "$cover")" 200
+}
+
 # expect_no_tools LISTING: the listing of a production node_modules.
 expect_no_tools() {
   grep -qx fastify <<<"$1" || fail 'the production packages are missing'

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the Dockerfile with buildah and runs it: sign in, restart on the same volume, still signed in.
+# Builds the Dockerfile with buildah and runs it: sign in and upload, restart on the same volume, and find both.
 # It does so for this repository, and for a site made by `haxite new`. Needs root, buildah and debootstrap.
 # Usage: scripts/test-container.sh [repository] [site]
 # Set BUILD_IMAGE and RUN_IMAGE to use real base images in place of the stand-ins.
@@ -78,11 +78,13 @@ for subject in ${*:-repository site}; do
   "${inside[@]}" "${health[@]}" || fail 'the health check fails'
   "${inside[@]}" haxite db status
   sign_in
+  upload_cover
   stop
 
   say "$subject: restart on the same volume, with two workers"
   start --env WORKERS=2
   expect '/admin, still signed in' "$(status /admin)" 200
+  expect 'the cover, still stored' "$(status "$cover")" 200
   stop
   buildah rmi "$image" >/dev/null
 done

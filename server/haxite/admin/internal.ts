@@ -2,6 +2,7 @@
 export { adminLevel, User } from '../accounts/index.js';
 export { decodeText } from '../disk/decode.js';
 export {
+  appUploads,
   formInputs,
   get,
   levelGuard,

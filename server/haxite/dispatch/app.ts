@@ -8,7 +8,6 @@ import type { Args, Schema } from './arguments/schema.js';
 import type { OptionalWhenEmpty, Url } from './routes/links.js';
 import type { Prefixes } from './routes/prefixes.js';
 import type { Route } from './routes/route.js';
-import type { Uploads } from './uploads.js';
 
 declare module 'fastify' {
   interface FastifyInstance {
@@ -102,8 +101,6 @@ export interface App {
   readonly locales: ReadonlyMap<string, Locale>;
   /** @internal Whether requests run in `inLanguage`. A part that reads `currentLanguage()` sets this as it starts. */
   carriesLanguage: boolean;
-  /** @internal The files part sets this as it starts. */
-  uploads?: Uploads;
   /** @internal */
   readonly signInPath: string;
   /** @internal */

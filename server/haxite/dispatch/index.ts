@@ -31,7 +31,7 @@ export { linker, linkersIn, routesByName, type Url } from './routes/links.js';
 export { mount, type Routes } from './routes/mount.js';
 export { neededArguments, type Route, type RouteSummary } from './routes/route.js';
 export { policyHeader, SecurityHeaders, type ContentSecurityPolicy } from './security-headers.js';
-export { Upload, type FileInput, type Uploads } from './uploads.js';
+export { appUploads, Upload, type FileInput, type Uploads } from './uploads.js';
 export { globalsOutsideRequest } from './request/view-globals.js';
 export { sendable } from './request/streams.js';
 export { prefixClash, Prefixes, withPrefix } from './routes/prefixes.js';

@@ -13,6 +13,7 @@ import { Responder } from './request/responder.js';
 import { runGuards, runRoute } from './request/run-route.js';
 import type { Verdict } from './routes/declarations.js';
 import type { Route } from './routes/route.js';
+import { appUploads } from './uploads.js';
 
 declare module 'fastify' {
   interface FastifyContextConfig {
@@ -68,7 +69,7 @@ export class Dispatcher {
   }
 
   #bodyMode({ rawBody, fileFields, shape }: Route): BodyMode {
-    if (rawBody || !this.app.uploads) return rawBody ? 'raw' : 'parsed';
+    if (rawBody || !appUploads.has(this.app)) return rawBody ? 'raw' : 'parsed';
     const takesFiles =
       fileFields ?? fieldsBelow([shape]).some(([, field]) => (field.item ?? field).about.stored);
     return takesFiles ? 'streamed' : 'parsed';
@@ -96,7 +97,7 @@ export class Dispatcher {
       if (!form?.id || changesRows(form)) return run(c);
       return this.#forms.earlierAnswer(c, form, true).then((earlier) => earlier ?? run(c));
     };
-    const uploads = this.#bodyMode(route) === 'streamed' ? this.app.uploads : undefined;
+    const uploads = this.#bodyMode(route) === 'streamed' ? appUploads.get(this.app) : undefined;
     return {
       onRequest: (request, reply, readBody) =>
         this.#open(route, request, reply, async (c) => {

@@ -1,5 +1,6 @@
 // What the dispatcher, forms and the admin ask of files/, which lies above the first two.
 import type { FileCodec, StoredFile, Unreadable } from '../orm/index.js';
+import type { App } from './app.js';
 import type { Context } from './request/context.js';
 
 /** What a form sent for a file field. It stands in the request's body, under its input's name. */
@@ -36,3 +37,6 @@ export interface Uploads {
   /** What goes with a file input: the file that it has, a box to remove that, and the field's limit in words. */
   describe(c: Context, input: FileInput): { markup: string; hint: string; hasFile: boolean };
 }
+
+/** The files part adds its app here as it starts. */
+export const appUploads = new WeakMap<App, Uploads>();

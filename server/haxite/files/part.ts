@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { App } from '../dispatch/index.js';
+import { appUploads, type App } from '../dispatch/index.js';
 import { definePart, type Part, type RunningPart } from '../parts/part.js';
 import { SiteError } from '../problems/problem.js';
 import { describeInput } from './control.js';
@@ -34,7 +34,7 @@ async function start(app: App): Promise<RunningPart> {
   const store = new FileStore(app, await openStorage(app.env(Env).FILES_URL, app.project.root));
   stores.set(app.database, store);
   const slow = new SlowUploads(app.fastify.server);
-  app.uploads = { open: (c) => new Receiver(c, store, slow), describe: describeInput };
+  appUploads.set(app, { open: (c) => new Receiver(c, store, slow), describe: describeInput });
 
   const stopping = new AbortController();
   let timer: NodeJS.Timeout | undefined;

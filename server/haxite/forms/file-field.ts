@@ -1,5 +1,6 @@
 // A model's file field in a form. The files part reads the upload, and writes what goes with the input.
 import { z } from 'zod';
+import { appUploads } from '../dispatch/index.js';
 import type { FileCodec, StoredFile } from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
 import { html } from './controls.js';
@@ -33,8 +34,9 @@ export function describeFile(
   const { form, path, field, isTyped, isOptional, value } = slot;
   const { c } = form.page;
   const codec = (field.item ?? field).about.stored?.();
-  if (!codec || !c.app.uploads) return undefined;
-  const { markup, hint, hasFile } = c.app.uploads.describe(c, {
+  const uploads = appUploads.get(c.app);
+  if (!codec || !uploads) return undefined;
+  const { markup, hint, hasFile } = uploads.describe(c, {
     codec,
     name: inputName(path),
     label: typeof label === 'string' ? label : '',

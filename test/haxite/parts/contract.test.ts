@@ -130,7 +130,7 @@ describe('a part', () => {
         export const a = (app: App) => app.render('abuot');
         export const b = (app: App) => app.absoluteUrl('blog.post', { id: 'one' });`,
     });
-    editFile(copy.root, 'server/site/index.ts', 'routes:', 'parts: [seo], routes:');
+    editFile(copy.root, 'server/site/index.ts', 'parts: [', 'parts: [seo, ');
     editFile(copy.root, 'server/site/index.ts', /^/, "import { seo } from '../seo/index.js';\n");
     expect(await copy.check()).toEqual([
       expect.stringMatching(

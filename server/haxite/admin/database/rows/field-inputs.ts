@@ -1,6 +1,6 @@
 // The input of one field or link, with its choices and its hint.
 import { adminUrl } from '../../admin-url.js';
-import { ownName, type Context, type StoredFile } from '../../internal.js';
+import { appUploads, ownName, type Context, type StoredFile } from '../../internal.js';
 import { cellOf } from '../cells.js';
 import { choicesOf, listedWhole, offerOf, rowsWithIds, type Choice, type Offer } from '../choices.js';
 import { fieldLabel, linkLabel, rowAnchor } from '../labels.js';
@@ -83,7 +83,7 @@ export async function fieldInput(c: Context, edit: Edit, field: Field, prefix: s
   }
   if (field.file) {
     const { markup = '', hint } =
-      c.app.uploads?.describe(c, {
+      appUploads.get(c.app)?.describe(c, {
         codec: field.file,
         name: prefix + field.name,
         label: input.label,
