@@ -88,4 +88,29 @@
   <t id="account.end"><en>End</en><fr>Fermer</fr></t>
   <t id="account.ended"><en>The session was ended.</en><fr>La session a été fermée.</fr></t>
   <t id="account.gone"><en>That session is no longer there.</en><fr>Cette session n’existe plus.</fr></t>
+
+  <t id="about.title"><en>About this site</en><fr>À propos de ce site</fr></t>
+  <t id="about.lead">
+    <en>This site is built on Haxite, a TypeScript framework for server-rendered sites in several languages. It is a starting point: every page is yours to change.</en>
+    <fr>Ce site repose sur Haxite, un framework TypeScript pour les sites multilingues rendus côté serveur. C’est un point de départ&#160;: chaque page est à vous.</fr>
+  </t>
+  <t id="about.where"><en>Where things are</en><fr>Où trouver quoi</fr></t>
+  <t id="about.server">
+    <en>Routes, their guards, and models.</en>
+    <fr>Les routes, leurs gardes et les modèles.</fr>
+  </t>
+  <t id="about.views">
+    <en>Nunjucks templates. This page is <code>about.njk</code>.</en>
+    <fr>Les gabarits Nunjucks. Cette page est <code>about.njk</code>.</fr>
+  </t>
+  <t id="about.locales"><en>Texts, in every language.</en><fr>Les textes, dans toutes les langues.</fr></t>
+  <t id="about.styles">
+    <en>Sass, with scoped and typed classes.</en>
+    <fr>Sass, avec des classes isolées et typées.</fr>
+  </t>
+  <t id="about.before"><en>Before you publish</en><fr>Avant de publier</fr></t>
+  <t id="about.check">
+    <en>Run <code>npm run check</code>. If it reports nothing, every text, variable, link and CSS class that the site writes out exists.</en>
+    <fr>Lancez <code>npm run check</code>. S’il ne signale rien, chaque texte, variable, lien et classe CSS écrit dans le site existe.</fr>
+  </t>
 </texts>

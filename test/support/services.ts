@@ -19,6 +19,7 @@ export const programs = {
   redis: findProgram('redis-server'),
   pgbouncer: findProgram('pgbouncer'),
   openssl: findProgram('openssl'),
+  msgfmt: findProgram('msgfmt'),
   ss: findProgram('ss'),
   // For a small disk of a test's own, which needs a kernel that allows it.
   unshare: spawnSync('unshare', ['-rm', 'true']).status === 0 ? 'unshare' : undefined,

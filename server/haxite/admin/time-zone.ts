@@ -3,9 +3,10 @@ import { instantOf, offsetAt, Unreadable, type Context } from './internal.js';
 
 export const timeZones = [...new Set(['UTC', ...Intl.supportedValuesOf('timeZone')])];
 
+/** The admin's own choice, else the request's zone if the site sets one. */
 export function zoneOf(c: Context): string {
   const zone = c.session.own('adminZone');
-  return zone && timeZones.includes(zone) ? zone : 'UTC';
+  return zone && timeZones.includes(zone) ? zone : (c.zone ?? 'UTC');
 }
 
 /** The fraction is kept as text, since it may be finer than a Date. */
