@@ -11,8 +11,7 @@ import { needs } from '../../support/services.js';
 import { brief, load, localeFolder } from './load.js';
 
 const en = { hi: 'Hello {name}', bye: 'Bye', boxes: '{n, plural, one {# box} other {# boxes}}' };
-const polishRule =
-  'nplurals=3; plural=(n==1 ? 0 : n%10>=2 && n%10<=4 && (n%100<12 || n%100>14) ? 1 : 2);';
+const polishRule = 'nplurals=3; plural=(n==1 ? 0 : n%10>=2 && n%10<=4 && (n%100<12 || n%100>14) ? 1 : 2);';
 const header = (charset = 'UTF-8', rule = polishRule) =>
   `msgid ""\nmsgstr ""\n"Content-Type: text/plain; charset=${charset}\\n"\n"Plural-Forms: ${rule}\\n"\n\n`;
 const hi = 'msgctxt "hi"\nmsgid "Hello {name}"\nmsgstr ""\n"Cześć, "\n"{name}"\n';
@@ -71,7 +70,10 @@ describe('reading', () => {
 
   test.each([
     [`#, c-format, fuzzy\n${hi}`, 'is fuzzy'],
-    [hi.replace('"hi"', '"hj"'), '"hj" is skipped: the default language has no such id or text. Did you mean "hi"?'],
+    [
+      hi.replace('"hi"', '"hj"'),
+      '"hj" is skipped: the default language has no such id or text. Did you mean "hi"?',
+    ],
     [header() + plural('a', '', 'c'), 'its msgstr[1] is empty'],
     [header() + plural('a', 'b'), 'it has 2 plural forms, and the header says 3'],
     [plural('a', 'b', 'c'), 'no Plural-Forms'],
@@ -88,11 +90,14 @@ describe('reading', () => {
     [`msgid ""\nmsgstr "Language: de\\n"\n\n${hi}`, 'its header says German'],
     [hi.replace('Hello', 'Hi'), '"hi" has changed since it was translated'],
   ])('a doubtful file gets a warning (%#)', async (content, warning) => {
-    expect((await load({ 'en.json': en, 'pl.po': content })).warnings).toEqual([expect.stringContaining(warning)]);
+    expect((await load({ 'en.json': en, 'pl.po': content })).warnings).toEqual([
+      expect.stringContaining(warning),
+    ]);
   });
 
   test('numbered plural forms follow the header’s rule', async () => {
-    const latvian = 'nplurals=3; plural=(n%10==1 && n%100!=11 ? 0 : n%10==0 || (n%100>=11 && n%100<=19) ? 2 : 1);';
+    const latvian =
+      'nplurals=3; plural=(n%10==1 && n%100!=11 ? 0 : n%10==0 || (n%100>=11 && n%100<=19) ? 2 : 1);';
     const texts = await load({
       'en.json': en,
       'pl.po': header() + plural('%d pudełko', '{n} pudełka #1', '%d pudełek'),
@@ -113,15 +118,36 @@ describe('reading', () => {
   });
 
   test('another tool’s file does not change what a site already shows', async () => {
-    const texts = await load({ 'en.json': en, 'pl.json': { bye: 'Pa' }, 'pl.po': 'msgid "Bye"\nmsgstr "Nara"' });
+    const texts = await load({
+      'en.json': en,
+      'pl.json': { bye: 'Pa' },
+      'pl.po': 'msgid "Bye"\nmsgstr "Nara"',
+    });
     expect(texts.resolve('pl', 'bye')).toBe('Pa');
-    expect(texts.warnings).toEqual([expect.stringContaining('another Polish text at pl.json:2, which is used')]);
+    expect(texts.warnings).toEqual([
+      expect.stringContaining('another Polish text at pl.json:2, which is used'),
+    ]);
   });
 
   test('any text survives writing and reading', () => {
-    const text = fc.string({ unit: fc.oneof(fc.constantFrom(...'"\\\n\r\t#~ \x85\u2028'), fc.string({ unit: 'grapheme', minLength: 1, maxLength: 1 })) });
+    const text = fc.string({
+      unit: fc.oneof(
+        fc.constantFrom(...'"\\\n\r\t#~ \x85\u2028'),
+        fc.string({ unit: 'grapheme', minLength: 1, maxLength: 1 }),
+      ),
+    });
     const property = fc.property(text, text, text, fc.boolean(), (context, source, form, obsolete) => {
-      const message = { comments: [], notes: [], references: [], flags: [], context, source, previous: form, forms: [form], obsolete };
+      const message = {
+        comments: [],
+        notes: [],
+        references: [],
+        flags: [],
+        context,
+        source,
+        previous: form,
+        forms: [form],
+        obsolete,
+      };
       expect(parsePo(formatPo([message]), 'x.po').messages).toMatchObject([message]);
     });
     fc.assert(property, { seed: 17, numRuns: 300 });
@@ -130,7 +156,11 @@ describe('reading', () => {
 
 describe('exporting', () => {
   function site(files, lang = 'pl') {
-    const root = localeFolder({ 'base/en.json': { 'haxite.no': 'No' }, 'base/de.json': { 'haxite.no': 'Nein' }, ...files });
+    const root = localeFolder({
+      'base/en.json': { 'haxite.no': 'No' },
+      'base/de.json': { 'haxite.no': 'Nein' },
+      ...files,
+    });
     const options = { defaultLanguage: 'en', base: [join(root, 'base')] };
     const code = [{ file: join(root, 'views/a.njk'), text: '<p>\n{{ t.hi({ name: x }) }}' }];
     const file = join(root, `locales/${lang}.po`);
@@ -175,12 +205,16 @@ describe('exporting', () => {
 
     for (const bye of ['Goodbye', 'Farewell', 'Farewell']) {
       pl.write('locales/en.json', { ...en, bye });
-      expect(await pl.export()).toContain(`#, fuzzy\n#| msgid "Bye"\nmsgctxt "bye"\nmsgid "${bye}"\nmsgstr "Pa"`);
+      expect(await pl.export()).toContain(
+        `#, fuzzy\n#| msgid "Bye"\nmsgctxt "bye"\nmsgid "${bye}"\nmsgstr "Pa"`,
+      );
     }
     expect((await pl.load()).resolve('pl', 'bye')).toBe('Farewell');
     pl.write('locales/en.json', { ...en, bye: undefined });
     await pl.export();
-    expect(await pl.export()).toMatch(/# informal\n.*\n.*\n#~ msgctxt "bye"\n#~ msgid "Farewell"\n#~ msgstr "Pa"\n$/);
+    expect(await pl.export()).toMatch(
+      /# informal\n.*\n.*\n#~ msgctxt "bye"\n#~ msgid "Farewell"\n#~ msgstr "Pa"\n$/,
+    );
     pl.write('locales/en.json', en);
     expect((await pl.export()).replace(/^#:.*/gm, '')).toBe(translated.replace(/^#:.*/gm, ''));
 
@@ -217,25 +251,52 @@ describe('exporting', () => {
   test('takes over another tool’s file, and the default language gets only the framework’s texts', async () => {
     const foreign = `${header()}${plural('a', 'b', 'c')}\nmsgid "Bye"\nmsgstr "Pa"\n\nmsgid "Gone"\nmsgstr "Było"\n`;
     const text = await site({ 'locales/en.json': en, 'locales/pl.po': foreign }).export();
-    for (const part of ['msgstr "{n, plural, many {c} one {a} few {b} other {c}}"', 'msgid "Bye"\nmsgstr "Pa"', '#~ msgstr "Było"'])
+    for (const part of [
+      'msgstr "{n, plural, many {c} one {a} few {b} other {c}}"',
+      'msgid "Bye"\nmsgstr "Pa"',
+      '#~ msgstr "Było"',
+    ])
       expect(text).toContain(part);
-    expect((await site({ 'locales/en.json': en }, 'en').export()).match(/^msgctxt.*/gm)).toEqual(['msgctxt "haxite.no"']);
+    expect((await site({ 'locales/en.json': en }, 'en').export()).match(/^msgctxt.*/gm)).toEqual([
+      'msgctxt "haxite.no"',
+    ]);
     await expect(site({ 'locales/en.json': en }, '../x').export()).rejects.toThrow('is no language tag');
   });
 
-  test.skipIf(!needs('msgfmt'))('GNU gettext accepts the file, and what it saves again reads the same', async () => {
-    const awkward = { ...en, lines: '\none\n"two"\t\\\n', end: 'End\n', nul: 'a\0', 'a "b"': `${'long '.repeat(40)}100%s` };
-    const own = { lines: '\nraz ż\n', end: 'Koniec', 'a "b"': 'długi '.repeat(40) };
-    const pl = site({ 'locales/en.json': awkward, 'locales/pl.json': own, 'locales/pl.po': `${hi}\n#~ ${hi.replace(/\n(?=.)/g, '\n#~ ')}` });
-    const text = await pl.export();
-    const { status, stderr } = spawnSync('msgfmt', ['--check', '-o', '/dev/null', pl.file], { encoding: 'utf8' });
-    expect([status, stderr]).toEqual([0, '']);
-    for (const options of [['--width=30', '--sort-output'], ['--to-code=ISO-8859-2', '--indent']]) {
-      writeFileSync(pl.file, execFileSync('msgcat', [...options, '-'], { input: text.replaceAll('…', '.') }));
-      const texts = await pl.load();
-      expect(texts.get('pl')).toMatchObject(own);
-      expect(texts.resolve('pl', 'hi', { name: 'Ola' })).toBe('Cześć, Ola');
-      expect((await pl.export()).split('\n').sort()).toEqual(text.split('\n').sort());
-    }
-  });
+  test.skipIf(!needs('msgfmt'))(
+    'GNU gettext accepts the file, and what it saves again reads the same',
+    async () => {
+      const awkward = {
+        ...en,
+        lines: '\none\n"two"\t\\\n',
+        end: 'End\n',
+        nul: 'a\0',
+        'a "b"': `${'long '.repeat(40)}100%s`,
+      };
+      const own = { lines: '\nraz ż\n', end: 'Koniec', 'a "b"': 'długi '.repeat(40) };
+      const pl = site({
+        'locales/en.json': awkward,
+        'locales/pl.json': own,
+        'locales/pl.po': `${hi}\n#~ ${hi.replace(/\n(?=.)/g, '\n#~ ')}`,
+      });
+      const text = await pl.export();
+      const { status, stderr } = spawnSync('msgfmt', ['--check', '-o', '/dev/null', pl.file], {
+        encoding: 'utf8',
+      });
+      expect([status, stderr]).toEqual([0, '']);
+      for (const options of [
+        ['--width=30', '--sort-output'],
+        ['--to-code=ISO-8859-2', '--indent'],
+      ]) {
+        writeFileSync(
+          pl.file,
+          execFileSync('msgcat', [...options, '-'], { input: text.replaceAll('…', '.') }),
+        );
+        const texts = await pl.load();
+        expect(texts.get('pl')).toMatchObject(own);
+        expect(texts.resolve('pl', 'hi', { name: 'Ola' })).toBe('Cześć, Ola');
+        expect((await pl.export()).split('\n').sort()).toEqual(text.split('\n').sort());
+      }
+    },
+  );
 });

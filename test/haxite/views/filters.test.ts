@@ -10,15 +10,21 @@ async function render(template, data = {}, shared = {}, options = {}) {
 const late = new Date('2030-01-01T23:30Z');
 
 test('dates follow the page’s zone, but a day, a named zone and a template’s own data do not', async () => {
-  const dates = "{{ late | date }}|{{ '2030-01-01' | date }}|{{ late | date({ timeZone: 'UTC' }) }}|{{ '2030-01-01T23:30' | date }}";
+  const dates =
+    "{{ late | date }}|{{ '2030-01-01' | date }}|{{ late | date({ timeZone: 'UTC' }) }}|{{ '2030-01-01T23:30' | date }}";
   for (const template of [dates, `{% asyncEach x in [1] %}${dates}{% endeach %}`])
-    expect(await render(template, { late, timeZone: 'mine' }, { timeZone: 'Asia/Tokyo' })).toBe('Jan 2, 2030|Jan 1, 2030|1/1/2030|Jan 1, 2030');
+    expect(await render(template, { late, timeZone: 'mine' }, { timeZone: 'Asia/Tokyo' })).toBe(
+      'Jan 2, 2030|Jan 1, 2030|1/1/2030|Jan 1, 2030',
+    );
 });
 
 test('texts follow a zone, however many are asked for', async () => {
   const texts = await load({ 'en.json': { on: '{day, date, medium}' } });
   for (const zone of Intl.supportedValuesOf('timeZone').slice(0, 120)) texts.get('en', zone);
-  expect([texts.get('en', 'Asia/Tokyo').on({ day: late }), texts.resolve('en', 'on', { day: late }, 'UTC')]).toEqual(['Jan 2, 2030', 'Jan 1, 2030']);
+  expect([
+    texts.get('en', 'Asia/Tokyo').on({ day: late }),
+    texts.resolve('en', 'on', { day: late }, 'UTC'),
+  ]).toEqual(['Jan 2, 2030', 'Jan 1, 2030']);
   expect(texts.get('en', 'UTC')).toBe(texts.get('en', 'UTC'));
 });
 
@@ -49,7 +55,9 @@ test.each([
   ['2029-01-03', '11 months ago'],
   ['2028-01-02', '2 years ago'],
 ])('%s is %s, early on 2 January in Tokyo', async (time, expected) => {
-  expect(await render('{{ time | relative(late) }}', { time, late }, { timeZone: 'Asia/Tokyo' })).toBe(expected);
+  expect(await render('{{ time | relative(late) }}', { time, late }, { timeZone: 'Asia/Tokyo' })).toBe(
+    expected,
+  );
 });
 
 test.each([
@@ -66,8 +74,14 @@ test.each([
 
 test.each([
   ['*a* <script>b</script>', '<p><em>a</em> &lt;script&gt;b&lt;/script&gt;</p>'],
-  ['[a](javascript:x) [b](JaVa&#9;script:x) [c](data:image/png,x) [d](/d:e)', '<p>[a](javascript:x) [b](JaVa\tscript:x) [c](data:image/png,x) <a href="/d:e">d</a></p>'],
-  ['![a](/a.png) ![b](//x.example/b) [![c](https://x.example/c)](/c)', '<p><img src="/a.png" alt="a"> <a href="//x.example/b">b</a> <a href="/c">c</a></p>'],
+  [
+    '[a](javascript:x) [b](JaVa&#9;script:x) [c](data:image/png,x) [d](/d:e)',
+    '<p>[a](javascript:x) [b](JaVa\tscript:x) [c](data:image/png,x) <a href="/d:e">d</a></p>',
+  ],
+  [
+    '![a](/a.png) ![b](//x.example/b) [![c](https://x.example/c)](/c)',
+    '<p><img src="/a.png" alt="a"> <a href="//x.example/b">b</a> <a href="/c">c</a></p>',
+  ],
   ['|a|\n|-:|', '<table><thead><tr><th align="right">a</th></tr></thead></table>'],
   ['```"js\na\n```', '<pre><code data-language="&quot;js">a</code></pre>'],
   ['# مرحبا\n\nHi!', '<h1 dir="auto">مرحبا</h1><p dir="auto">Hi!</p>'],

@@ -6,7 +6,6 @@ import { endOfIsolate, isolateOf } from '../../texts/isolates.js';
 export const [startOfForeign, endOfForeign] = ['\uFDD0', '\uFDD1'];
 
 const printed = /\uFDD0([^\uFDD0\uFDD1]*)\uFDD1/g;
-const marks = /[\uFDD0\uFDD1]/g;
 const piece =
   /<!--[^]*?(?:-->|$)|<(script|style|textarea)\b[^]*?(?:<\/\1|$)|<(\/?)([a-z][^\s/>]*)((?:"[^"]*"|'[^']*'|[^"'>])*)>|([^<]+)/gi;
 const option = /(<option\b(?![^<>]*\s(?:lang|dir)=)[^<>]*)>([^<]*)/gi;
@@ -15,8 +14,12 @@ const readAloud = /(\s(?:title|alt|placeholder|label|aria-label|aria-description
 const withoutMarkup = new Set(['title', 'select', 'datalist', 'svg', 'math']);
 const characters: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', '#39': "'", '#92': '\\' };
 
+export function withoutMarks(html: string): string {
+  return html.replace(/[\uFDD0\uFDD1]/g, '');
+}
+
 export function markForeign(html: string, foreign: ForeignTexts): string {
-  if (/^\s*<\?xml/.test(html)) return html.replace(marks, '');
+  if (/^\s*<\?xml/.test(html)) return withoutMarks(html);
   const writingOf = (escaped: string): Writing | undefined =>
     foreign.writingOf(escaped.replace(/&(amp|lt|gt|quot|#39|#92);/g, (_, name: string) => characters[name]!));
   /** What `form()` or the Nunjucks runtime wrote has no marks, and is known where it stands alone. */
@@ -34,7 +37,7 @@ export function markForeign(html: string, foreign: ForeignTexts): string {
   let plainDepth = 0;
   let lastTag = '';
   const withOptions = html.replace(option, (whole, tag: string, text: string) => {
-    const writing = writingOf(text.replace(marks, '').trim());
+    const writing = writingOf(withoutMarks(text).trim());
     return writing ? `${tag}${attributesOf(writing)}>${text}` : whole;
   });
   const result = withOptions.replace(
@@ -58,7 +61,7 @@ export function markForeign(html: string, foreign: ForeignTexts): string {
       return /^<option(?![^>]*\svalue=)|^<option[^>]*\sdir=/i.test(lastTag) ? text : replace(text, inIsolate);
     },
   );
-  return result.replace(marks, '');
+  return withoutMarks(result);
 }
 
 function attributesOf({ lang, dir }: Writing): string {

@@ -4,7 +4,7 @@ import { didYouMean } from '../../problems/suggest.js';
 import './fast-strings.js';
 import { escapeHtml } from '../../texts/escape-html.js';
 import type { ForeignTexts } from '../../texts/foreign-texts.js';
-import { endOfForeign, startOfForeign } from './mark-foreign.js';
+import { endOfForeign, startOfForeign, withoutMarks } from './mark-foreign.js';
 
 export { resolveName } from '../names.js';
 
@@ -47,6 +47,13 @@ export function print(value: unknown): string {
   if (typeof value === 'number') return `${value}`;
   if (value === undefined || value === null) return '';
   return value instanceof SafeString ? value.val : escape((value as { toString(): string }).toString());
+}
+
+/** What a block or a macro printed, without the marks of `print`, which a filter would count or encode. */
+export function asValue(value: unknown): unknown {
+  if (!foreign) return value;
+  if (value instanceof SafeString) return new SafeString(withoutMarks(value.val));
+  return typeof value === 'string' ? withoutMarks(value) : value;
 }
 
 /** A method that is kept for later stays bound to its object. */

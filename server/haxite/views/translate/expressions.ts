@@ -91,7 +91,7 @@ function unmarked(node: Expression, scope: Scope, owner?: string): Code {
     case 'Caller':
       return translateCaller(node, scope, '[] as any[]');
     case 'Capture':
-      return code`(() => { let out = "";\n${scope.statement(node.body)}return out; })()`;
+      return code`(() => { let out = "";\n${scope.statement(node.body)}return ${either('h.asValue(out)', 'out')}; })()`;
     case 'InlineIf':
       return code`(${emptiness(node.cond, scope, ', ')}${operand(node.cond)} ? ${value(node.body)} : ${node.else_ ? value(node.else_) : literal({ ...node, typename: 'Literal', value: '' })})`;
     case 'Not':
@@ -221,7 +221,14 @@ function filter(node: Filter, scope: Scope): Code {
   const name = node.name.value;
   const id = scope.template.constant(name, `env.getFilter(${quote(name)})`);
   const check = code`filters${marked(node.name, 'filter', name, property(name))}(`;
-  const values = commas(argumentList(node.args.children, scope, `the filter ${name}`));
+  const given = argumentList(node.args.children, scope, `the filter ${name}`);
+  const values = commas(
+    given.map((value, index) =>
+      node.args.children[index]!.typename === 'FunCall'
+        ? [runOnly('h.asValue('), value, runOnly(')')]
+        : value,
+    ),
+  );
   return marked(node.name, 'call', `the filter ${name}`, [either(`${id}.call(c, `, check), values, ')']);
 }
 
