@@ -12,6 +12,7 @@ const fullOnly = [
   'test/haxite/check/{editor,migrations}.test.ts',
   'test/haxite/check/{mutation,pages}.test.ts',
   'test/haxite/cli/{backup,check,user}.test.ts',
+  'test/haxite/jobs/processes.test.ts',
   'test/haxite/orm/{cli,hosting,outages}.test.ts',
   'test/haxite/parts/manual.test.ts',
   'test/haxite/policies/described.test.ts',

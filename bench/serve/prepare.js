@@ -30,7 +30,8 @@ export function installPeers() {
 
 export const nodeProgram = () => (existsSync(node24) ? join(node24, 'bin/node') : process.execPath);
 
-export function buildSite() {
+/** `edit` may change the site's files before they are built. */
+export function buildSite(edit = () => {}) {
   console.log('Building Haxite and its site…');
   run(process.execPath, ['scripts/build-package.js'], { cwd: root });
   rmSync(work, { recursive: true, force: true });
@@ -57,6 +58,7 @@ export function buildSite() {
   };
   mkdirSync(join(site, 'locales'));
   for (const [name, json] of Object.entries(files)) writeFileSync(join(site, name), JSON.stringify(json));
+  edit(site);
   run(nodeProgram(), [join(installed, 'bin/haxite.js'), 'build'], { cwd: site });
 }
 

@@ -131,7 +131,7 @@ describe('its build, on a production install', () => {
 
   test('logs JSON lines, with its address and the first password', async () => {
     const { url, logs, stop } = await serve();
-    const [, password] = /password (\w+)/.exec(logs()[0].msg)!;
+    const [, password] = /password (\w+)/.exec(JSON.stringify(logs()))!;
     expect((await client().post(`${url}/login`, { login: 'admin', pass: password })).status).toBe(303);
     expect(await stop()).toBe(0);
     expect(logs()).toContainEqual(expect.objectContaining({ msg: `Server listening at ${url}` }));

@@ -20,8 +20,8 @@ export const copiedPaths = [
   'deploy',
 ];
 
-/** What the site's own code imports, besides Haxite, and what its image field needs. */
-const libraries = ['sharp', 'zod'];
+/** What the site's own code imports, besides Haxite, what its image field needs, and what compose.yaml needs. */
+const libraries = ['bullmq', 'sharp', 'zod'];
 
 interface Manifest {
   engines: object;
