@@ -60,7 +60,7 @@ describe('a site made from the packed package', () => {
 
   test('names its own cookie', () => {
     expect(readFileSync(join(site, 'server/site/index.ts'), 'utf8')).toMatch(
-      /cookieName: 'my-shop-\w{4}' }\);/,
+      /cookieName: 'my-shop-\w{4}',\n}\);/,
     );
   });
 

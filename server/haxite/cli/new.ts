@@ -35,7 +35,7 @@ function packageName(folder: string): string {
 function nameCookie(site: string): void {
   const file = join(site, 'server/site/index.ts');
   const name = `${packageName(site).slice(0, 20)}-${randomBytes(2).toString('hex')}`;
-  writeFileSync(file, readFileSync(file, 'utf8').replace(/ }\);\n$/, `, cookieName: '${name}'$&`));
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/}\);\n$/, `  cookieName: '${name}',\n$&`));
 }
 
 /** Makes the folder, and gives the function that takes back all that is then put in it. */
