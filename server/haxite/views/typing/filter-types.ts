@@ -100,7 +100,7 @@ export interface Filters {
     argument?: unknown,
   ) => Present<T, Test>[];
   selectattr: <T, Key extends keyof T>(items: List<T>, attribute: Key) => Having<T, Key>[];
-  series: <T extends Words | number | bigint>(
+  series: <T>(
     items: List<T> | ReadonlySet<T> | Absent,
     word?: 'and' | 'or',
   ) => Same<T>;

@@ -40,6 +40,9 @@ type Among<Key, Allowed> = Key extends Allowed ? Key : Allowed;
 type Unjoinable<T> = [Unprintable<T>] extends [never]
   ? never
   : 'would be joined as [object Object]. Name a property that can be printed, after the separator';
+type Unlistable<T> = [Missing<T> | Unprintable<T>] extends [never]
+  ? never
+  : 'has items that are objects or may be missing. Make a list of texts in the handler';
 type Ungroupable<T> = [Missing<T> | Unprintable<T>] extends [never]
   ? never
   : 'would be grouped by a property that is an object or may be missing, which would be spelt out as a name';
@@ -138,6 +141,10 @@ export interface StrictFilters {
     test?: Test,
     argument?: unknown,
   ) => Present<T, Test>[];
+  series: <T>(
+    items: Unless<List<T> | ReadonlySet<T> | Absent, Unlistable<T>>,
+    word?: 'and' | 'or',
+  ) => T extends Haxite.Html ? Haxite.Html : string;
   sort: <T, Path extends string | number = never>(
     items: List<T> | Absent,
     reverse?: boolean | Sort<T, Path>,
