@@ -40,7 +40,10 @@ export async function loadCatalogue(folder: string, options: CatalogueOptions): 
   return catalogue;
 }
 
-export async function readFolders(folder: string, options: CatalogueOptions): Promise<ReadFolders> {
+export async function readFolders(
+  folder: string,
+  options: CatalogueOptions & { lang?: string },
+): Promise<ReadFolders> {
   const wanted = canonicalTag(options.defaultLanguage ?? '');
   if (wanted === undefined) {
     throw new SiteError(
@@ -60,8 +63,15 @@ export async function readFolders(folder: string, options: CatalogueOptions): Pr
   addDerivedTexts(site, defaultLanguage);
 
   const base: ReadFolders['base'] = { entries: new Map(), warnings: [] };
+  const used = [
+    defaultLanguage,
+    options.lang ?? 'en',
+    ...site.languages,
+    ...site.poFiles.map(({ lang }) => lang),
+  ];
+  const only = new Set(['en', ...used.flatMap(lineage)]);
   for (const path of options.base ?? []) {
-    const part = await readFolder(resolve(path), 'en');
+    const part = await readFolder(resolve(path), 'en', only);
     addDerivedTexts(part, 'en');
     addPoFiles(part, new Map(), 'en');
     base.warnings.push(...part.warnings);

@@ -15,8 +15,15 @@ import { readXml } from './read-xml.js';
 const maxMegabytes = 20;
 const maxReported = 100;
 
-/** Merges the locale files under `folder`; unreadable files and repeated ids are thrown together. */
-export async function readFolder(folder: string, defaultLanguage: string): Promise<LocaleFolder> {
+/**
+ * Merges the locale files under `folder`; unreadable files and repeated ids are thrown together.
+ * With `only`, the JSON files of other languages are left out, which spares a site most of the framework's.
+ */
+export async function readFolder(
+  folder: string,
+  defaultLanguage: string,
+  only?: ReadonlySet<string>,
+): Promise<LocaleFolder> {
   const result: LocaleFolder = { entries: new Map(), languages: new Set(), warnings: [], poFiles: [] };
   const errors: Problem[] = [];
   const files: ReadFile[] = [];
@@ -25,6 +32,7 @@ export async function readFolder(folder: string, defaultLanguage: string): Promi
     const format = extname(name).toLowerCase();
     const file = join(folder, name);
     const lang = languageOfPath(name, names, defaultLanguage);
+    if (only && lang !== undefined && format === '.json' && !only.has(lang)) continue;
     const warn = (message: string | undefined): void => {
       if (message) result.warnings.push(problemAt({ file, line: 1, column: 1 }, message, 'warning'));
     };

@@ -108,6 +108,8 @@ export const batches = {
     page('{{ heading | ‸uper }}', 'There is no filter "uper". Did you mean "upper"?'),
     page('{{ heading | truncate(‸"9") }}', 'The filter truncate needs number'),
     page('{{ ‸heading | round }}', 'The filter round needs number, but is given string.'),
+    page('{{ heading | ‸money }}', 'The filter money takes 1-2 arguments, but is given 0.'),
+    page('{{ ‸items | markdown }}', 'The filter markdown needs string'),
     page('{{ items | ‸batch | length }}', 'The filter batch takes 1-2 arguments, but is given 0.'),
     loop('{{ item.added | date(‸"medum") }}', /The filter date needs .*Did you mean "medium"\?/),
     page('{{ items | join(", ", ‸"nme") }}', /The filter join needs .*Did you mean "name"\?/),

@@ -1,5 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { afterEach, expect, test, vi } from 'vitest';
-import { texts } from '../../../server/haxite/cli/texts.js';
+import { exportTexts, texts } from '../../../server/haxite/cli/texts.js';
 import { localeFolder } from '../texts/load.js';
 
 afterEach(() => {
@@ -62,3 +63,28 @@ test.each([undefined, 'locales'])(
     expect((await run(folder, {})).out).toBe('de  German (default)  1/1  100%');
   },
 );
+
+test('fails when every file was skipped', async () => {
+  const { err, code } = await run(localeFolder({ 'en.yml': 'a: A' }), {});
+  expect([err, code]).toEqual([expect.stringMatching(/YAML[^]*No text was read/), 1]);
+});
+
+test("exports a language with the framework's texts, which are counted apart", async () => {
+  const root = localeFolder({
+    'package.json': { type: 'module' },
+    'server/site/index.ts': 'export default { routes: class {} };',
+    'views/home.njk': '{{ t.a }}',
+    'locales/en.json': { a: 'A' },
+  });
+  vi.spyOn(process, 'cwd').mockReturnValue(root);
+  vi.spyOn(console, 'log').mockImplementation(() => {});
+  await exportTexts('pl');
+  await exportTexts('de_at');
+  expect(readFileSync(`${root}/locales/pl.po`, 'utf8')).toContain('#: views/home.njk:1\nmsgctxt "a"');
+  expect(readFileSync(`${root}/locales/de-AT.po`, 'utf8')).toMatch(
+    /open-form.ts:\d+\nmsgctxt "haxite.form.send"\n.*\nmsgstr "Senden"/,
+  );
+  expect((await run(undefined, {})).out).toMatch(
+    /not offered yet\) +0\/1 [^]*framework[^]*de-AT.*100%\npl .* 0\/\d{3} +0%$/,
+  );
+});

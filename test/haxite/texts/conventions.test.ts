@@ -160,7 +160,7 @@ test('ordinary prose is taken for no convention', async () => {
     '${price}',
     '{{n, number}}',
   ];
-  expect((await load({ 'en.json': { ...prose }, 'tr.json': { 2: '%{n} bitti' } })).warnings).toEqual([]);
+  expect((await load({ 'en.json': { prose }, 'tr.json': { 'prose.2': '%{n} bitti' } })).warnings).toEqual([]);
 });
 
 test('an Android file is named', async () => {

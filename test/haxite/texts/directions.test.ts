@@ -32,7 +32,8 @@ async function render(template, lang = 'ar', { name = 'page.njk', ...data } = {}
 }
 
 test('an argument that could disturb a right-to-left sentence is isolated, but not in an address', async () => {
-  const { get } = await load(files, { isolate: true });
+  const texts = await load(files, { isolate: true });
+  const get = (lang) => texts.get(lang);
   const greetings = ['Ann', 'ليلى', '12', '-5', 'a\u2069b\u2067c'].map((name) =>
     shown(get('ar').hi({ name })).slice(6),
   );

@@ -132,7 +132,7 @@ describe('reading', () => {
   test('any text survives writing and reading', () => {
     const text = fc.string({
       unit: fc.oneof(
-        fc.constantFrom(...'"\\\n\r\t#~ \x85\u2028'),
+        fc.constantFrom(...'"\\\n\r\t#~ \x85\u2028'.split('')),
         fc.string({ unit: 'grapheme', minLength: 1, maxLength: 1 }),
       ),
     });
@@ -237,6 +237,18 @@ describe('exporting', () => {
     const edited = await de.load();
     expect(edited.get('de')).toMatchObject({ bye: 'Servus', haxite: { no: 'Nö' } });
     expect(edited.warnings).toEqual([expect.stringMatching(/^de.json.*another German text at de.po/)]);
+  });
+
+  test('a site’s own wording outlives its file, though the framework or a parent language has another', async () => {
+    const own = {
+      'locales/de.json': { bye: 'Tschüs' },
+      'locales/de-AT.json': { bye: 'Baba', 'haxite.no': 'Na' },
+    };
+    const at = site({ 'locales/en.json': en, ...own }, 'de-AT');
+    await at.export();
+    at.write('locales/de-AT.json', {});
+    expect((await at.load()).get('de-AT')).toMatchObject({ bye: 'Baba', haxite: { no: 'Na' } });
+    expect(await at.export()).toMatch(/msgstr "Baba"[^]*msgstr "Na"/);
   });
 
   test('a copy stands in once its file is gone, and HTML stays HTML', async () => {

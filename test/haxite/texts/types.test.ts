@@ -19,17 +19,20 @@ test('generated types accept right uses and refuse wrong ones', async () => {
       left: '{n} left since {day, date}',
       noteHtml: '<b>Note</b>',
     },
+    'wrapped.en.json': { hi: { defaultMessage: 'Hi {name}' }, bye: { defaultMessage: 'Bye' } },
     'fr.json': { left: '{n, plural, other {#}} {day}', stale: 'Vieux' },
   });
   const types = textTypes(await loadCatalogue(folder, { defaultLanguage: 'en' }));
   const right = [
     "const all: string[] = [t.title, t['title.long'], t['a-b'], t.constructor, t.cart.items({ count: 1 })];",
+    "const both: string[] = [t.hi({ name: 'A' }), t.hi.defaultMessage({ name: 'A' }), t.bye.defaultMessage];",
     'const note: Html = t.noteHtml;',
     't.left({ n: 1, day: new Date() });',
   ];
   const wrong = [
     't.titel;',
     't.stale;',
+    'const bye: string = t.bye;',
     't.title();',
     't.cart.items();',
     "t.cart.items({ count: '1' });",

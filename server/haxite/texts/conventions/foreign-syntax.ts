@@ -46,14 +46,7 @@ const conventions: Convention[] = [
   {
     name: "i18next's older plural",
     advice: `Write one text: ${plural}`,
-    find: ({ id, lang, source }, entries) =>
-      id.endsWith('_plural') && entryIn(entries, id.slice(0, -7), lang)
-        ? '_plural'
-        : /_0$/.test(id) && /\{\{\s*count/.test(source)
-          ? '_0'
-          : id.endsWith('_interval') && /^\(\d/.test(source)
-            ? '_interval'
-            : undefined,
+    find: olderPlural,
   },
   {
     name: 'a plural of Rails or go-i18n',
@@ -103,4 +96,10 @@ function pipedPlural({ source }: Entry): string | undefined {
   const counts = /\{(count|n)\}|[:%]count|^[[\]]\d+,/.test(last);
   const stemOf = (form: string): string => (form.split(' ').at(-1) ?? '').slice(0, 3);
   return counts || (stemOf(before).length === 3 && stemOf(before) === stemOf(last)) ? '|' : undefined;
+}
+
+function olderPlural({ id, lang, source }: Entry, entries: Entries): string | undefined {
+  if (id.endsWith('_plural') && entryIn(entries, id.replace(/_plural$/, ''), lang)) return '_plural';
+  if (id.endsWith('_0') && /\{\{\s*count/.test(source)) return '_0';
+  return id.endsWith('_interval') && /^\(\d/.test(source) ? '_interval' : undefined;
 }

@@ -5,7 +5,7 @@ import { problemAt, type Place } from '../../problems/places.js';
 import { didYouMean } from '../../problems/suggest.js';
 import { entryIn, isHtmlId, put, type Entries, type LocaleFolder } from '../entry.js';
 import { languageName, lineage } from '../language-tags.js';
-import { isUntouchedCopy, Sources } from './sources.js';
+import { Sources } from './sources.js';
 import type { PlacedMessage, PoFile } from './syntax.js';
 
 const maxSuggestions = 20;
@@ -72,8 +72,7 @@ function addPo(
       );
     }
     for (const id of ids) {
-      const other = sources.translationOf(id);
-      if (other && isUntouchedCopy(message)) continue;
+      if (sources.isFollowing(message, id)) continue;
       let translation: string;
       try {
         translation = sources.translationIn(po, message, id) || source;

@@ -2,12 +2,11 @@ import { join, relative, resolve, sep } from 'node:path';
 import { SiteError } from '../../problems/problem.js';
 import type { ArgumentType, CatalogueText } from '../catalogue.js';
 import { formsOf } from '../check-plurals.js';
-import { entryIn } from '../entry.js';
 import { languageName, lineage, namedLanguage } from '../language-tags.js';
 import { catalogueOf, readFolders, type CatalogueOptions } from '../load-catalogue.js';
 import { placeholdersOf } from '../message.js';
 import { placesOfUse, type SourceFile, type Use } from '../text-uses.js';
-import { copyNote, isUntouchedCopy, Sources } from './sources.js';
+import { Sources } from './sources.js';
 import { formatPo, type PoFile, type PoMessage } from './syntax.js';
 
 export interface ExportOptions extends CatalogueOptions {
@@ -44,7 +43,7 @@ export async function exportPo(folder: string, options: ExportOptions): Promise<
   if (lang === undefined) throw new SiteError(`"${options.lang}" is no language tag, such as pl or pt-BR.`);
   const isOwn = (file: string): boolean =>
     namedLanguage(relative(folder, file).replace(/\.po$/i, '')) === lang;
-  const read = await readFolders(folder, options);
+  const read = await readFolders(folder, { ...options, lang });
   const old = read.site.poFiles.find(({ file }) => isOwn(file));
   read.site.poFiles = read.site.poFiles.filter((po) => po !== old);
   const { texts, defaultLanguage } = catalogueOf(read);
@@ -56,78 +55,75 @@ export async function exportPo(folder: string, options: ExportOptions): Promise<
   const uses = (id: string): Use[] => (id.startsWith('haxite.') ? allUses : ownUses)(id);
 
   const earlier = earlierWork(old, sources);
+
   const wanted = texts.filter(({ id, framework, superseded }) => {
-    // The default language's own texts are originals, unless this file rewords them.
-    const needsWork = framework || !isDefault || earlier.has(id);
-    const isLive = !superseded || uses(id)[0]?.path === id;
+    if (!sources.ids.has(id) || (superseded && uses(id)[0]?.path !== id)) return false;
     // gettext has no way to write these characters.
-    return needsWork && isLive && sources.ids.has(id) && !/[\0\x04]/.test(id + sources.sourceOf(id));
+    if (['\0', '\x04'].some((control) => (id + sources.sourceOf(id)).includes(control))) return false;
+    // The default language's own texts are originals, unless this file rewords them.
+    return framework || !isDefault || earlier.has(id);
   });
   const messages = wanted
     .toSorted((a, b) => Number(a.framework) - Number(b.framework))
-    .map((text): PoMessage => {
-      const { id } = text;
-      const source = sources.sourceOf(id);
-      const before = earlier.get(id);
-      const other = sources.translationOf(id);
-      const copy = other && sources.written(other);
-      const isCopy = copy !== undefined && (!before?.translation || isUntouchedCopy(before.message));
-      // msgfmt refuses a translation that differs from its source in a first or last line break.
-      const translation = isCopy ? (hasSameEnds(source, copy) ? copy : '') : (before?.translation ?? '');
-      const origin =
-        other && other === entryIn(read.site.entries, id, other.lang)
-          ? pathOf(other.file)
-          : id.startsWith('haxite.')
-            ? 'the framework, whose translations are model-written'
-            : 'a part';
-      const places = uses(id).map(({ file, line }) => `${pathOf(file)}:${line}`);
-      const defined = text.translations[text.original]!;
-      const note = lineage(defaultLanguage)
-        .map((tag) => entryIn(read.site.entries, id, tag)?.note)
-        .find(Boolean);
-      return {
-        comments: before?.message.comments ?? [],
-        notes: [
-          ...(note ? [note] : []),
-          ...notesOn(text, lang),
-          ...(isCopy && translation ? [copyNote(origin, translation)] : []),
-        ],
-        references:
-          places.length > 0 ? places.slice(0, mostPlaces) : [`${pathOf(defined.file)}:${defined.line}`],
-        ...marksOf(text, source, translation, before),
-        context: id,
-        source,
-        forms: [translation],
-        obsolete: false,
-      };
+    .map((text) => {
+      const used = uses(text.id).slice(0, mostPlaces);
+      const places = used.length > 0 ? used : [text.translations[text.original]!];
+      const references = places.map(({ file, line }) => `${pathOf(file)}:${line}`);
+      return { ...messageFor(text, earlier.get(text.id), sources, pathOf), references };
     });
+  const carried = new Set<PoMessage | undefined>(wanted.map(({ id }) => earlier.get(id)?.message));
+  const left = (old?.messages ?? []).filter((message) => !carried.has(message));
+  const all = [...messages, ...leftOver(left, messages, isDefault)];
 
-  const carried = new Set(wanted.map(({ id }) => earlier.get(id)?.message));
-  const taken = new Set(messages.map(keyOf));
-  const rest = (old?.messages ?? []).flatMap((message): PoMessage[] => {
-    if (carried.has(message)) return [];
-    const isOriginal = isDefault && !message.obsolete && !message.context?.startsWith('haxite.');
-    const hasWork = message.comments.length > 0 || (message.forms.some(Boolean) && !isUntouchedCopy(message));
-    if (!isOriginal && !hasWork) return [];
-    // msgfmt refuses two entries of one name even if one is obsolete.
-    let { context } = message;
-    while (taken.has(keyOf({ ...message, context }))) context = `${context ?? ''} (earlier)`;
-    taken.add(keyOf({ ...message, context }));
-    return [isOriginal ? message : { ...message, context, references: [], obsolete: true }];
-  });
-
-  const all = [
-    ...messages,
-    ...rest.filter(({ obsolete }) => !obsolete),
-    ...rest.filter(({ obsolete }) => obsolete),
-  ];
   const counts = { translated: 0, fuzzy: 0, untranslated: 0, obsolete: 0 };
-  for (const { obsolete, flags, forms } of all)
-    counts[
-      obsolete ? 'obsolete' : flags.includes('fuzzy') ? 'fuzzy' : forms[0] ? 'translated' : 'untranslated'
-    ]++;
+  for (const message of all) counts[stateOf(message)]++;
   const file = old?.file ?? join(resolve(folder), `${lang}.po`);
   return { file, text: formatPo([headerOf(old, lang, defaultLanguage), ...all]), counts };
+}
+
+function messageFor(
+  text: CatalogueText,
+  before: Work | undefined,
+  sources: Sources,
+  pathOf: (file: string) => string,
+): Omit<PoMessage, 'references'> {
+  const { id } = text;
+  const source = sources.sourceOf(id);
+  const notes = [...sources.notesOf(id), ...notesOn(text, sources.lang)];
+  let translation = before?.translation ?? '';
+  const other = sources.translationOf(id);
+  if (other && (!before?.translation || sources.isFollowing(before.message, id))) {
+    // msgfmt refuses a translation that differs from its source in a first or last line break.
+    translation = hasSameEnds(source, other.source) ? sources.written(other) : '';
+    if (translation) notes.push(sources.copyNote(other, pathOf(other.file)));
+  }
+  const comments = before?.message.comments ?? [];
+  const marks = marksOf(text, source, translation, before);
+  return { comments, notes, ...marks, context: id, source, forms: [translation], obsolete: false };
+}
+
+/** Entries that translate no text become obsolete, but those of the default language define their texts, and stay. */
+function leftOver(left: PoMessage[], exported: PoMessage[], isDefault: boolean): PoMessage[] {
+  const taken = new Set(exported.map(keyOf));
+  const isOriginal = ({ obsolete, context }: PoMessage): boolean =>
+    isDefault && !obsolete && !context?.startsWith('haxite.');
+  const hasWork = ({ comments, forms }: PoMessage): boolean => comments.length > 0 || forms.some(Boolean);
+  const obsolete = left
+    .filter((message) => !isOriginal(message) && hasWork(message))
+    .map((message) => {
+      const kept = { ...message, references: [], obsolete: true };
+      // msgfmt refuses two entries of one name even if one is obsolete.
+      while (taken.has(keyOf(kept))) kept.context = `${kept.context ?? ''} (earlier)`;
+      taken.add(keyOf(kept));
+      return kept;
+    });
+  return [...left.filter(isOriginal), ...obsolete];
+}
+
+function stateOf({ obsolete, flags, forms }: PoMessage): keyof PoExport['counts'] {
+  if (obsolete) return 'obsolete';
+  if (flags.includes('fuzzy')) return 'fuzzy';
+  return forms[0] ? 'translated' : 'untranslated';
 }
 
 interface Work {
@@ -170,7 +166,7 @@ function marksOf(
   const namesSource = message.context === id && message.pluralSource === undefined;
   if (namesSource && madeFor !== source) return { flags: ['fuzzy', ...flags], previous: madeFor };
   // A source that was changed back fits its translation again.
-  const isFuzzy = (wasFuzzy && message.source === source) || (wasFuzzy && message.previous !== source);
+  const isFuzzy = wasFuzzy && (message.source === source || message.previous !== source);
   return { flags: isFuzzy || !hasSameEnds(source, translation) ? ['fuzzy', ...flags] : flags };
 }
 

@@ -1,6 +1,6 @@
 // What a PO file's entries translate. Loading and exporting must agree on it.
 import { createHash } from 'node:crypto';
-import { isHtmlId, type Entries, type Entry } from '../entry.js';
+import { entryIn, isHtmlId, type Entries, type Entry } from '../entry.js';
 import { lineage } from '../language-tags.js';
 import { escapeText } from '../read-xml.js';
 import { pluralMessage } from './plural-forms.js';
@@ -20,7 +20,7 @@ export class Sources {
 
   constructor(
     private readonly known: Known,
-    private readonly lang: string,
+    readonly lang: string,
   ) {
     this.ids = new Set([...known.site.keys(), ...known.base.keys()].filter((id) => this.#original(id)));
     for (const id of this.ids) {
@@ -32,6 +32,12 @@ export class Sources {
   /** The text that a translator works from. */
   sourceOf(id: string): string {
     return this.written(this.#original(id)!);
+  }
+
+  /** What the text's author tells translators. */
+  notesOf(id: string): string[] {
+    const { note } = this.#original(id)!;
+    return note ? [note] : [];
   }
 
   /** What the language shows without this PO file, unless that is a fallback. */
@@ -51,7 +57,7 @@ export class Sources {
 
   /** An export puts the id in msgctxt. Other tools put it in msgid, or have only the source text. */
   idsOf({ context, source }: PoMessage): string[] {
-    const candidates = context === undefined ? [source] : [context, `${context}.${source}`];
+    const candidates = context === undefined ? [source] : [`${context}.${source}`, context];
     const id = candidates.find((each) => this.ids.has(each));
     if (id !== undefined) return [id];
     return context === undefined ? (this.#idsBySource.get(source) ?? []) : [];
@@ -69,6 +75,26 @@ export class Sources {
     return pluralMessage(forms, headerField(po, 'Plural-Forms'), this.lang, name);
   }
 
+  /** Marks a translation that the export takes from `entry`, so that a translator's change to it can be told. */
+  copyNote(entry: Entry, path: string): string {
+    const mark = fingerprint(this.written(entry));
+    if (this.#isOwn(entry)) return `Copied from ${path} [${entry.lang} ${mark}]`;
+    return `Copied from ${entry.id.startsWith('haxite.') ? 'the framework, whose translations are model-written' : 'a part'} [${mark}]`;
+  }
+
+  /** Whether an entry is an unchanged copy whose original is still there. Once that is deleted, the copy is the text. */
+  isFollowing({ notes, forms }: PoMessage, id: string): boolean {
+    // An editor may wrap a long note.
+    const [, lang, mark] = /Copied from .*\[(?:([\w-]+) )?([\da-f]{8})\]/.exec(notes.join(' ')) ?? [];
+    const original = this.translationOf(id);
+    if (!original || mark !== fingerprint(forms[0]!)) return false;
+    return lang === undefined || (this.#isOwn(original) && lineage(original.lang).includes(lang));
+  }
+
+  #isOwn(entry: Entry): boolean {
+    return entryIn(this.known.site, entry.id, entry.lang) === entry;
+  }
+
   #original(id: string): Entry | undefined {
     return this.#first(id, lineage(this.known.defaultLanguage)) ?? this.known.base.get(id)?.get('en');
   }
@@ -82,14 +108,3 @@ export class Sources {
 }
 
 const fingerprint = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8);
-
-/** Marks a translation that the export took from another file, so that a translator's change to it can be told. */
-export function copyNote(origin: string, translation: string): string {
-  return `Copied from ${origin} [${fingerprint(translation)}]`;
-}
-
-export function isUntouchedCopy({ notes, forms }: PoMessage): boolean {
-  // An editor may wrap a long note.
-  const [, copied] = /Copied from .*\[([\da-f]{8})\]/.exec(notes.join(' ')) ?? [];
-  return copied !== undefined && copied === fingerprint(forms[0]!);
-}

@@ -100,10 +100,7 @@ export interface Filters {
     argument?: unknown,
   ) => Present<T, Test>[];
   selectattr: <T, Key extends keyof T>(items: List<T>, attribute: Key) => Having<T, Key>[];
-  series: <T>(
-    items: List<T> | ReadonlySet<T> | Absent,
-    word?: 'and' | 'or',
-  ) => Same<T>;
+  series: <T>(items: List<T> | ReadonlySet<T> | Absent, word?: 'and' | 'or') => Same<T>;
   slice: <T, Filler = never>(items: List<T>, slices: number, filler?: Filler) => (T | Filler)[][];
   sort: <T>(
     items: List<T> | Absent,
