@@ -29,8 +29,8 @@ function describe(error: unknown, depth = 0): string {
   if (error instanceof FinalError) return error.message;
   const cause =
     error.cause !== undefined && depth < 3 ? `\nCaused by ${describe(error.cause, depth + 1)}` : '';
-  const { name, message, stack = '' } = error;
-  return (stack.includes(message) ? stack : `${name}: ${message}`) + cause;
+  const { name, message, stack } = error;
+  return (typeof stack === 'string' && stack.includes(message) ? stack : `${name}: ${message}`) + cause;
 }
 
 function giveUp(reason: string): never {

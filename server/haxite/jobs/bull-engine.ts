@@ -2,9 +2,8 @@ import type { Job as BullJob, JobsOptions, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { SiteError } from '../problems/problem.js';
 import { connectRedis } from '../stores/redis-client.js';
-import { BullQueues, prefix, queueOfJob, sharedQueue, type Bull } from './bull-queues.js';
+import { BullQueues, keepFinishedMs, prefix, queueOfJob, sharedQueue, type Bull } from './bull-queues.js';
 import { pollMs, type Engine, type EngineSettings } from './engine.js';
-import { failedDays } from './listing.js';
 import { Loop } from './loop.js';
 import { readPayload } from './payload.js';
 import type { JobRow } from './table.js';
@@ -16,9 +15,7 @@ const unlimited = 2 ** 31 - 1;
 const usualOptions: JobsOptions = {
   attempts: unlimited,
   backoff: { type: 'haxite' },
-  // BullMQ drops a row that is handed over twice only while it still keeps the first.
-  removeOnComplete: { age: 600 },
-  removeOnFail: { age: failedDays * 86_400 },
+  removeOnComplete: { age: keepFinishedMs / 1000 },
   stackTraceLimit: 0,
 };
 

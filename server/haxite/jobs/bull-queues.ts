@@ -1,6 +1,6 @@
 import type { Job as BullJob, JobType, Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import type { JobState, ListedJob, Listing } from './listing.js';
+import { keepFailedMs, type JobState, type ListedJob, type Listing } from './listing.js';
 
 export type Bull = typeof import('bullmq');
 
@@ -8,6 +8,9 @@ export const prefix = 'haxite-jobs';
 /** A job with a limit of its own has a queue of its own, since BullMQ sets limits by queue. The rest share this one. */
 export const sharedQueue = 'all';
 export const queueOfJob = (name: string): string => `only-${name}`;
+
+/** BullMQ drops a row that is handed over twice only while it still keeps the first. */
+export const keepFinishedMs = 600_000;
 
 /** The names of all queues, so that the jobs in one are still found after a deploy has removed its job or limit. */
 const namesKey = `${prefix}:queues`;
@@ -109,6 +112,14 @@ export class BullQueues implements Listing {
     const job = await this.#find(id);
     if (!job || (await job.isCompleted())) return false;
     return (await this.get(job.queueName).remove(id)) === 1;
+  }
+
+  async prune(): Promise<void> {
+    if (this.redis.status !== 'ready') return;
+    await this.#fromEach(async (queue) => {
+      await queue.clean(keepFinishedMs, 0, 'completed');
+      await queue.clean(keepFailedMs, 0, 'failed');
+    });
   }
 
   async close(): Promise<void> {

@@ -11,7 +11,7 @@ export interface ListedJob {
   error: string | null;
 }
 
-/** What the admin asks of a place that holds jobs. */
+/** A place that holds jobs, as the admin sees it. */
 export interface Listing {
   count(state: JobState): Promise<number>;
   /** The latest failures come first, and otherwise the earliest times. */
@@ -20,7 +20,9 @@ export interface Listing {
   retry(id: string): Promise<boolean>;
   discard(id: string): Promise<boolean>;
   retryFailed(): Promise<void>;
+  /** Removes the jobs that ended long enough ago. */
+  prune(): Promise<void>;
 }
 
 /** How long a failed job stays for an admin to see. */
-export const failedDays = 30;
+export const keepFailedMs = 30 * 86_400_000;

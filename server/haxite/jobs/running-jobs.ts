@@ -114,7 +114,9 @@ export class RunningJobs implements Enqueuer {
     this.#loops.push(
       new Loop(app, 'queue the scheduled jobs', 1000, () => this.schedules.queueDue(Date.now())),
       new Loop(app, 'look for abandoned jobs', leaseMs / 10, () => table.recover(leaseMs / 2, this.#isAlive)),
-      new Loop(app, 'prune the failed jobs', 3_600_000, () => table.prune()),
+      new Loop(app, 'prune the jobs', 3_600_000, () =>
+        table.prune().then(() => this.listings.redis?.prune()),
+      ),
     );
   }
 

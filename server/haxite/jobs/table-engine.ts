@@ -5,6 +5,8 @@ import { Loop } from './loop.js';
 import { newOwner } from './owner.js';
 import type { JobRow } from './table.js';
 
+const mostInTest = 10_000;
+
 /** Runs jobs straight from the table. A claim is a compare-and-set, and a heartbeat keeps its lease. */
 export class TableEngine implements Engine {
   readonly #running = new Map<string, { owner: string; ended: Promise<unknown> }>();
@@ -118,7 +120,10 @@ export class TableEngine implements Engine {
       const rows = await this.settings.table.due(until(), failures.length + 1);
       const row = rows.find(({ id }) => !tried.has(id));
       if (!row) return failures;
-      tried.add(row.id);
+      if (tried.add(row.id).size > mostInTest)
+        throw new Error(
+          `Stopped after ${mostInTest} jobs, since "${row.name}" seems to be queued again and again.`,
+        );
       const owner = await this.#claim(row, []);
       const failure = owner && (await this.#begin(row, owner));
       if (failure) failures.push([row.name, failure]);

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { sql, type Kysely, type Updateable } from 'kysely';
 import type { Database } from '../orm/index.js';
 import { workerLost, type Failure } from './attempts.js';
-import { failedDays, type JobState, type ListedJob, type Listing } from './listing.js';
+import { keepFailedMs, type JobState, type ListedJob, type Listing } from './listing.js';
 
 export interface JobRow {
   id: string;
@@ -154,7 +154,7 @@ export class JobTable implements Listing {
     await this.#db
       .deleteFrom('haxite_jobs')
       .where('state', '=', 'failed')
-      .where('due', '<', Date.now() - failedDays * 86_400_000)
+      .where('due', '<', Date.now() - keepFailedMs)
       .execute();
   }
 

@@ -50,8 +50,8 @@ export const deliver = job(
     if (refusal.isFinal) giveUp(error);
     throw Object.assign(new Error(error), { stack: error });
   },
-  // With waits of up to an hour, that is about three days.
-  { attempts: 80, timeoutSeconds: 600 },
+  // With waits of up to an hour, the attempts last about three days. The limit leaves room for other jobs while SMTP hangs.
+  { attempts: 80, timeoutSeconds: 600, concurrency: 3 },
 );
 
 /** Sends the kept mail, once there is a server for it. */

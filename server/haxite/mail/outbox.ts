@@ -37,7 +37,7 @@ export class Outbox {
     const id = randomUUID();
     const addresses = new Set([...message.to, ...message.cc, ...message.bcc].map(({ address }) => address));
     // Mails of one millisecond keep their order.
-    const created = (latest = latest >= Date.now() && latest < Date.now() + 1000 ? latest + 1 : Date.now());
+    const created = (latest = Math.max(Date.now(), latest + 1));
     const recipients = [...addresses].join('\n');
     const row = {
       id,

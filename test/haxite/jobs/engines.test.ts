@@ -194,6 +194,8 @@ describe.concurrent.each(engines)('on $name', ({ fresh }) => {
     does.hopeless = (_args, { giveUp }) => giveUp('No such customer.');
     await app.queue(all.hopeless);
     expect(await hasFailed(all.hopeless)).toMatchObject({ attempts: 1, error: 'No such customer.' });
+    await app.prune();
+    expect(await app.held('failed', all.hopeless)).toHaveLength(1);
     does.hopeless = () => {};
     await admin.post('/admin/jobs/retryFailed');
     await isGone(all.hopeless);

@@ -40,6 +40,7 @@ export async function openJobs(list, env = {}, { options = {}, ...more }: any = 
   const { table, redis } = RunningJobs.of(app, 'The test').listings;
   return Object.assign(app, {
     queue: (job, args = {}, options?) => app.database.run(() => job.queue(args, options)),
+    prune: () => Promise.all([table.prune(), redis?.prune()]),
     /** What the engine holds of one job. */
     async held(state, { name }) {
       const rows = [...(await table.list(state, 500)), ...((await redis?.list(state, 500)) ?? [])];

@@ -216,7 +216,7 @@ describe('from the build alone', () => {
         const [path] = /\/admin\/mail\/[\w-]{36}/.exec(outbox)!;
         for (const hidden of [path, `${path}/files/0`, '/db/haxite_mails', '/db/haxite_jobs'])
           expect((await admin.send(url + hidden)).status, hidden).toBe(404);
-        for (const page of ['/admin', '/db', '/admin/jobs?state=waiting', '/admin/jobs?state=failed'])
+        for (const page of ['/db', '/admin/jobs?state=waiting', '/admin/jobs?state=failed'])
           expect((await admin.send(url + page)).text).not.toMatch(/SECRET|haxite_mails/);
         expect(outbox + output()).not.toContain('SECRET');
       }

@@ -51,6 +51,7 @@ test('a mail has its reader’s language, absolute links, inlined styles and a t
   expect(french.html).toMatch(
     /<a class="button"[^>]* style="color: #123456; background: url\(https:\/\/tea.example\/dots.png\)/,
   );
+  expect((await app.visitor().get(french.links[0])).text).toContain('<html lang="fr"');
   expect(french.html).toContain('@media (max-width: 9px)');
   expect(french.text).toMatch(/^Hello Ada\n\nOpen <https:\S+TOKEN> Blog <\S+> Our logo\n\nItem +Tea$/);
   expect(zoned).toMatchObject({ lang: 'fr', text: expect.stringContaining('At 09:00') });
