@@ -3,7 +3,6 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { blocksOf } from '../../docs/examples.js';
@@ -243,12 +242,13 @@ describe('from the build alone', () => {
       };
       await expect(serve(sending)).rejects.toThrow('SITE_URL is not set');
       Object.assign(sending, { SITE_URL: 'https://tea.example' });
-      const tryNow = async (reply: string) => {
-        const { text } = await admin.send(`${server.url}/admin/jobs?state=waiting`);
-        await admin.post(server.url + /\/admin\/jobs\/[\w-]+\/retry/.exec(text)?.[0]);
-        await eventually(() => expect(server.output()).toContain(reply));
-        await sleep(100);
-      };
+      const hurryUntil = (isDone: () => void) =>
+        eventually(async () => {
+          const { text } = await admin.send(`${server.url}/admin/jobs?state=waiting`);
+          for (const path of text.match(/\/admin\/jobs\/[\w-]+\/retry/g) ?? [])
+            await admin.post(server.url + path);
+          isDone();
+        });
       server = await serve(sending);
       await eventually(() => expect(server.output()).toContain('ECONNREFUSED'));
       await server.stop('SIGKILL');
@@ -256,11 +256,10 @@ describe('from the build alone', () => {
       smtp.refusals.data = '451 The link https://tea.example/fr/about?code=SECRET is listed';
       await smtp.listen();
       server = await serve(sending);
-      await tryNow('is listed');
+      await hurryUntil(() => expect(server.output()).toContain('is listed'));
       await expectNoSecret(server);
       delete smtp.refusals.data;
-      await tryNow('');
-      await eventually(() => expect(smtp.received).toHaveLength(1));
+      await hurryUntil(() => expect(smtp.received).toHaveLength(1));
       expect(smtp.received[0]).toMatchObject({
         overTls: true,
         subject: expect.stringMatching(/^Bienvenue.*SECRET/),
