@@ -13,7 +13,8 @@ const fitsRightToLeft = new RegExp(String.raw`^(?:[${rightToLeft}\s]*|\d+)$`, 'u
 /** A value for a sentence in `direction`, set apart if it could disturb the order of that sentence. */
 export function isolated(value: string, direction: Direction): string {
   const fits = direction === 'rtl' ? fitsRightToLeft.test(value) : !rightToLeftCharacter.test(value);
-  return fits ? value : isolateOf.auto + balanced(value) + endOfIsolate;
+  // A mail program that makes a link of an address would take the isolate's end for a part of it.
+  return fits || /^https?:\/\/\S+$/.test(value) ? value : isolateOf.auto + balanced(value) + endOfIsolate;
 }
 
 /** A stray end in a visitor's name would close the isolate early, and a stray start would keep it open. */

@@ -38,6 +38,7 @@ test('an argument that could disturb a right-to-left sentence is isolated, but n
     shown(get('ar').hi({ name })).slice(6),
   );
   expect(greetings).toEqual(['⟨Ann⟩!', 'ليلى!', '12!', '⟨-5⟩!', '⟨ab⟪c⟩⟩!']);
+  expect(get('ar').hi({ name: 'https://a.example/' })).toBe('مرحبا https://a.example/!');
   expect(shown(get('ar').linkHtml({ to: 'a' }))).toBe('<a href="/a">⟨a⟩</a> الآن');
   expect([get('ar').path({ to: 'a' }), get('ar').done, get('en').hi({ name: 'ليلى' })]).toEqual([
     '/ar/a',
