@@ -101,7 +101,7 @@ describe.skipIf(!needs('chromium'))('the database manager in Chromium', () => {
     await follow('Import');
     await page
       .getByLabel('CSV file')
-      .setInputFiles(csvFile(`${csv.replace('1.0', '1.1')},Imported,,${post.authorId},,\r\n`));
+      .setInputFiles(csvFile(`${csv.replace('1.0', '1.1')},Imported,,,${post.authorId},,\r\n`));
     await press('Preview');
     await press('Confirm the import');
     expect([await status(), await titles()]).toEqual([
