@@ -195,6 +195,8 @@ describe('a path that looks like a language', () => {
     expect((await visitor.get('/fr/no')).text).toBe('fr /fr/no');
     expect((await visitor.get('/en/fr')).text).toBe('en /en/fr');
     const site = await withRoute('/:slug');
+    expect(site.prefixes.add('fr', '/robots.txt')).toBe('/robots.txt');
+    expect(site.prefixes.add('fr', '/humans.txt')).toBe('/fr/humans.txt');
     expect(site.locales.get('en')!.url('extra' as never, { slug: 'fr' } as never)).toBe('/en/fr');
   });
 });
@@ -241,6 +243,9 @@ describe('the shell', () => {
     expect(headLinks(page)).toEqual({ canonical: '/about' });
     expect(menuOf(page)[1]).toEqual(['Français', '/setLang?lang=fr&amp;to=%2Fabout']);
     expect((await site.visitor().get('/fr/about')).status).toBe(404);
+    const listening = await site.fastify.listen({ port: 0, host: '127.0.0.1' });
+    const foreign = await (await fetch(`${listening}//evil.example/x`, { headers: asBrowser })).text();
+    expect(menuOf({ text: foreign })[1][1]).toBe('/setLang?lang=fr&amp;to=%2F');
   });
 
   test('lets a site’s own global of the same name win', async () => {

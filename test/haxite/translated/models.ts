@@ -10,8 +10,12 @@ export class Shelf extends model('shelves', {
   write: Boolean(user),
   fields: user?.level === 10 ? undefined : ['title', 'shelf'],
 }))
-export class Book extends model('books', {
-  title: translated(string(20).validate((title) => title !== 'rude', 'Be polite.')),
-  blurb: translated(text().nullable()),
-  shelf: belongsTo(() => Shelf).nullable(),
-}) {}
+export class Book extends model(
+  'books',
+  {
+    title: translated(string(20).validate((title) => title !== 'rude', 'Be polite.')),
+    blurb: translated(text().nullable()),
+    shelf: belongsTo(() => Shelf).nullable(),
+  },
+  { admin: { level: 1 } },
+) {}

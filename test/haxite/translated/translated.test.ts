@@ -19,7 +19,7 @@ const ShelfForm = formOf(Shelf, ['name', { books: ['title'] }]);
 
 class Site {
   api = mount(resource(Book), '/api');
-  @level(10) db = mount(DatabaseAdmin);
+  @level(1) db = mount(DatabaseAdmin);
 
   @get('/titles')
   async titles(c) {
@@ -279,9 +279,18 @@ describe.each(databases.filter(({ available }) => available))('on $name', ({ sta
     const visitor = await signedIn();
     const json = (await visitor.get(`/fr/api/${tides.id}`, asJson)).json();
     expect(json.title).toBe('Écumes');
+    const raw = await visitor.request('PATCH', `/api/${tides.id}`, {
+      json: { titleTranslations: { fr: 'x' } },
+    });
+    expect(raw.status).toBe(422);
     await visitor.request('PATCH', `/fr/api/${tides.id}`, { json: { ...json, title: 'Marées' } });
     await visitor.request('PATCH', `/fr-CA/api/${tides.id}`, { json: { title: 'Marées' } });
     expect(await stored(tides.id)).toEqual({ original: 'Tides', fr: 'Marées', ar: 'المد' });
+  });
+
+  test('the admin has the inputs of just those fields that a policy lets the user write', async () => {
+    const form = admin.formOf(await (await signedIn(1)).get(`/db/books/${tides.id}`));
+    expect(Object.keys(form).filter((name) => name.endsWith('.fr'))).toEqual(['title.fr']);
   });
 
   test('the admin edits each language, searches all, and its CSV keeps them', async () => {
