@@ -10,7 +10,7 @@ export interface FieldSettings {
   hint?: string;
   control?: string;
   autocomplete?: string;
-  /** The zone that a time is typed in, or a function of the request that gives it. The default is UTC. */
+  /** The zone that a time is typed in, or a function of the request that gives it. The default is the site's, or UTC. */
   timeZone?: string | ((c: Context) => string);
 }
 
