@@ -71,7 +71,8 @@ export async function startS3({ bytes = 2 ** 30 } = {}) {
     daemons.push(spawn(findProgram(name)!, ['-c', conf, '-f', ...args], { stdio: 'ignore' }));
   async function stop() {
     const running = daemons.filter((each) => each.exitCode === null && each.signalCode === null);
-    await Promise.all(running.map((each) => each.kill('SIGKILL') && once(each, 'exit')));
+    for (const each of running) each.kill('SIGKILL');
+    await Promise.all(running.map((each) => once(each, 'exit')));
     rmSync(folder, { recursive: true, force: true });
   }
 

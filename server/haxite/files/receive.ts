@@ -110,7 +110,8 @@ export class Receiver {
         if (!input) return undefined;
         if (seen.has(name) && !input.isList) throw new BodyError(400, 'malformed');
         seen.add(name);
-        return (filename, content) => this.#take(input.holder, filename, content);
+        // Browsers escape a name's quotes in this way, and nothing else that a label can have.
+        return (filename, content) => this.#take(input.holder, filename.replaceAll('%22', '"'), content);
       },
     });
     const entries = await this.slow.during(request.raw.socket, reading).catch((error: unknown) => {

@@ -10,9 +10,11 @@ import { file, files, image } from 'haxite';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { mediaTypeOf } from '../../../server/haxite/files/media-type.js';
 import { labelFor } from '../../../server/haxite/files/names.js';
+import { storeOf } from '../../../server/haxite/files/running.js';
 import { copiesOf } from '../../../server/haxite/files/sizes.js';
 import { parseAddress } from '../../../server/haxite/files/storage/address.js';
 import { openStorage } from '../../../server/haxite/files/storage/open.js';
+import { sweep } from '../../../server/haxite/files/sweep.js';
 import { tempFolder } from '../../support/folders.js';
 import { builtSite } from '../../support/paths.js';
 import { Memo } from './models.js';
@@ -204,13 +206,21 @@ test('importing Haxite loads none of the part’s packages, and a missing sharp 
 
 test('the command sweeps', async () => {
   const app = await open();
-  const [{ run }] = Object.values(files().commands!);
+  const [command] = Object.values(files().commands!);
   const log = vi.spyOn(console, 'log').mockImplementation(() => {});
   onTestFinished(() => log.mockRestore());
   await files.store(Memo, 'attachment', 'A', 'a');
-  for (const options of [{}, { hours: '0' }]) await run(app, options);
+  for (const options of [{}, { hours: '0' }]) await command.run(app, options);
   expect(log.mock.calls.flat()).toEqual(['Removed 0 files.', 'Removed 1 file.']);
-  await expect(run(app, { hours: 'soon' })).rejects.toThrow('--hours takes a number');
+  await expect(command.run(app, { hours: 'soon' })).rejects.toThrow('--hours takes a number');
+});
+
+test('a sweep goes through more files than one query takes, the unfinished ones too', async () => {
+  await open();
+  const store = storeOf();
+  const row = { field: 'memos.attached', value: null, token: '', sender: null, created: 0, unused: 0 };
+  for (let n = 0; n < 1001; n++) await store.table.add({ ...row, id: String(n).padStart(32, '0') });
+  expect(await sweep(store)).toBe(1001);
 });
 
 test('a running site sweeps by itself', async () => {

@@ -292,6 +292,9 @@ for (const { place, database, startStorage, available } of setups) {
         expect([await send(bob, `/api/${shared.id}`, 'PATCH'), await send(bob, '/db/memos/new')]).toEqual([
           403, 403,
         ]);
+        const novice = app.visitor();
+        await novice.signIn('novice', { level: 2 });
+        expect(await send(novice, '/api')).toBe(422);
         expect(storing).not.toHaveBeenCalled();
       });
 
@@ -504,8 +507,8 @@ for (const { place, database, startStorage, available } of setups) {
             'x-content-type-options': 'nosniff',
           });
         }
-        const { proof } = await saved({ proof: pdf('../résumé (1)|#?%.pdf') });
-        expect(proof.name).toBe('résumé (1)|#?%.pdf');
+        const { proof } = await saved({ proof: pdf('../résumé (1)|#?%".pdf') });
+        expect(proof.name).toBe('résumé (1)|#?%".pdf');
         expect((await download(proof.url)).headers.get('content-disposition')).toContain(
           "''r%C3%A9sum%C3%A9%20%281%29%7C",
         );

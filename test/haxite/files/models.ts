@@ -3,7 +3,12 @@ import { belongsTo, file, hasMany, image, model, policy, string, User } from 'ha
 @policy((user, is) => {
   if (!user) return false;
   const own = is('ownerId', '=', user.id);
-  return { read: is.or(own, is('title', '=', 'Shared')), write: own, defaults: { ownerId: user.id } };
+  return {
+    read: is.or(own, is('title', '=', 'Shared')),
+    write: own,
+    fields: user.level === 2 ? ['title'] : undefined,
+    defaults: { ownerId: user.id },
+  };
 })
 export class Claim extends model(
   'claims',
