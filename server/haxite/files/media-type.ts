@@ -26,12 +26,13 @@ const containedTypes: Partial<Record<string, string>> = {
 const textSignatures = /^(text\/|application\/(pdf|rtf|postscript|eps)$)/;
 
 /** Undefined for bytes that are not text. Any encoding will do, since only its ASCII is looked at. */
-function textIn(head: Buffer): string | undefined {
+function textIn(head: Buffer, mayBePadded: boolean): string | undefined {
   const mark = head.toString('hex', 0, 2);
   const isWide = (at: number): boolean => head.length > 3 && head[at] === 0 && head[at + 2] === 0;
   const wide =
     mark === 'fffe' || isWide(1) ? 'utf-16le' : mark === 'feff' || isWide(0) ? 'utf-16be' : undefined;
-  const text = new TextDecoder(wide).decode(head);
+  const decoded = new TextDecoder(wide).decode(head);
+  const text = (mayBePadded && decoded.replaceAll('\0', '')) || decoded;
   // Old programs end a text with 0x1a, and some encodings and terminals use 0x1b.
   // oxlint-disable-next-line no-control-regex
   return /[\0-\x08\x0e-\x19\x1c-\x1f]/.test(text) ? undefined : text;
@@ -56,7 +57,9 @@ export async function mediaTypeOf(head: Buffer, name: string): Promise<string> {
   // It throws on some files that end too early.
   const signature = await fileTypeFromBuffer(head).catch(() => undefined);
   const found = signature?.mime.replace(/;.*/, '').toLowerCase().replace('image/apng', 'image/png');
-  const [text, ending] = [textIn(head.subarray(0, headBytes)), extname(name).toLowerCase()];
+  const ending = extname(name).toLowerCase();
+  // Exports of fixed width pad their cells with null characters.
+  const text = textIn(head.subarray(0, headBytes), ending === '.csv' || ending === '.tsv');
   if (text === undefined) return containedTypes[`${found}${ending}`] ?? found ?? 'application/octet-stream';
   if (found && textSignatures.test(found)) return found;
   return markupType(text) ?? textTypes[ending] ?? 'text/plain';

@@ -47,6 +47,7 @@ test.each([
   ['CARS.CSV', Buffer.from('\uFEFFa;é\n', 'utf16le'), 'text/csv'],
   ['cars.csv', Buffer.from('a;b\n', 'utf16le').swap16(), 'text/csv'],
   ['cars.csv', Buffer.from('Citroën;1\n\x1a', 'latin1'), 'text/csv'],
+  ['cars.csv', 'BMW,Mini\0\0,1\n', 'text/csv'],
   ['gifts.txt', 'GIFTS', 'text/plain'],
   ['cars.csv', '\uFEFF <!-- a --> <HTML>', 'text/html'],
   [
