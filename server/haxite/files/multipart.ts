@@ -29,7 +29,7 @@ export async function readMultipart(multipart: Multipart): Promise<[string, unkn
   const streams: Readable[] = [];
   const bytes = { received: 0, inFiles: 0, held: 0, dropped: 0 };
   const tooLarge = (): Error => new errorCodes.FST_ERR_CTP_BODY_TOO_LARGE();
-  let takers = 0;
+  let taken = 0;
   let files: Promise<unknown> = Promise.resolve();
 
   async function* slices(): AsyncGenerator<Buffer> {
@@ -57,6 +57,7 @@ export async function readMultipart(multipart: Multipart): Promise<[string, unkn
   async function take(taker: FileTaker, filename: string, stream: Readable): Promise<unknown> {
     const content = counted(stream);
     const value = await taker(filename, content);
+    if (value !== undefined && ++taken > mostFiles) throw new BodyError(413, 'tooManyFields', mostFiles);
     for await (const { length } of content)
       if ((bytes.dropped += length) > mostDroppedBytes) throw new TooMuchRefused(value);
     return value;
@@ -80,13 +81,13 @@ export async function readMultipart(multipart: Multipart): Promise<[string, unkn
         entries.push([name, value]);
         if ((bytes.held += Buffer.byteLength(value)) > limit) reject(tooLarge());
       });
-      parser.on('file', (name, stream, filename = '', _encoding, type) => {
+      parser.on('file', (name, stream, sentName: string | undefined, _encoding, type) => {
+        const filename = sentName ?? '';
         streams.push(stream.on('error', malformed));
         const entry: [string, unknown] = [name, undefined];
         entries.push(entry);
         files = files.then(async () => {
           const taker = multipart.takerFor(name);
-          if (taker && filename && ++takers > mostFiles) throw new BodyError(413, 'tooManyFields', mostFiles);
           entry[1] = await (taker ? take(taker, filename, stream) : hold(filename, type, stream));
         });
         files.catch(reject);

@@ -700,7 +700,10 @@ describe('one connection', () => {
 
   test('cannot send a refused file without end, nor over a hundred files', async () => {
     expect(await trickle('/memo', 'attachment', Buffer.alloc(10e6), 20, 0)).toBe(413);
-    const all = Array.from({ length: 101 }, () => pdf());
+    const all = Array.from(
+      { length: 101 },
+      (_, at) => new File(['A'], at % 2 ? 'a.txt' : '', { type: noFile.type }),
+    );
     expect((await app.visitor().post('/memos', formWith({ all, note: 'Many' }))).status).toBe(413);
   });
 });

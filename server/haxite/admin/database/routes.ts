@@ -14,6 +14,7 @@ import {
   type Args,
   type Context,
   type FileCodec,
+  type Route,
   type SiteUser,
 } from '../internal.js';
 import { adminUrl } from '../admin-url.js';
@@ -61,7 +62,7 @@ const Upload = z.object({
 
 const large = {
   bodyLimit: 16 * 2 ** 20,
-  fileFields: (c: Context) => (c.route?.owner as DatabaseAdmin).fileFields(c),
+  fileFields: (c: Context) => ((c.route as Route).owner as DatabaseAdmin).fileFields(c),
 };
 // A preview's form holds its file in base64, and may bring another.
 const twoFiles = { bodyLimit: 72 * 2 ** 20 };

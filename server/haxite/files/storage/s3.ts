@@ -43,7 +43,10 @@ export class S3Storage implements Storage {
     const sent: string[] = [];
     let uploadId: string | undefined;
     for await (const [body, isLast] of partsOf(content)) {
-      if (isLast && uploadId === undefined) return void (await client.call('PUT', key, { body }));
+      if (isLast && uploadId === undefined) {
+        await client.call('PUT', key, { body });
+        return;
+      }
       uploadId ??= textsIn(await client.call('POST', key, { query: { uploads: '' } }), 'UploadId').join();
       const partNumber = String(sent.length + 1);
       const { headers } = (await client.send('PUT', key, { query: { partNumber, uploadId }, body })).resume();
