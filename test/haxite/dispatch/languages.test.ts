@@ -161,7 +161,7 @@ describe('an address with a language', () => {
   test('holds in the admin, in JSON and in a template rendered outside a request', async () => {
     const admin = app.visitor();
     await admin.signIn('root', { level: 10 });
-    expect((await admin.get('/fr/admin')).text).toContain('href="/fr/db"');
+    expect((await admin.get('/fr/admin')).text).toMatch(/href="\/fr\/db".*href="\/fr">/s);
     const refused = await admin.request('POST', '/fr/api/posts', { json: {}, headers: asJson });
     expect(refused.json<any>().error.fields.title.message).toContain('obligatoire');
     expect(await app.render('about', {}, { lang: 'fr' })).toContain(`href="${origin}/fr/blog"`);

@@ -300,6 +300,7 @@ describe.each(databases.filter(({ available }) => available))('on $name', ({ sta
     expect(form).toMatchObject({ title: ['Tides'], 'title.fr': ['Écumes'], 'title.fr-CA': [''] });
     expect(form).not.toHaveProperty('titleTranslations');
     expect(admin.textOf(page)).toContain('Title (Français)');
+    expect(admin.textOf(page)).not.toContain('translations');
     const failed = await visitor.post(path, { ...form, 'title.ar': 'rude' });
     expect(admin.notesOf(failed, 'title.ar')).toBe('Be polite.');
 

@@ -8,7 +8,7 @@ import { complaintsOf, Writer, type Complaints } from '../changes/writer.js';
 import { fieldLabel, frameOf, rowAnchor, rowLabel, tableAnchor } from '../labels.js';
 import { idOf } from '../row-ids.js';
 import { textIn, type Submission } from '../submission.js';
-import type { Row, Table } from '../table.js';
+import { named, type Field, type Row, type Table } from '../table.js';
 import type { Tables } from '../tables.js';
 import { childrenIn, isOvertaken, isTouched, saveChildren } from './children.js';
 import { Edit } from './edit.js';
@@ -86,7 +86,8 @@ export class RowEditor {
       !table.readOnly && !isOutranked && table.permitsAll(action, [row]);
     const locked = !isNew && !(await may('change'));
     const edited = locked ? [] : edit.fields;
-    const fixed = isNew ? [] : table.fields.filter((field) => !edited.includes(field));
+    const isEdited = ({ name, translates = name }: Field): boolean => edited.some(named(translates));
+    const fixed = isNew ? [] : table.fields.filter((field) => !isEdited(field));
     const show = await cellsFor(c, table, [row], fixed, 20_000);
     const place = { _table: table.slug, _id: isNew ? '' : idOf(table, row) };
     const page: RowPage = {
