@@ -126,7 +126,9 @@ test.skipIf(!needs('nginx'))(
       TRUST_PROXY: 'loopback',
       ADMIN_PASSWORD: pass,
     });
-    onTestFinished(async () => void (await server.stop()));
+    onTestFinished(async () => {
+      await server.stop();
+    });
     const cache = /```nginx\n(.*?)```/s.exec(readFileSync(join(repoRoot, 'docs/languages.md'), 'utf8'))![1];
     const shown = 'add_header x-cache $upstream_cache_status always;';
     const url = await startNginx([server, server], cache.replace('/var/cache/nginx/site', 'cache') + shown);

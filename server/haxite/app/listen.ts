@@ -20,13 +20,17 @@ export function localOrigin(host: string, port: number): string {
   return `http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
 }
 
+export function isOrigin(text: string): boolean {
+  const url = URL.parse(text);
+  return url !== null && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`;
+}
+
 /**
  * The origin in SITE_URL. A bad one is refused only when it is used, since a site that makes no absolute address may
  * have a SITE_URL of its own.
  */
 export function siteOrigin(siteUrl: string | undefined): string {
-  const url = siteUrl !== undefined && URL.canParse(siteUrl) ? new URL(siteUrl) : undefined;
-  if (url && /^https?:$/.test(url.protocol) && url.href === `${url.origin}/`) return url.origin;
+  if (siteUrl !== undefined && isOrigin(siteUrl)) return new URL(siteUrl).origin;
   throw new SiteError(
     `SITE_URL is ${siteUrl === undefined ? 'not set' : 'not valid'}, and an absolute address needs it. ` +
       'It accepts an origin with no path, such as https://example.org.',

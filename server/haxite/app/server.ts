@@ -104,7 +104,9 @@ export function createServer({
     },
   });
 
-  fastify.addHook('onRoute', ({ url, config: own }) => void (own?.route || prefixes.addOther(url)));
+  fastify.addHook('onRoute', ({ url, config: own }) => {
+    if (!own?.route) prefixes.addOther(url);
+  });
 
   let watchForProxy = !config.trustProxy;
   fastify.addHook('onRequest', (request, reply, next) => {

@@ -21,7 +21,7 @@ import { textsFrom, withLanguage } from '../texts/index.js';
 import { CacheSignal } from './cache-signal.js';
 import { openSiteDatabase } from './database.js';
 import type { Environment } from './dot-env.js';
-import { localOrigin, siteOrigin } from './listen.js';
+import { isOrigin, localOrigin, siteOrigin } from './listen.js';
 import { loadSite, type LoadedSite } from './load-site.js';
 import { createLogger } from './logger.js';
 import { currentCatalogue, loadPages, type Pages } from './pages.js';
@@ -90,6 +90,7 @@ export class SiteApp implements App {
   readonly #loaded: LoadedSite;
   readonly #settings: Settings;
   readonly #options: AppOptions;
+  readonly #knowsOrigin: boolean;
   /** How to undo each step so far, latest first. */
   readonly #closers: (() => PromiseLike<unknown>)[] = [];
 
@@ -112,7 +113,12 @@ export class SiteApp implements App {
     this.migrations = loaded.migrations;
     this.url = linker(loaded.routes);
     this.prefixes = new Prefixes(loaded.routes);
-    if (site.languagePrefixes && settings.siteUrl !== undefined) siteOrigin(settings.siteUrl);
+    const { siteUrl } = settings;
+    this.#knowsOrigin = siteUrl === undefined ? !project.built : isOrigin(siteUrl);
+    if (site.languagePrefixes && siteUrl !== undefined && !this.#knowsOrigin)
+      this.log.warn(
+        'SITE_URL is not an origin such as https://example.org, so canonical links use each request’s host.',
+      );
     this.timeZoneOf = timeZoneFinder(site.timeZone);
     this.siteGlobals = Object.keys(site.views?.globals ?? {});
     this.traceUri = uriTracer(loaded.routes, this.prefixes);
@@ -205,7 +211,7 @@ export class SiteApp implements App {
   };
 
   readonly originOf: App['originOf'] = (reply) => {
-    if (this.#settings.siteUrl !== undefined || !this.project.built) return this.origin();
+    if (this.#knowsOrigin) return this.origin();
     // Otherwise one forged request could put its host in the page that a cache gives to everyone.
     addVary(reply, 'host, x-forwarded-host, x-forwarded-proto');
     const { protocol, host } = reply.request;

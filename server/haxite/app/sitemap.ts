@@ -120,7 +120,7 @@ async function answer(
   const perPart = Math.floor(mostAddresses / (app.prefixes.isOn ? app.texts.languages.length : 1));
   const parts = Math.ceil([...sizes.values()].reduce((sum, size) => sum + size, 0) / perPart);
 
-  const { part: asked } = request.query as { part?: unknown };
+  const { part: asked } = request.query as { part?: string | string[] };
   const part = asked === undefined ? 1 : /^[1-9]\d{0,5}$/.test(String(asked)) ? Number(asked) : Infinity;
   if (part > Math.max(parts, 1)) return reply.callNotFound();
   reply.type('application/xml; charset=utf-8').header('cache-control', 'public, max-age=0, s-maxage=600');

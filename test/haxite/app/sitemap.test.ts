@@ -32,7 +32,9 @@ test('a crawler with no cookies reaches every page in both languages, and causes
   expect(sitemap.text).toMatch(/blog\/1<\/loc><lastmod>\d{4}-/);
   const pages = ['', '/about', '/blog', '/blog/1', '/login', '/register'];
   const paths = pathsIn(sitemap);
-  expect(paths.toSorted()).toEqual(['/en', '/fr'].flatMap((lang) => pages.map((page) => lang + page)));
+  expect(paths.toSorted((a, b) => a.localeCompare(b))).toEqual(
+    ['/en', '/fr'].flatMap((lang) => pages.map((page) => lang + page)),
+  );
 
   for (const path of paths) {
     const { status, text } = await crawler.get(path);

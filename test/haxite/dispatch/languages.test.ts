@@ -253,8 +253,10 @@ describe('the shell', () => {
     expect((await site.visitor().get('/fr/about')).text).toContain('our own');
   });
 
-  test('refuses a SITE_URL that is no origin at the start', async () => {
-    await expect(siteForTest({ env: { SITE_URL: 'shop.example' } })).rejects.toThrow('SITE_URL is not valid');
+  test('warns of a SITE_URL that is no origin, and then names the request’s host', async () => {
+    const site = await siteForTest({ env: { SITE_URL: 'shop.example' } });
+    expect(site.logs.join()).toContain('SITE_URL is not an origin');
+    expect(headLinks(await site.visitor().get('/fr', { host: 'a.example' })).fr).toBe('http://a.example/fr');
   });
 });
 

@@ -272,6 +272,8 @@ test('a record cannot be named by a field that is not unique, or is secret', asy
     class Wrong {
       @get(z.object({ schema })) page() {}
     }
-    await expect(openTickets({ routes: Wrong })).rejects.toThrow('with a unique field that is not secret');
+    await expect(openTickets({ routes: Wrong })).rejects.toThrow(
+      'with a unique field that is neither secret',
+    );
   }
 });

@@ -157,7 +157,7 @@ describe.each(databases.filter(({ available }) => available))('on $name', ({ sta
         'Écumes',
       ]);
       const book = (await Book.with('shelf').get(tides.id))!;
-      expect([{ ...book }.title, book.toJSON()]).toMatchObject([
+      expect([Object.assign({}, book).title, book.toJSON()]).toMatchObject([
         'Écumes',
         { title: 'Écumes', shelf: { name: 'Mer' } },
       ]);
