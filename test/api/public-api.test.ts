@@ -23,7 +23,7 @@ const respelt = {
   'get app(): AppParts;': 'get app(): App;',
   "source: 'haxite' | 'site';": 'source: string;',
   'function openDatabase(url: string, { root }?: {': 'function openDatabase(url: string, options?: {',
-  "type: Exclude<Kind, 'opaque'> | 'id';": "type: Kind | 'id';",
+  "type: Exclude<Kind, 'opaque'> | 'id';": "type: Exclude<Kind, 'file'> | 'id';",
   'render<Name extends keyof Haxite.Views>(name: Name, ...data: OptionalWhenEmpty<Haxite.Views[Name], [options?: Status]>): Answer;':
     'render<Name extends keyof Haxite.Views>(name: Name, ...data: OptionalWhenEmpty<Haxite.Views[Name], [options?: Rendering<Name>]>): Answer;',
   'interface MetadataDefinition<Params extends unknown[], On extends Placement, Keyed extends boolean> {':
@@ -93,6 +93,32 @@ const respelt = {
   'traits: Traits;': 'traits(all: Traits): void;',
   'traits: infer Traits;': 'traits(all: infer Traits): void;',
   'traits: infer All;': 'traits(all: infer All): void;',
+  // Files, translated fields, a text's zone and the options of a page widen these.
+  ...Object.fromEntries(
+    [
+      [
+        "type Changes<F> = Partial<Omit<Values<F>, WithTrait<F, 'readOnly'>>> & {",
+        "'readOnly'>",
+        "$& | WithTrait<F, 'translated'>",
+      ],
+      [
+        "type Kind = 'string' | 'text' | 'integer' | 'bigint' | 'float' | 'decimal' | 'boolean' | 'date' | 'timestamp' | 'enum' | 'json' | 'bytes' | 'opaque';",
+        "'bytes'",
+        "$& | 'file'",
+      ],
+      [
+        '[Name in FieldName<R> as ColumnName<R, Name>]: Column<R[Name], Traits<R, Name>>;',
+        'R[Name]',
+        "'file' extends Traits<R, Name> ? string | Extract<R[Name], null> : $&",
+      ],
+      [
+        'resolve(lang: string, id: string, args?: TextArguments): string;',
+        'TextArguments',
+        '$&, timeZone?: string',
+      ],
+      ['const get: Verb;', 'Verb', 'PageVerb'],
+    ].map(([line, part, wider]) => [line, line.replace(part, wider)]),
+  ),
   // Answers and mounts tell the compiler what they hold.
   'json(value: unknown, options?: Status): Answer;':
     'json<Value>(value: Value, options?: Status): Answer | JsonAnswer<Value>;',

@@ -7,12 +7,15 @@ import { viewOptions } from '../app/pages.js';
 import { foldersOf } from '../app/parts.js';
 import { findProject, frameworkFolder, type Project } from '../app/project.js';
 import { hasSitemap } from '../app/sitemap.js';
+import { holdersIn } from '../files/holders.js';
+import { filesPart } from '../files/part.js';
 import '../index.js';
 import { callTypes, policyHeader, routeTypes, type Route } from '../dispatch/index.js';
 import { formTypes, labelTextIds } from '../forms/index.js';
 import { isJobsPart } from '../jobs/index.js';
 import { mailPart } from '../mail/index.js';
 import { conflictsIn, lostFills, unmigratedChanges } from '../orm/index.js';
+import { partIsOff } from '../parts/per-app.js';
 import { ProblemsError, SiteError, type Problem } from '../problems/problem.js';
 import { describeRoutes } from './describe-routes.js';
 import type { SiteDescription, SiteReport } from './describe-site.js';
@@ -44,6 +47,10 @@ async function mistakesIn(loaded: LoadedSite): Promise<SiteDescription['mistakes
     ...(part?.changes ?? changes).map((subject) => ({
       subject,
       message: `The models have a change with no migration: ${subject}. Run "${command}".`,
+    })),
+    ...(parts.includes(filesPart) ? [] : holdersIn(models)).map(({ model, field }) => ({
+      subject: `${model.table}.${field.name}`,
+      message: partIsOff(`${model.name}.${field.name}`, 'files'),
     })),
     ...(await Promise.all(ofParts)).flat(),
   ];

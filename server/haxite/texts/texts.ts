@@ -36,8 +36,10 @@ export interface Texts extends LanguageChoice {
   /** Canonical tags: the default first, then by alphabet. */
   readonly languages: readonly string[];
   readonly defaultLanguage: string;
-  /** The texts of a language, or of the nearest one that there is. Dates are in `timeZone`, or else the process's. */
-  get(lang: string, timeZone?: string): TextTree;
+  /** The texts of a language, or of the nearest one that there is. */
+  get(lang: string): TextTree;
+  /** The same, with dates in this zone and not in the process's. */
+  get(lang: string, timeZone: string | undefined): TextTree;
   /** A text by an id known only at run time; one that is marked as HTML gives its markup. */
   resolve(lang: string, id: string, args?: TextArguments, timeZone?: string): string;
   /** Whether there is a text with this id. */
@@ -96,7 +98,9 @@ export function textsFrom(catalogue: Catalogue, { isolate }: Pick<TextsOptions, 
     ...choice,
     languages,
     defaultLanguage,
-    get: (lang, timeZone) => tableOf(lang, timeZone).tree as TextTree,
+    // `languages.map(texts.get)` gives an index as the second argument.
+    get: (lang: string, zone?: unknown) =>
+      tableOf(lang, typeof zone === 'string' ? zone : undefined).tree as TextTree,
     has: (id) => ids.has(id),
     direction: (lang) => directions.get(lang) ?? directionOf(canonicalTag(lang) ?? defaultLanguage),
     resolve(lang, id, args, timeZone) {

@@ -99,15 +99,17 @@ describe('after an edit', () => {
     expect((await changes()).added).toEqual(having('the class "pill-odd"', 'label.njk:1:27'));
   });
 
-  it('a new language that a route begins with is an error', async () => {
+  it('a new language that a route begins with is an error, and so is a file field whose part is off', async () => {
     const before = read('server/site/site.ts');
     edit('server/site/site.ts', 'export class Site {', "$&\n  italian = mount(Other, '/it');");
     site.write({ 'locales/it.json': '{ "skip": "Salta" }' });
-    expect(await check(false)).toContainEqual(
-      expect.stringMatching(/index.ts:\d+:\d+: (?!warning).*\/it is the prefix/),
-    );
+    const definition = read('server/site/index.ts');
+    edit('server/site/index.ts', ', files()]', ']');
+    const found = await check(false);
+    expect(found).toContainEqual(expect.stringMatching(/post.ts:\d+:\d+: Post.cover needs the part "files"/));
+    expect(found).toContainEqual(expect.stringMatching(/index.ts:\d+:\d+: (?!warning).*\/it is the prefix/));
     rmSync(join(site.root, 'locales/it.json'));
-    site.write({ 'server/site/site.ts': before });
+    site.write({ 'server/site/site.ts': before, 'server/site/index.ts': definition });
   });
 
   it("the routes that setup() adds are known, and the site's policy decides what is blocked", async () => {

@@ -8,6 +8,9 @@ import { haxite } from '../../support/processes.js';
 const preamble = `import { defineMetadata, get, level, mount, post, validPattern, type Args, type Context } from 'haxite';
 import { z } from 'zod';
 declare global { namespace Haxite { interface SessionData { visits: number } } }
+// Code for release 0.1.0 could do these.
+for (const verb of [get, post]) verb('/a', z.object({}), { crossSite: true });
+export const allTexts = (c: Context) => c.app.texts.languages.map(c.app.texts.get).map((t) => t.wrongLogin);
 const Login = z.object({ login: z.string(), age: z.int().optional() });
 const team = defineMetadata({ name: 'team', on: ['method'], guard: (name: 'red' | 'blue') => (c) => (c.lang === name ? undefined : c.refuse(403)) });
 `;
