@@ -254,7 +254,7 @@ describe('the shell', () => {
   });
 
   test('warns of a SITE_URL that is no origin, and then names the request’s host', async () => {
-    const site = await siteForTest({ env: { SITE_URL: 'shop.example' } });
+    const site = await siteForTest({ env: { SITE_URL: 'shop.example', LOG_LEVEL: 'warn' } });
     expect(site.logs.join()).toContain('SITE_URL is not an origin');
     expect(headLinks(await site.visitor().get('/fr', { host: 'a.example' })).fr).toBe('http://a.example/fr');
   });
@@ -324,6 +324,10 @@ describe('a site’s time zone', () => {
     zone(c) {
       return c.send(c.timeZone);
     }
+    @get()
+    day(c) {
+      return c.send(c.t.blog.byline({ name: 'Ada', day: new Date('2030-01-01T23:30Z') }));
+    }
     @post(At)
     read(c, { at }) {
       return c.json(at);
@@ -341,6 +345,8 @@ describe('a site’s time zone', () => {
     const inZone = (zone) => site.visitor({ headers: { 'x-zone': zone, ...asJson } });
     const paris = inZone('Europe/Paris');
     expect((await paris.get('/t/zone')).text).toBe('Europe/Paris');
+    expect((await paris.get('/t/day')).text).toContain('January 2');
+    expect((await inZone('America/Lima').get('/t/day')).text).toContain('January 1');
     expect((await inZone('Mars/Olympus').get('/t/zone')).text).not.toContain('Mars');
     const typed = async (at) => (await paris.post('/t/read', { at })).json<any>();
     expect(await typed('2026-07-01T12:00')).toBe('2026-07-01T10:00:00.000Z');
