@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { App } from '../dispatch/index.js';
 import { job, withoutLinks } from '../jobs/index.js';
+import { originOf } from './compose.js';
 import { finish } from './finish.js';
 import type { Mailbox } from './message.js';
 import { Outbox } from './outbox.js';
@@ -16,7 +17,7 @@ async function announceKept(app: App, outbox: Outbox, id: string): Promise<void>
     return app.log.info(`The mail "${mail.template}" is kept, since SMTP_URL is not set.`);
   const { links } = await finish(app, mail.message);
   const heading = `Mail to ${mail.recipients.replaceAll('\n', ', ')}: ${mail.message.subject}`;
-  const page = `Read it at ${app.absoluteUrl('admin.mail.list')}`;
+  const page = `Read it at ${originOf(app)}${app.url('admin.mail.list')}`;
   app.log.info([heading, ...new Set(links), page].join('\n  '));
 }
 
