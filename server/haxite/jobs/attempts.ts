@@ -74,12 +74,16 @@ export class Attempts {
     }
   }
 
-  async #call(job: DefinedJob, given: unknown, run: Omit<JobRun, 'app' | 't' | 'giveUp'>): Promise<void> {
+  async #call(
+    { schema, run: work }: DefinedJob,
+    given: unknown,
+    run: Omit<JobRun, 'app' | 't' | 'giveUp'>,
+  ): Promise<void> {
     const { app } = this;
-    const args = await validate(job.schema, given);
+    const args = await validate(schema, given);
     if (typeof args === 'string') giveUp(`The stored arguments do not fit the job's schema. ${args}`);
     const lang = app.texts.find(run.lang) ?? app.texts.defaultLanguage;
-    await job.run(args as never, {
+    await work(args as never, {
       ...run,
       app,
       lang,

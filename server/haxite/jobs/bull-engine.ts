@@ -15,7 +15,6 @@ const unlimited = 2 ** 31 - 1;
 const usualOptions: JobsOptions = {
   attempts: unlimited,
   backoff: { type: 'haxite' },
-  removeOnComplete: { age: keepFinishedMs / 1000 },
   stackTraceLimit: 0,
 };
 
@@ -135,6 +134,7 @@ export class BullEngine implements Engine {
       stalledInterval: Math.ceil(leaseMs / 6),
       maxStalledCount: unlimited,
       runRetryDelay: 1000,
+      removeOnComplete: { age: keepFinishedMs / 1000 },
       settings: {
         backoffStrategy: (_attempts, _type, error) => (error instanceof Retry ? error.inMs : 1000),
       },
