@@ -12,7 +12,6 @@ export async function smtpServer({ certificate, secure = false }: any = {}) {
   const received: any[] = [];
   /** A reply such as "550 No such user", by address, or under "data" for the message itself. */
   const refusals: Record<string, string> = {};
-  const asked: string[] = [];
   const server = new SMTPServer({
     ...(certificate
       ? { secure, key: readFileSync(certificate.key), cert: readFileSync(certificate.cert) }
@@ -22,7 +21,6 @@ export async function smtpServer({ certificate, secure = false }: any = {}) {
     onAuth: ({ username, password }, _session, done) =>
       password === 'p@ss/word' ? done(null, { user: username }) : done(refusal('535 Wrong password')),
     onRcptTo({ address }, _session, done) {
-      asked.push(address);
       done(refusals[address] ? refusal(refusals[address]) : undefined);
     },
     async onData(stream, { envelope, secure: overTls }, done) {
@@ -36,7 +34,6 @@ export async function smtpServer({ certificate, secure = false }: any = {}) {
     port,
     received,
     refusals,
-    asked,
     listen: () => new Promise<void>((listening) => server.listen(port, '127.0.0.1', listening)),
     close: () => new Promise<void>((closed) => server.close(() => closed())),
   };

@@ -316,6 +316,7 @@ describe.concurrent.each(engines)('on $name', ({ fresh }) => {
         Step,
         async ({ name, ms }, { signal, attempt }) => {
           seen.push(`${name} starts`);
+          signal.onabort = () => seen.push(`${name} is told`);
           await sleep(attempt === 1 ? ms : 0, undefined, { signal });
           seen.push(`${name} ends with ${await User.count()} user`);
         },
@@ -326,7 +327,12 @@ describe.concurrent.each(engines)('on $name', ({ fresh }) => {
         await site.queue(step, { name, ms });
       await soon(() => expect(seen).toHaveLength(2));
       await site.close();
-      expect(seen.splice(0)).toEqual(['brief starts', 'endless starts', 'brief ends with 1 user']);
+      expect(seen.splice(0)).toEqual([
+        'brief starts',
+        'endless starts',
+        'brief ends with 1 user',
+        'endless is told',
+      ]);
 
       site = await openJobs([step], own);
       await soon(() => expect(seen).toHaveLength(4));

@@ -2,7 +2,9 @@ import { join } from 'node:path';
 import { definePart, post, sendMail, type Context } from 'haxite';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import site from '../../../server/site/index.js';
+import { makeCertificate } from '../../support/certificate.js';
 import { databases } from '../../support/databases.js';
+import { needs } from '../../support/services.js';
 import { siteForTest } from '../../support/site.js';
 import { smtpServer } from '../../support/smtp.js';
 
@@ -171,6 +173,24 @@ test('mail waits through an hour with SMTP down, and through a wrong password', 
   expect((await admin.get('/admin/jobs')).text).toContain('Failed (0)');
   expect(await outbox()).toHaveLength(1);
 });
+
+test.runIf(needs('openssl'))(
+  'a certificate that nobody vouches for is refused, unless the address allows it',
+  async () => {
+    const smtp = await smtpServer({ certificate: makeCertificate(), secure: true });
+    onTestFinished(() => smtp.close());
+    await smtp.listen();
+    async function sendTo(query) {
+      const SMTP_URL = `smtps://me:p%40ss%2Fword@localhost:${smtp.port}${query}`;
+      const app = await open({ SMTP_URL, MAIL_FROM: 'shop@tea.example' });
+      await app.send();
+      await app.runJobs();
+    }
+    await expect(sendTo('')).rejects.toThrow(/self-signed certificate/);
+    await sendTo('?tls.rejectUnauthorized=false');
+    expect(smtp.received).toMatchObject([{ overTls: true }]);
+  },
+);
 
 describe.each(databases.filter(({ available }) => available))('on $name', ({ start }) => {
   test('when one recipient is refused, the other gets the mail once', async () => {
