@@ -55,7 +55,7 @@ export function jobs({ leaseSeconds = 30, drainSeconds = 20 }: JobsOptions = {})
       app.carriesLanguage = true;
       // Jobs end alongside the last requests, and before any part that they may use has stopped.
       app.fastify.addHook('preClose', async () => void running.drain());
-      app.fastify.addHook('onClose', async () => void (await running.drain()));
+      app.fastify.addHook('onClose', () => running.drain());
       return { serve: () => running.serve(), stop: () => running.stop() };
     },
   });

@@ -44,7 +44,10 @@ export const deliver = job(
       from: message.from ?? (readSender(MAIL_FROM) as Mailbox),
       recipients: mail.recipients.split('\n'),
     });
-    if (!refusal) return void (await outbox.remove(id));
+    if (!refusal) {
+      await outbox.remove(id);
+      return;
+    }
     // A spam filter may quote a link.
     const error = withoutLinks(refusal.reason.slice(0, 2000)).replaceAll('\0', '');
     await outbox.change(id, 'queued', { recipients: refusal.recipients.join('\n'), error });

@@ -60,7 +60,7 @@ export async function sendBySmtp(url: string, mail: Sending): Promise<Refusal | 
   const { id, from, to, cc, replyTo, subject, html, text, recipients } = mail;
   const transport = createTransport(withDefaults(url));
   try {
-    const { rejected = [], rejectedErrors = [] } = await transport.sendMail({
+    const { rejected, rejectedErrors = [] } = await transport.sendMail({
       envelope: { from: from.address, to: recipients },
       // Every attempt sends the same message, so a mailbox can tell one that came twice.
       messageId: `<${id}@${from.address.split('@')[1]}>`,

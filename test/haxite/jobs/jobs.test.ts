@@ -37,7 +37,9 @@ test('any storable arguments come back as they were', () => {
     fc.date({ noInvalidDate: true }),
     fc.uint8Array().map((bytes) => Buffer.from(bytes)),
   ];
-  const check = (args) => void expect(readPayload(writePayload({ args }, 'any')).args).toEqual(args);
+  function check(args) {
+    expect(readPayload(writePayload({ args }, 'any')).args).toEqual(args);
+  }
   fc.assert(fc.property(fc.anything({ key, values }), check), { seed: 18, numRuns: 500 });
   check({ gap: undefined, list: [undefined] });
 });

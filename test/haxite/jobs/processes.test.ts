@@ -135,7 +135,7 @@ describe('from the build alone', () => {
 
   async function serve(env) {
     const server = await startServer('dist/server/main.js', { ADMIN_PASSWORD: goodPassword, ...env }, root);
-    onTestFinished(async () => void (await server.stop('SIGKILL')));
+    onTestFinished(() => server.stop('SIGKILL'));
     return server;
   }
 
@@ -146,7 +146,7 @@ describe('from the build alone', () => {
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
     const exited = once(child, 'exit');
     const stop = (signal) => (child.kill(signal), exited.then(([code]) => code));
-    onTestFinished(async () => void (await stop('SIGKILL')));
+    onTestFinished(() => stop('SIGKILL'));
     return { pid: child.pid, stop, output: () => output };
   }
 
@@ -186,8 +186,9 @@ describe('from the build alone', () => {
           if (cutShort.has(n)) expect(Number(attempt), line).toBeGreaterThan(1);
           runners.set(n, pid);
         } else if (what === 'end') runners.delete(n);
-        else
-          for (const [job, runner] of runners) if (runner === pid) (runners.delete(job), cutShort.add(job));
+        else {
+          for (const [job, runner] of runners) if (runner === pid && runners.delete(job)) cutShort.add(job);
+        }
       }
       expect(cutShort.size).toBeGreaterThan(0);
     },
