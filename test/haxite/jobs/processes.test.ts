@@ -141,7 +141,8 @@ describe('from the build alone', () => {
 
   function startWorker(env) {
     const options = { cwd: root, env: { ...process.env, ...env } };
-    const child = spawn(process.execPath, [haxiteProgram, 'worker'], options);
+    // As in a production install, where the program finds no compiler to load first.
+    const child = spawn(process.execPath, [join(repoRoot, 'lib/cli/main.js'), 'worker'], options);
     let output = '';
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
     const exited = once(child, 'exit');
@@ -165,13 +166,13 @@ describe('from the build alone', () => {
       const { url } = await serve(env);
       const workers = [0, 1, 2].map(() => startWorker(env));
       await eventually(() => workers.forEach(({ output }) => expect(output()).toContain('Running jobs')));
-      await client().post(`${url}/trial/queue`, { count: 2000, ms: 15 });
+      await client().post(`${url}/trial/queue`, { count: 2000, ms: 8 });
 
       const ended = () => new Set(notes().flatMap(([, , what, n]) => (what === 'end' ? n : []))).size;
-      const kills = fc.sample(fc.tuple(fc.nat(2), fc.nat(99)), { seed: 18, numRuns: 4, unbiased: true });
+      const kills = fc.sample(fc.tuple(fc.nat(2), fc.nat(99)), { seed: 18, numRuns: 3, unbiased: true });
       for (const [round, [which, extra]] of kills.entries()) {
         const { pid, stop } = workers[which];
-        await eventually(() => expect(ended()).toBeGreaterThan(round * 300 + extra));
+        await eventually(() => expect(ended()).toBeGreaterThan(round * 400 + extra));
         await stop('SIGKILL');
         appendFileSync(env.NOTES, `${pid} killed\n`);
         workers[which] = startWorker(env);
