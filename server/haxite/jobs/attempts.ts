@@ -56,9 +56,9 @@ export class Attempts {
       const { args, lang = this.app.texts.defaultLanguage } = (payload = readPayload(claim.payload));
       if (!job) giveUp(`The site has no job "${name}". Bring it back and retry this one, or discard it.`);
       if (attempt > job.attempts) giveUp(`${workerLost} It has no attempt left.`);
-      await this.#watch(job, id, (signal) =>
+      await this.#watch(job, id, (controller) =>
         this.app.database.detached(() =>
-          this.app.inLanguage(lang, () => this.#call(job, args, { id, attempt, lang, signal })),
+          this.app.inLanguage(lang, () => this.#call(job, args, { id, attempt, lang }, controller)),
         ),
       );
       return undefined;
@@ -77,14 +77,20 @@ export class Attempts {
   async #call(
     { schema, run: work }: DefinedJob,
     given: unknown,
-    run: Omit<JobRun, 'app' | 't' | 'giveUp'>,
+    run: Pick<JobRun, 'id' | 'attempt' | 'lang'>,
+    controller: AbortController,
   ): Promise<void> {
     const { app } = this;
     const args = await validate(schema, given);
     if (typeof args === 'string') giveUp(`The stored arguments do not fit the job's schema. ${args}`);
     const lang = app.texts.find(run.lang) ?? app.texts.defaultLanguage;
     await work(args as never, {
-      ...run,
+      id: run.id,
+      attempt: run.attempt,
+      // Node makes the signal when it is first read, which costs more than a small job does.
+      get signal() {
+        return controller.signal;
+      },
       app,
       lang,
       t: app.texts.get(lang, app.timeZoneOf()) as Haxite.Texts,
@@ -93,12 +99,17 @@ export class Attempts {
   }
 
   /** A function cannot be killed. So a retry waits for it to end, and one that does not end is not retried. */
-  async #watch(job: DefinedJob, id: string, work: (signal: AbortSignal) => Promise<void>): Promise<void> {
+  async #watch(
+    job: DefinedJob,
+    id: string,
+    work: (controller: AbortController) => Promise<void>,
+  ): Promise<void> {
     const controller = new AbortController();
+    let aborted: Error | undefined;
     const timers: NodeJS.Timeout[] = [];
     try {
       await new Promise<void>((resolve, reject) => {
-        const abort = (reason: string): void => controller.abort(new Error(reason));
+        const abort = (reason: string): void => controller.abort((aborted ??= new Error(reason)));
         const late = `The job took more than ${job.timeoutMs / 1000} s.`;
         const stuck = `${late} It ignored its signal and may still be running, so it is not tried again.`;
         function timeOut(graceMs: number): void {
@@ -107,12 +118,12 @@ export class Attempts {
         }
         timers.push(setTimeout(timeOut, job.timeoutMs, this.graceMs));
         this.#running.set(id, abort);
-        work(controller.signal).then(resolve, reject);
+        work(controller).then(resolve, reject);
       });
       // A loop that stops at the signal returns with its work half done.
-      if (controller.signal.aborted) throw controller.signal.reason;
+      if (aborted) throw aborted;
     } catch (error) {
-      throw controller.signal.aborted && !(error instanceof FinalError) ? controller.signal.reason : error;
+      throw error instanceof FinalError ? error : (aborted ?? error);
     } finally {
       for (const timer of timers) clearTimeout(timer);
       this.#running.delete(id);

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { App } from '../dispatch/index.js';
+import { currentTransaction } from '../orm/database/scope.js';
 import { afterCommit } from '../orm/index.js';
 import { SiteError } from '../problems/problem.js';
 import { currentLanguage } from '../texts/index.js';
@@ -13,6 +14,7 @@ import { Loop } from './loop.js';
 import { mayBeAlive } from './owner.js';
 import { validate, writePayload } from './payload.js';
 import { Schedules } from './schedules.js';
+import { SharedInsert } from './shared-insert.js';
 import { TableEngine } from './table-engine.js';
 import { JobTable, type JobRow } from './table.js';
 
@@ -48,13 +50,16 @@ async function endsWithin(work: Promise<unknown>, ms: number): Promise<boolean> 
 /** The jobs of one app. */
 export class RunningJobs implements Enqueuer {
   readonly #loops: Loop[] = [];
+  readonly #shared: SharedInsert;
   #draining: Promise<boolean> | undefined;
 
   private constructor(
     private readonly settings: Settings & EngineSettings,
     private readonly engine: Engine,
     readonly schedules: Schedules,
-  ) {}
+  ) {
+    this.#shared = new SharedInsert(settings.app.database, settings.table);
+  }
 
   static async open(app: App, jobs: readonly DefinedJob[], given: Settings): Promise<RunningJobs> {
     const attempts = new Attempts(app, new Map(jobs.map((job) => [job.name, job])), given.leaseMs / 3);
@@ -94,9 +99,10 @@ export class RunningJobs implements Enqueuer {
       throw refusal('Its arguments take over 1 MB. Store them, and give an id.');
     const verdict = await validate(job.schema, args);
     if (typeof verdict === 'string') throw refusal(verdict);
+    const { app, table, url } = this.settings;
     // BullMQ keeps the key itself. A row that it has taken may linger, and must not keep the next job out.
-    const uniqueKey = this.settings.url ? null : (key ?? null);
-    await this.settings.table.insert({ name, payload, due: at.getTime(), uniqueKey });
+    const row = { name, payload, due: at.getTime(), uniqueKey: url ? null : (key ?? null) };
+    await (url && !currentTransaction(app.database) ? this.#shared.add(row) : table.insert(row));
     await afterCommit(this.wake);
   }
 

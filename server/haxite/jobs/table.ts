@@ -68,6 +68,12 @@ export class JobTable implements Listing {
     await this.#insert(newId(), name, payload, due, uniqueKey);
   }
 
+  /** None of the rows may have a unique key. */
+  async insertAll(rows: readonly NewJob[]): Promise<void> {
+    const values = rows.map((row) => ({ ...row, id: newId(), state: 'waiting', attempts: 0 }) as const);
+    await this.#db.insertInto('haxite_jobs').values(values).execute();
+  }
+
   async due(now: number, limit: number, except: readonly string[] = []): Promise<JobRow[]> {
     // An idle site asks many times a second, and this costs far less than building the query below.
     if ((await this.#firstDue(now)).length === 0) return [];

@@ -29,6 +29,7 @@ describe.concurrent.each(engines)('on $name', ({ fresh }) => {
     plain: define('plain'),
     marker: define('marker'),
     joined: define('joined'),
+    many: define('many'),
     later: define('later'),
     single: define('single'),
     spoken: define('spoken'),
@@ -112,6 +113,16 @@ describe.concurrent.each(engines)('on $name', ({ fresh }) => {
     await hasRun('joined', 1);
     await isGone(all.joined);
     expect(runs.joined).toMatchObject([{ args: { login: 'kept' }, saw: true }]);
+  });
+
+  inTurn('many jobs that are queued at once each run once', async () => {
+    const numbers = Array.from({ length: 250 }, (_, n) => n);
+    await Promise.all(
+      numbers.map((n) => app.queue(all.many, { n, filler: n === 7 ? 'x'.repeat(20_000) : '' })),
+    );
+    await hasRun('many', 250);
+    await isGone(all.many);
+    expect(runs.many.map(({ args }) => args.n).sort((a, b) => a - b)).toEqual(numbers);
   });
 
   inTurn('a delayed job waits for its time, and an admin can run or discard it', async () => {

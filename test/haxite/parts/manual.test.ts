@@ -18,7 +18,7 @@ const run = (command: string, options = {}) => haxite(command.split(' '), { cwd:
 
 beforeAll(() => {
   site.write(Object.fromEntries(blocks.map(({ path, code }) => [path, code])));
-  editFile(root, 'server/site/index.ts', '[notices]', '[notices, greetings]');
+  editFile(root, 'server/site/index.ts', 'notices]', 'notices, greetings]');
   editFile(root, 'server/site/index.ts', /^/, "import { greetings } from '../greetings/index.js';\n");
   editFile(root, 'server/site/site.ts', /^/, "console.error(`Shop: ${process.env['SHOP_NAME']}`);\n");
   site.write({ '.env': `SHOP_NAME=Tea\nNOTICES_SHOWN=2\nADMIN_PASSWORD="${goodPassword}"\n` });
