@@ -30,7 +30,8 @@ export const isJobsPart = (part: Part): boolean => made.has(part);
  *
  * @example export default defineSite({ folder: import.meta.dirname, routes: Site, parts: [jobs()] });
  */
-export function jobs({ leaseSeconds = 30, drainSeconds = 20 }: JobsOptions = {}): Part {
+export function jobs(options: JobsOptions = {}): Part {
+  const { leaseSeconds = 30, drainSeconds = 20 } = options;
   if (!Number.isInteger(leaseSeconds) || leaseSeconds < 1 || leaseSeconds > 86_400)
     throw new SiteError(
       `jobs() has leaseSeconds: ${leaseSeconds}. It accepts a whole number from 1 to 86400.`,
