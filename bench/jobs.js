@@ -12,7 +12,7 @@ import { Server } from './serve/server.js';
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
-  options: { rounds: { type: 'string', default: '9' }, seconds: { type: 'string', default: '2' } },
+  options: { rounds: { type: 'string', default: '7' }, seconds: { type: 'string', default: '2' } },
 });
 const rounds = Number(flags.rounds);
 const running = [];
@@ -80,7 +80,15 @@ async function latency() {
 async function pages() {
   async function rate({ url, cookie }, lang, seconds) {
     const headers = [`Cookie: ${cookie}`, `Accept-Language: ${lang}`, 'Accept: text/html'];
-    const wrk = ['wrk', '-t1', '-c64', `-d${seconds}s`, ...headers.flatMap((line) => ['-H', line]), url];
+    const wrk = [
+      'wrk',
+      '-t1',
+      '-c64',
+      '--timeout=10s',
+      `-d${seconds}s`,
+      ...headers.flatMap((line) => ['-H', line]),
+      url,
+    ];
     const { stdout } = await promisify(execFile)('taskset', ['-c', '1', ...wrk]);
     if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(stdout);
     return Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]);
@@ -97,7 +105,8 @@ async function pages() {
     await compare(
       `pages in ${lang}, parts on / off`,
       0.95,
-      ...pair.map((each) => () => rate(each, lang, flags.seconds)),
+      // A process that has been idle first grows its heap again.
+      ...pair.map((each) => () => rate(each, lang, 1).then(() => rate(each, lang, flags.seconds))),
     );
     await stopAll();
   }

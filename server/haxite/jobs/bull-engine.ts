@@ -8,7 +8,8 @@ import { Loop } from './loop.js';
 import { readPayload } from './payload.js';
 import type { JobRow } from './table.js';
 
-const batchSize = 200;
+/** Redis must take a batch within its command timeout. */
+const batch = { rows: 500, characters: 2_000_000 };
 const unlimited = 2 ** 31 - 1;
 
 /** `Attempts` decides on retries, so that both engines count alike, and a killed attempt counts too. */
@@ -79,7 +80,9 @@ export class BullEngine implements Engine {
   async #handOver(): Promise<void> {
     if (this.redis.status !== 'ready') return;
     const { table } = this.settings;
-    const rows = await table.due(Number.MAX_SAFE_INTEGER, batchSize);
+    const waiting = await table.due(Number.MAX_SAFE_INTEGER, batch.rows);
+    let size = 0;
+    const rows = waiting.filter(({ payload }) => (size += payload.length) <= batch.characters);
     if (rows.length === 0) return;
     const queueOf = ({ name }: JobRow): string =>
       this.#limits.has(queueOfJob(name)) ? queueOfJob(name) : sharedQueue;
@@ -92,7 +95,7 @@ export class BullEngine implements Engine {
           const opts = {
             ...usualOptions,
             jobId: id,
-            delay,
+            ...(delay > 0 && { delay }),
             ...(unique && { deduplication: { id: unique } }),
           };
           return { name, data: payload, opts };
@@ -100,7 +103,7 @@ export class BullEngine implements Engine {
       await this.queues.get(queue).addBulk(jobs);
     }
     await table.remove(rows.map(({ id }) => id));
-    if (rows.length === batchSize) this.wake();
+    if (rows.length === batch.rows || rows.length < waiting.length) this.wake();
   }
 
   /** It runs again and again, since another version of the site may make a queue that this one does not know. */
