@@ -27,9 +27,9 @@ function report(what, value, aim, isMet) {
 function prepare() {
   buildSite((folder) => {
     const entry = join(folder, 'server/site/index.ts');
-    const parts = "routes: Site, parts: process.env['PARTS'] === 'off' ? [] : [jobs(), mail()]";
+    const parts = "routes: Site, parts: process.env['PARTS'] === 'off' ? [] : [jobs(), mail(), files()]";
     const text = readFileSync(entry, 'utf8').replace('routes: Site', parts);
-    writeFileSync(entry, `import { jobs, mail } from 'haxite';\n${text}`);
+    writeFileSync(entry, `import { files, jobs, mail } from 'haxite';\n${text}`);
     cpSync(join(import.meta.dirname, 'jobs/probe.ts'), join(folder, 'server/site/jobs/probe.ts'));
   });
   cpSync(join(import.meta.dirname, 'jobs/driver.js'), join(site, 'driver.js'));

@@ -26,7 +26,7 @@ test('texts follow a zone, however many are asked for', async () => {
     texts.resolve('en', 'on', { day: late }, 'UTC'),
   ]).toEqual(['Jan 2, 2030', 'Jan 1, 2030']);
   expect(texts.get('en', 'UTC')).toBe(texts.get('en', 'UTC'));
-  expect(texts.languages.map(texts.get)[0]).toBe(texts.get('en'));
+  expect(texts.languages.map(texts.get.bind(texts))[0]).toBe(texts.get('en'));
 });
 
 test.each([
