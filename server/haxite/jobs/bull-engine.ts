@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job as BullJob, JobsOptions, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { SiteError } from '../problems/problem.js';
@@ -10,6 +11,7 @@ import type { JobRow } from './table.js';
 
 /** Redis must take a batch within its command timeout. */
 const batch = { rows: 500, characters: 2_000_000 };
+const gatherMs = 10;
 const unlimited = 2 ** 31 - 1;
 
 /** `Attempts` decides on retries, so that both engines count alike, and a killed attempt counts too. */
@@ -103,7 +105,9 @@ export class BullEngine implements Engine {
       await this.queues.get(queue).addBulk(jobs);
     }
     await table.remove(rows.map(({ id }) => id));
-    if (rows.length === batch.rows || rows.length < waiting.length) this.wake();
+    if (rows.length === batch.rows || rows.length < waiting.length) return this.wake();
+    // A busy site's next rows gather meanwhile, and share one read and one commit.
+    await sleep(gatherMs);
   }
 
   /** It runs again and again, since another version of the site may make a queue that this one does not know. */

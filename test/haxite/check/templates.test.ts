@@ -53,13 +53,13 @@ export class Member extends User { get nickname(): string { return this.login; }
   'server/site/rows.ts': `export interface Row { id: number; name: string; parent: Row | null }
 export type Shape = { kind: 'circle'; radius: number } | { kind: 'square'; side: number };
 `,
-  'server/site/index.ts': `import { defineSite } from 'haxite';
+  'server/site/index.ts': `import { defineSite, files } from 'haxite';
 import { Site } from './site.js';
 
 const filters = { stars: (count: number) => '*'.repeat(count), shorten: (text: string, to: number) => text.slice(0, to) };
 const extensions = { cache: { tags: ['cache'], parse: () => undefined } };
 const views = { filters, globals: { brand: 'Acme' }, extensions, roots: ['node_modules/widgets'] };
-export default defineSite({ folder: import.meta.dirname, routes: Site, views });
+export default defineSite({ folder: import.meta.dirname, routes: Site, parts: [files()], views });
 `,
   'node_modules/widgets/widget.njk':
     '{% macro widget(options) %}<p class="widget">{{ options.x }}{% endmacro %}',

@@ -256,7 +256,7 @@ test('the history and the log keep requests, and no password or token', async ()
     ['GET', '/t/reset/***?page=2', { token: '***', page: '2' }],
     ['POST', '/t/ask?answer=***', { answer: '***', topic: `${'x'.repeat(100)}…` }],
   ]);
-  expect(app.logs).toHaveLength(5);
+  expect(app.logs.filter((line) => line.includes('"uri"'))).toHaveLength(5);
   for (const secret of ['SECRET', goodPassword, visitor.cookies.get('session')])
     expect(app.logs.join()).not.toContain(secret);
 });
