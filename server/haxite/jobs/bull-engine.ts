@@ -11,7 +11,7 @@ import type { JobRow } from './table.js';
 
 /** Redis must take a batch within its command timeout. */
 const batch = { rows: 500, characters: 2_000_000 };
-const gatherMs = 10;
+const gatherMs = 25;
 const unlimited = 2 ** 31 - 1;
 
 /** `Attempts` decides on retries, so that both engines count alike, and a killed attempt counts too. */

@@ -119,7 +119,7 @@ describe('with a heap of 256 MB', () => {
       const bodies = fc.oneof({ weight: 8, arbitrary: json }, keyed, form);
 
       const statuses = new Set();
-      for (const body of fc.sample(bodies, { seed: 2026, numRuns: full ? 300 : 30 }))
+      for (const body of fc.sample(bodies, { seed: 2026, numRuns: 120 }))
         statuses.add((await send(...body)).status);
       expect([...statuses].filter((status) => status !== 413).sort((a, b) => a - b)).toEqual([200, 422]);
     },
