@@ -122,7 +122,7 @@ test('clearing the cache shows an edited template, in every app that shares the 
   const options = {
     routes: Routes,
     views: { roots: [folder] },
-    env: { DATABASE_URL: (await databases[0].start()).url },
+    env: { DATABASE_URL: await (await databases[0].start()).fresh() },
   };
   const apps = [await siteForTest(options), await siteForTest(options)];
   const notes = () => Promise.all(apps.map(async (app) => (await app.visitor().get('/t/note')).text));
