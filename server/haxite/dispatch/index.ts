@@ -17,7 +17,7 @@ export { defineMetadata } from './guards/metadata.js';
 export { counterKey, countTry, networkOf, rateLimit } from './guards/rate-limit.js';
 export { validPattern } from './guards/valid-pattern.js';
 export { Dispatcher } from './register.js';
-export { wantsJson } from './request/client.js';
+export { holdsTag, wantsJson } from './request/client.js';
 export type { Context } from './request/context.js';
 export { checkedCookieName, readToken } from './request/cookie.js';
 export type { Failure } from './request/failures.js';

@@ -1,6 +1,6 @@
 // Answers with a stored file, with validators and ranges.
 import { Readable } from 'node:stream';
-import type { Answer, Context } from '../dispatch/index.js';
+import { holdsTag, type Answer, type Context } from '../dispatch/index.js';
 import type { StoredFile } from '../orm/index.js';
 import { original, type FileStore } from './file-store.js';
 import type { ByteRange } from './storage/storage.js';
@@ -20,10 +20,11 @@ const policy =
 /** A file's content never changes. This is how long one that was removed may stay in caches. */
 const publicSeconds = 86_400;
 
-function isCached({ request: { headers } }: Context, etag: string, modified: string | undefined): boolean {
-  const tags = headers['if-none-match']?.split(',').map((tag) => tag.trim().replace(/^W\//, ''));
-  if (tags) return tags.includes(etag) || tags.includes('*');
-  return Date.parse(headers['if-modified-since'] ?? '') >= Date.parse(modified ?? '');
+function isCached({ request }: Context, etag: string, modified: string | undefined): boolean {
+  return (
+    holdsTag(request, etag) ??
+    Date.parse(request.headers['if-modified-since'] ?? '') >= Date.parse(modified ?? '')
+  );
 }
 
 /** A header that cannot be read, or asks for several ranges, gets the whole file, as HTTP allows. */

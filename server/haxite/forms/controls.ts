@@ -1,7 +1,6 @@
 // Which control a field gets, and the attributes that follow from its schema.
-import nunjucks from 'nunjucks';
 import type { ArgumentField } from '../dispatch/index.js';
-import { escapeHtml, localTime } from '../texts/index.js';
+import { asHtml, escapeHtml, localTime } from '../texts/index.js';
 
 export interface Choice {
   value: string;
@@ -31,7 +30,7 @@ export interface FormField {
 /** A list is joined by spaces. `true` gives a bare attribute, and `false` none. */
 export type Attributes = Record<string, string | readonly string[] | number | boolean | null | undefined>;
 
-export const html = (markup: string): Haxite.Html => new nunjucks.runtime.SafeString(markup);
+export const html = asHtml;
 
 function attribute(name: string, value: Attributes[string]): string {
   if (value === undefined || value === null || value === false) return '';

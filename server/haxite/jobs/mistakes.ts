@@ -1,4 +1,5 @@
 import { shapeOf } from '../dispatch/index.js';
+import { isTimeZone } from '../texts/index.js';
 import { isJob, type DefinedJob, type JobOptions } from './job.js';
 import { validate } from './payload.js';
 import { cronOf } from './schedules.js';
@@ -15,14 +16,6 @@ const numberRules: Partial<Record<keyof JobOptions, Rule>> = {
   backoffSeconds: [`0 to ${week}`, (value) => value >= 0 && value <= week],
   timeoutSeconds: [`more than 0, up to ${week}`, (value) => value > 0 && value <= week],
 };
-
-function isTimeZone(timeZone: string): boolean {
-  try {
-    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
-  } catch {
-    return false;
-  }
-}
 
 async function scheduleFault(job: DefinedJob): Promise<string | undefined> {
   const { cron, timeZone } = job.options;

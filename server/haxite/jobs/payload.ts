@@ -1,5 +1,6 @@
 // The stored form of a job's arguments: JSON, in which { $: kind, value } stands for a value that JSON lacks.
 import type { Schema } from '../dispatch/index.js';
+import { isPlainObject } from '../orm/fields/plain-object.js';
 
 export interface Payload {
   args: unknown;
@@ -17,11 +18,6 @@ const readers: Record<string, (value: never) => unknown> = {
   object: (entries: [string, unknown][]) => Object.fromEntries(entries),
 };
 
-export function isPlain(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== 'object' || value === null) return false;
-  return [Object.prototype, null].includes(Object.getPrototypeOf(value) as object);
-}
-
 function stored(value: unknown, path: string): unknown {
   if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
   if (Number.isFinite(value)) return value;
@@ -30,7 +26,7 @@ function stored(value: unknown, path: string): unknown {
   if (value instanceof Date && !Number.isNaN(value.getTime())) return { $: 'date', value: value.getTime() };
   if (value instanceof Uint8Array) return { $: 'bytes', value: Buffer.from(value).toString('base64') };
   if (Array.isArray(value)) return Array.from(value, (item, at) => stored(item, `${path}.${at}`));
-  if (isPlain(value)) {
+  if (isPlainObject(value)) {
     const entries = Object.entries(value).map(([key, item]) => [key, stored(item, `${path}.${key}`)]);
     return '$' in value ? { $: 'object', value: entries } : Object.fromEntries(entries);
   }
@@ -46,7 +42,7 @@ export function writePayload({ args, ...rest }: Payload, jobName: string): strin
 
 export function readPayload(text: string): Payload {
   const revive = (_key: string, value: unknown): unknown =>
-    isPlain(value) && '$' in value ? readers[value['$'] as string]?.(value['value'] as never) : value;
+    isPlainObject(value) && '$' in value ? readers[value['$'] as string]?.(value['value'] as never) : value;
   return JSON.parse(text, text.includes('"$"') ? revive : undefined) as Payload;
 }
 

@@ -1,7 +1,7 @@
 // Keeps the secrets among a job's arguments out of the admin's page, the stored error and the log.
 import { isSecretName } from '../dispatch/arguments/secrets.js';
 import { shapeOf, type ArgumentField, type Schema } from '../dispatch/index.js';
-import { isPlain } from './payload.js';
+import { isPlainObject } from '../orm/fields/plain-object.js';
 
 const hidden = '***';
 const limits = { args: 1000, error: 4000 };
@@ -21,7 +21,7 @@ function masked(value: unknown, field: Known, hide: (secret: unknown) => string)
   if (Array.isArray(value)) return value.map((item) => masked(item, field?.item ?? field, hide));
   if (value instanceof Uint8Array) return hide(value);
   if (typeof value === 'bigint') return String(value);
-  if (!isPlain(value)) return typeof value === 'string' ? withoutLinks(value) : value;
+  if (!isPlainObject(value)) return typeof value === 'string' ? withoutLinks(value) : value;
   const { shape } = field ?? {};
   const entries = Object.entries(value).map(([name, item]) => {
     const inner = shape?.fields.get(name);
@@ -44,7 +44,7 @@ export function shownArguments(args: unknown, schema: Schema | undefined): strin
 }
 
 function textsIn(value: unknown): string[] {
-  if (Array.isArray(value) || isPlain(value)) return Object.values(value).flatMap(textsIn);
+  if (Array.isArray(value) || isPlainObject(value)) return Object.values(value).flatMap(textsIn);
   return ['string', 'number', 'bigint'].includes(typeof value) ? [String(value)] : [];
 }
 

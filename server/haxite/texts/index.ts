@@ -17,5 +17,5 @@ export {
   type TextTree,
 } from './texts.js';
 export { localNumber, plainNumber } from './local-numbers.js';
-export { instantOf, localTime, offsetAt } from './local-times.js';
+export { instantOf, isTimeZone, localTime, offsetAt } from './local-times.js';
 export { currentLanguage, withLanguage } from './current-language.js';

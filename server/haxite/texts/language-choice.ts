@@ -55,7 +55,7 @@ function parseWishes(header: string): { tag: string; quality: number }[] {
 }
 
 /** Visitors choose the keys, so the cache starts afresh when it is full. */
-function remembered<T>(compute: (key: string) => T): (key: string) => T {
+export function remembered<T>(compute: (key: string) => T): (key: string) => T {
   const cache = new Map<string, T>();
   return (key) => {
     const known = cache.get(key);

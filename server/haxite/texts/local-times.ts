@@ -1,4 +1,5 @@
 // Between instants and what a clock shows in a time zone.
+import { remembered } from './language-choice.js';
 
 const dayMs = 86_400_000;
 const formats = new Map<string, Intl.DateTimeFormat>();
@@ -33,3 +34,11 @@ export function localTime(time: Date, timeZone: string): string {
   const isClear = instantOf(clock, timeZone)?.getTime() === time.getTime();
   return (isClear ? clock : time).toISOString().replace(/((:00)?\.000)?Z$/, isClear ? '' : 'Z');
 }
+
+export const isTimeZone = remembered((timeZone): boolean => {
+  try {
+    return Boolean(new Intl.DateTimeFormat('en', { timeZone }));
+  } catch {
+    return false;
+  }
+});

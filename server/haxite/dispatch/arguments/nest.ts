@@ -1,4 +1,5 @@
 // Turns names such as `address[zip]`, `rows[0][name]` and `tags[]` into objects and lists, as far as the schema has them.
+import { isPlainObject } from '../../orm/fields/plain-object.js';
 import type { Field, Shape } from './shape.js';
 
 export type Values = Record<string, unknown>;
@@ -61,10 +62,7 @@ export function nested({ fields }: Shape, sent: Values): Values | undefined {
   return values;
 }
 
-export const isValues = (value: unknown): value is Values =>
-  typeof value === 'object' &&
-  value !== null &&
-  [null, Object.prototype].includes(Object.getPrototypeOf(value));
+export const isValues = (value: unknown): value is Values => isPlainObject(value);
 
 /** What lies at a path inside lists and plain objects. */
 export function valueAt(root: unknown, path: readonly PropertyKey[]): unknown {

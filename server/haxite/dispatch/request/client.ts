@@ -33,6 +33,13 @@ export function isPageView({ headers, method }: Request, status: number): boolea
   );
 }
 
+const strong = (tag: string): string => tag.trim().replace(/^W\//, '');
+
+/** Whether the client holds the answer with this ETag. Undefined if it names none. */
+export function holdsTag({ headers }: Request, etag: string): boolean | undefined {
+  return headers['if-none-match']?.split(',').some((tag) => ['*', strong(etag)].includes(strong(tag)));
+}
+
 function hostOf(address: string): string | undefined {
   return URL.canParse(address) ? new URL(address).host : undefined;
 }

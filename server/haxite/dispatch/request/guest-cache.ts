@@ -1,7 +1,7 @@
 // The route option `cache`.
 import { hash } from 'node:crypto';
 import type { AnswerOf } from '../answer.js';
-import { isSafe } from './client.js';
+import { holdsTag, isSafe } from './client.js';
 import type { Context } from './context.js';
 
 const isCacheable = ({ route, request, user }: Context, status: number): boolean =>
@@ -24,7 +24,5 @@ export function isUnchanged(c: Context, { status, type, body }: AnswerOf<'body'>
   // Weak, since a proxy or a plugin may compress the body.
   if (!reply.hasHeader('etag'))
     reply.header('etag', `W/"${hash('sha1', hash('sha1', body) + type, 'base64url')}"`);
-  const own = String(reply.getHeader('etag')).replace(/^W\//, '');
-  const asked = request.headers['if-none-match']?.split(',') ?? [];
-  return asked.some((tag) => ['*', own].includes(tag.trim().replace(/^W\//, '')));
+  return holdsTag(request, String(reply.getHeader('etag'))) ?? false;
 }

@@ -1,5 +1,6 @@
 // A translated field keeps its original text in its own column, and the other languages in a JSON column beside it.
 import { Field, type FieldSettings } from '../fields/field.js';
+import { isPlainObject } from '../fields/plain-object.js';
 import type { FieldDefinition } from './definition.js';
 
 type Row = Record<string, unknown>;
@@ -48,10 +49,7 @@ export function installLanguages(given: typeof readerLanguages): void {
 export const isLanguageTag = (text: string): boolean =>
   /^[a-z]{2,3}(-[A-Z][a-z]{3})?(-[A-Z]{2}|-\d{3})?(-[a-z\d]{4,8}){0,3}$/.test(text);
 
-export const isTranslations = (value: unknown): value is Translations =>
-  typeof value === 'object' &&
-  value !== null &&
-  [null, Object.prototype].includes(Object.getPrototypeOf(value));
+export const isTranslations = (value: unknown): value is Translations => isPlainObject(value);
 
 const originals = Symbol('originals');
 const originalsOf = (record: Row): Row | undefined => (record as { [originals]?: Row })[originals];
